@@ -1,0 +1,1 @@
+"""Estimators that "auto" values and the diagnosis share: arrays in, numbers out."""

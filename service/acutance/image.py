@@ -1,0 +1,93 @@
+"""An image in memory: colour samples, alpha, the white level and what the file said about it."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+Depth: TypeAlias = Literal["uint8", "uint16", "int16", "float32"]
+
+FULL_SCALE: dict[Depth, float] = {"uint8": 255, "uint16": 65535, "int16": 32767, "float32": 1}
+
+
+class Shape(NamedTuple):
+    """The size of an image's colour samples: `channels` is 1 or 3, since alpha is held apart."""
+
+    rows: int
+    columns: int
+    channels: int
+
+    @property
+    def pixels(self) -> int:
+        return self.rows * self.columns
+
+    @property
+    def samples(self) -> int:
+        return self.pixels * self.channels
+
+
+@dataclass(frozen=True)
+class Metadata:
+    """All that is carried from an upload to its results. Every other tag is dropped."""
+
+    icc_profile: bytes | None = None
+    dots_per_inch: tuple[float, float] | None = None  # across, down
+
+
+@dataclass(frozen=True, eq=False)
+class Image:
+    """Pixels in the image's own levels. The arrays may be shared and read-only: never write to them."""
+
+    pixels: Array
+    """C-contiguous (rows, columns, 1 or 3), in the dtype of `depth`, or float32 once a step has made fractions."""
+    depth: Depth
+    """The depth of the file that it came from, or is going to."""
+    white: float
+    alpha: Array | None = None
+    """C-contiguous (rows, columns), not premultiplied, from 0 to `opaque`; in the dtype of `depth`, or float32."""
+    opaque: float = 1
+    metadata: Metadata = field(default_factory=Metadata)
+
+    @classmethod
+    def from_samples(cls, samples: Array, white: float | None = None, metadata: Metadata | None = None) -> "Image":
+        """Wrap grey, grey-alpha, RGB or RGBA samples whose dtype is already one of the four depths."""
+        depth = depth_of(samples)
+        white = FULL_SCALE[depth] if white is None else white
+        if samples.ndim == 2:
+            samples = samples[..., None]
+        alpha = None
+        if samples.shape[2] in (2, 4):
+            samples, alpha = samples[..., :-1], np.ascontiguousarray(samples[..., -1])
+        return cls(np.ascontiguousarray(samples), depth, white, alpha, white, metadata or Metadata())
+
+    def to_samples(self) -> Array:
+        """(rows, columns) for grey; else (rows, columns, channels), with alpha last."""
+        if self.alpha is not None:
+            return np.dstack([self.pixels, self.alpha])
+        return self.pixels[..., 0] if self.pixels.shape[2] == 1 else self.pixels
+
+    @property
+    def shape(self) -> Shape:
+        return Shape(*self.pixels.shape)
+
+    @property
+    def channels(self) -> int:
+        """The count that a file would have, alpha included."""
+        return self.pixels.shape[2] + (self.alpha is not None)
+
+    def with_pixels(self, pixels: Array) -> "Image":
+        return replace(self, pixels=np.ascontiguousarray(pixels))
+
+
+_DEPTHS: dict[np.dtype[Any], Depth] = {np.dtype(depth): depth for depth in FULL_SCALE}
+
+
+def depth_of(samples: Array) -> Depth:
+    return _DEPTHS[samples.dtype]
+
+
+def darkest_level(depth: Depth) -> float:
+    """The lowest value that an image of this depth is clipped to."""
+    return -32768 if depth == "int16" else 0

@@ -1,0 +1,1 @@
+"""Compiled loops and the machinery that runs them: arrays in, arrays out."""

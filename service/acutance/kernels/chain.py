@@ -1,0 +1,156 @@
+"""Runs a chain of filters a band of rows at a time, so that no image between them is ever held whole."""
+
+from dataclasses import replace
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from acutance.image import Array, Shape
+from acutance.kernels import parallel
+from acutance.kernels.borders import gather, outer_columns, source_indexes
+from acutance.kernels.filters import MIN_COLUMNS, Filter
+from acutance.kernels.rounding import Rounding
+from acutance.kernels.tables import every_level, narrowed, table_filter
+
+BAND_BYTES = 1 << 18
+"""The size of a band's widest buffer: two of them fit a small second-level cache."""
+ROWS_PER_MARGIN_ROW = 6
+"""Margin rows are read, and in a chain computed, twice. This bounds that waste."""
+MAX_FUSED_MARGIN = 48
+"""Past this many margin rows, holding the image between two filters is cheaper than computing rows twice."""
+MIN_THREADED_SAMPLES = 1 << 17
+
+
+class Chain:
+    """Pixels that are computed when first needed."""
+
+    def __init__(self, source: Array, filters: tuple[Filter, ...] = ()) -> None:
+        self._source = source
+        self._filters = filters
+
+    @property
+    def shape(self) -> Shape:
+        rows, columns, channels = self._source.shape
+        for step in self._filters:
+            channels = step.channels or channels
+        return Shape(rows, columns, channels)
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        return self._filters[-1].writes if self._filters else self._source.dtype
+
+    def then(self, step: Filter) -> "Chain":
+        """This chain with one more filter. Neighbouring point filters on integers become one table."""
+        earlier = self._filters
+        if step.curve is not None:
+            dtype, levels = self.dtype, None
+            if earlier and earlier[-1].table is not None:
+                dtype, levels, earlier = earlier[-1].reads, earlier[-1].table.astype(np.float32), earlier[:-1]
+            elif dtype.kind != "f" and (dtype.itemsize == 1 or self.shape.samples > 1 << 16):
+                levels = every_level(dtype)
+            if levels is not None:
+                step = replace(table_filter(narrowed(step.curve(levels), dtype), dtype), stopwatch=step.stopwatch)
+        elif earlier and _margin_rows(step) and sum(map(_margin_rows, (*earlier, step))) > MAX_FUSED_MARGIN:
+            return Chain(self.compute(), (step,))
+        return Chain(self._source, (*earlier, step))
+
+    def rounded(self, rounding: Rounding) -> "Chain":
+        if self.dtype == rounding.dtype and np.iinfo(self.dtype).max == rounding.high:
+            return self
+        if self._filters and self._filters[-1].table is not None:
+            return Chain(self._source, (*self._filters[:-1], rounding.folded_into(self._filters[-1])))
+        return self.then(rounding.filter())
+
+    def compute(self) -> Array:
+        if self._filters:
+            started = perf_counter()
+            run = _Run(self._source, self._filters)
+            self._source = run.result(self.shape)
+            share = (perf_counter() - started) / (sum(run.seconds) or 1)
+            for step, seconds in zip(self._filters, run.seconds, strict=True):
+                step.stopwatch.seconds += seconds * share
+            self._filters = ()
+        return self._source
+
+
+def _margin_rows(step: Filter) -> int:
+    return step.margins.top + step.margins.bottom
+
+
+class _Run:
+    """One computation of a chain. Each filter pulls the rows that it needs from the filter before it."""
+
+    def __init__(self, source: Array, filters: tuple[Filter, ...]) -> None:
+        self.source = source
+        self.filters = filters
+        self.rows, self.columns, _ = source.shape
+        self.seconds = [0.0] * len(filters)
+        self.outer: dict[int, Array] = {}
+
+    def result(self, shape: Shape) -> Array:
+        first = self.filters[0]
+        threads = parallel.thread_count() if shape.samples >= MIN_THREADED_SAMPLES else 1
+        if len(self.filters) == 1 and first.shortcut and threads == 1 and first.reads == self.source.dtype:
+            self.seconds[0] = 1
+            return first.shortcut(self.source).reshape(shape)
+        out = np.empty(shape, self.filters[-1].writes)
+        bands = parallel.spans(self.rows, self._band_rows())
+
+        def fill(band: tuple[int, int]) -> None:
+            self._filtered(len(self.filters) - 1, *band, out[band[0] : band[1]])
+
+        if threads > 1:
+            parallel.each(fill, bands)
+        else:
+            for band in bands:
+                fill(band)
+        return out
+
+    def _band_rows(self) -> int:
+        sample_bytes = max(max(step.reads.itemsize, step.writes.itemsize) for step in self.filters)
+        row_bytes = max(self.columns, MIN_COLUMNS) * self.source.shape[2] * sample_bytes
+        return max(1, BAND_BYTES // row_bytes, ROWS_PER_MARGIN_ROW * sum(map(_margin_rows, self.filters)))
+
+    def _filtered(self, level: int, start: int, stop: int, out: Array | None = None) -> Array:
+        """Rows `start` to `stop` of the result of filter number `level`; −1 is the source."""
+        if level < 0:
+            return self.source[start:stop]
+        step = self.filters[level]
+        top, bottom, left, right = step.margins
+        columns = self.columns
+        if top or bottom or left or right:
+            columns = max(columns, MIN_COLUMNS)
+            given, indexes = self._input(level, start - top, stop + bottom)
+            started = perf_counter()
+            right += columns - self.columns
+            if level not in self.outer:
+                self.outer[level] = outer_columns(self.columns, left, right, step.border)
+            padded = np.empty((len(indexes), left + self.columns + right, given.shape[2]), step.reads)
+            gather(given, indexes, self.outer[level], left, padded)
+        else:
+            given = self._filtered(level - 1, start, stop)
+            started = perf_counter()
+            padded = given.astype(step.reads, copy=False)
+        shape = (stop - start, columns, step.channels or padded.shape[2])
+        result = out if out is not None and columns == self.columns else np.empty(shape, step.writes)
+        step.run(padded, result, start)
+        if columns != self.columns:
+            result = np.ascontiguousarray(result[:, : self.columns])
+            if out is not None:
+                out[...] = result
+        self.seconds[level] += perf_counter() - started
+        return result
+
+    def _input(self, level: int, start: int, stop: int) -> tuple[Array, Array]:
+        """An array that holds a filter's input for rows that may lie outside the image, and each row's place in it."""
+        indexes = source_indexes(start, stop, self.rows, self.filters[level].border)
+        if level == 0:
+            return self.source, indexes
+        if start >= 0 and stop <= self.rows:
+            return self._filtered(level - 1, start, stop), indexes - start
+        needed = np.unique(indexes[indexes >= 0])
+        runs = np.split(needed, np.flatnonzero(np.diff(needed) > 1) + 1)
+        parts = [self._filtered(level - 1, int(run[0]), int(run[-1]) + 1) for run in runs]
+        given = parts[0] if len(parts) == 1 else np.concatenate(parts)
+        return given, np.where(indexes < 0, -1, np.searchsorted(needed, indexes))

@@ -1,0 +1,47 @@
+"""An image on its way through a pipeline, whose pixels may not have been computed yet."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from acutance.image import Array, Depth, Image, Metadata, Shape
+from acutance.kernels.chain import Chain
+from acutance.kernels.filters import Filter
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """Like `Image`. Reading `pixels` computes the whole of it, so a local op does that only for an "auto" value."""
+
+    chain: Chain
+    depth: Depth
+    white: float
+    alpha: Array | None
+    opaque: float
+    metadata: Metadata
+
+    @classmethod
+    def of(cls, image: Image) -> "Source":
+        return cls(Chain(image.pixels), image.depth, image.white, image.alpha, image.opaque, image.metadata)
+
+    @property
+    def shape(self) -> Shape:
+        return self.chain.shape
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        return self.chain.dtype
+
+    @property
+    def pixels(self) -> Array:
+        return self.chain.compute()
+
+    def image(self) -> Image:
+        return Image(self.pixels, self.depth, self.white, self.alpha, self.opaque, self.metadata)
+
+    def then(self, step: Filter) -> "Source":
+        return replace(self, chain=self.chain.then(step))
+
+    def with_pixels(self, pixels: Array) -> "Source":
+        return replace(self, chain=Chain(np.ascontiguousarray(pixels)))

@@ -1,0 +1,1 @@
+"""The pipeline: its model, its cost, its runner and its report."""

@@ -1,0 +1,1 @@
+"""Noise models, for making test images and for trying a pipeline against a known fault."""

@@ -1,0 +1,58 @@
+"""Noise that grows with the signal."""
+
+from typing import Literal
+
+from acutance.image import Array, Shape
+from acutance.kernels.filters import Filter
+from acutance.kernels.noise import Stream, add_scaled, count_photons, fill_normal
+from acutance.ops.base import Cost
+from acutance.ops.context import Context
+from acutance.ops.noise.base import NoiseOp
+from acutance.ops.params import param
+from acutance.ops.source import Source
+
+
+class SpeckleNoise(NoiseOp):
+    """Add multiplicative noise, as in ultrasound and radar.
+
+    f + f·N(0, σ²).
+    """
+
+    example = {"sigma": 0.1}
+
+    op: Literal["speckle_noise"] = "speckle_noise"
+    sigma: float = param(0.2, "The standard deviation, as a fraction of each sample.", ge=0, le=1000)
+
+    def filter(self, source: Source, context: Context) -> Filter:
+        low, high = self.limits(context)
+
+        def corrupt(samples: Array, stream: Stream, out: Array) -> None:
+            fill_normal(stream, out)
+            out *= samples
+            add_scaled(samples, self.sigma, 0, low, high, out)
+
+        return self.seeded(corrupt, context)
+
+    def cost(self, shape: Shape) -> Cost:
+        return Cost(2)
+
+
+class PoissonNoise(NoiseOp):
+    """Add shot noise: the graininess of light that arrives a photon at a time.
+
+    Poisson(photons·f/W)·W/photons, whose mean is f and whose variance is f·W/photons. A negative f gets no noise.
+    """
+
+    example = {"photons": 100}
+
+    op: Literal["poisson_noise"] = "poisson_noise"
+    photons: float = param(255, "The mean count at white. Fewer photons give more noise.", ge=1e-6, le=1e12)
+
+    def filter(self, source: Source, context: Context) -> Filter:
+        per_level, (low, high) = self.photons / context.white, self.limits(context)
+        return self.seeded(
+            lambda samples, stream, out: count_photons(samples, *stream, per_level, low, high, out), context
+        )
+
+    def cost(self, shape: Shape) -> Cost:
+        return Cost(12)

@@ -1,0 +1,30 @@
+"""The sampled Gaussian that several ops start from."""
+
+from typing import Any
+
+import numpy as np
+
+from acutance.kernels.correlation import gaussian_filter, gaussian_size
+from acutance.kernels.filters import Filter
+from acutance.ops.base import HasBorder, HasChannels, LocalOp
+from acutance.ops.context import Context
+from acutance.ops.params import MAX_SIDE, Size, param, rows_and_columns
+
+MIN_SIGMA = 1e-6
+MAX_SIGMA = (MAX_SIDE - 1) // 6
+
+
+class GaussianOp(HasBorder, HasChannels, LocalOp):
+    sigma: float = param(1.0, "The Gaussian's standard deviation, in pixels.", ge=MIN_SIGMA, le=MAX_SIGMA)
+    size: Size | None = param(None, "The window: one side, or [rows, columns]. Default: 2·ceil(3·sigma)+1.", example=7)
+
+    @property
+    def sides(self) -> tuple[int, int]:
+        return rows_and_columns(self.size or gaussian_size(self.sigma))
+
+    def blur(self, dtype: np.dtype[Any], context: Context) -> Filter:
+        context.resolve(size=self.size or gaussian_size(self.sigma))
+        return gaussian_filter(self.sigma, *self.sides, dtype)
+
+    def window_sides(self) -> dict[str, int]:
+        return {"size" if self.size else "sigma": max(self.sides)}

@@ -1,0 +1,54 @@
+"""The two plain blurs."""
+
+from typing import Literal
+
+from acutance.image import Shape
+from acutance.kernels.filters import Filter
+from acutance.kernels.means import mean_filter
+from acutance.ops.base import Cost
+from acutance.ops.context import Context
+from acutance.ops.gaussian_window import GaussianOp
+from acutance.ops.source import Source
+from acutance.ops.window import WindowOp
+
+
+def summing_nanoseconds(step: WindowOp) -> float:
+    """What one sum over a step's window takes, for each sample."""
+    if step.footprint == "square" and step.center:
+        return 0.5
+    return 0.3 + 0.02 * (step.count if isinstance(step.footprint, list) else sum(step.sides))
+
+
+class Mean(WindowOp):
+    """Replace each pixel with the arithmetic mean of its window.
+
+    Σ f / n over the n pixels of the footprint, as MATLAB's `filter2(fspecial('average', size), f)`.
+    """
+
+    op: Literal["mean"] = "mean"
+    family = "smoothing"
+    example = {"size": 5}
+
+    def filter(self, source: Source, context: Context) -> Filter:
+        return mean_filter(self.mask, source.dtype)
+
+    def cost(self, shape: Shape) -> Cost:
+        return Cost(summing_nanoseconds(self))
+
+
+class Gaussian(GaussianOp):
+    """Blur with a Gaussian.
+
+    The weights are exp(−(x²+y²)/2σ²), sampled over the window and scaled to sum 1, as MATLAB's
+    `fspecial('gaussian', size, sigma)`. An even window is centred half a pixel down and to the right.
+    """
+
+    op: Literal["gaussian"] = "gaussian"
+    family = "smoothing"
+    example = {"sigma": 1.5}
+
+    def filter(self, source: Source, context: Context) -> Filter:
+        return self.blur(source.dtype, context)
+
+    def cost(self, shape: Shape) -> Cost:
+        return Cost(0.3 + 0.025 * sum(self.sides))

@@ -60,6 +60,9 @@ class Chain:
             return self
         if self._filters and self._filters[-1].table is not None:
             return Chain(self._source, (*self._filters[:-1], rounding.folded_into(self._filters[-1])))
+        if self._filters and (last := self._filters[-1]).rounded and (fused := last.rounded(rounding)):
+            fused = replace(fused, border=last.border, stopwatch=last.stopwatch, rounded=None)
+            return Chain(self._source, (*self._filters[:-1], fused))
         return self.then(rounding.filter())
 
     def compute(self) -> Array:

@@ -46,6 +46,9 @@ class Filter:
     shortcut: Callable[[Array], Array] | None = None
     """A faster way to the very same result from the whole unpadded image, such as one OpenCV call.
     It is used when the filter runs alone on one thread."""
+    rounded: Callable[[Any], "Filter | None"] | None = None
+    """Given the final `Rounding`, a filter that does this one's work and that rounding in one pass, or None if it has
+    none for that depth. It gives the very same pixels, and tells the `Rounding` if it clips."""
     border: Border = "reflect"
     stopwatch: Stopwatch = field(default_factory=Stopwatch)
 

@@ -61,4 +61,4 @@ def through_luma(grey: Filter) -> Filter:
         grey.run(before, after, top)
         _add_change(padded, before, after.astype(np.float32, copy=False), corner, out)
 
-    return replace(grey, run=run, writes=FLOAT32, channels=None, curve=None, table=None, shortcut=None)
+    return replace(grey, run=run, writes=FLOAT32, channels=None, curve=None, table=None, shortcut=None, rounded=None)

@@ -40,6 +40,10 @@ class Chain:
     def dtype(self) -> np.dtype[Any]:
         return self._filters[-1].writes if self._filters else self._source.dtype
 
+    @property
+    def is_pending(self) -> bool:
+        return bool(self._filters)
+
     def then(self, step: Filter) -> "Chain":
         """This chain with one more filter. Neighbouring point filters on integers become one table."""
         earlier = self._filters

@@ -1,10 +1,12 @@
 """What an operation is. Subclassing with an `op` name registers it everywhere, tests and docs included."""
 
 from dataclasses import replace
-from typing import Any, ClassVar, Literal, NamedTuple, TypeAlias, get_args
+from typing import Any, ClassVar, Literal, NamedTuple, Self, TypeAlias, get_args
 
 import numpy as np
+from pydantic import ValidationInfo, model_validator
 
+from acutance.errors import ParameterError
 from acutance.image import Array, Image, Shape
 from acutance.kernels.borders import Border
 from acutance.kernels.filters import Curve, Filter, curve_filter
@@ -56,6 +58,15 @@ class Op(Model):
         for name in get_args(cls.model_fields["op"].annotation):
             if REGISTRY.setdefault(name, cls) is not cls:
                 raise TypeError(f"Two operations are named {name!r}.")
+
+    @model_validator(mode="after")
+    def _check_window_limit(self, info: ValidationInfo) -> Self:
+        """Runs before an op's own checks, which may build the window. The context is the longest side allowed."""
+        for field, side in self.window_sides().items() if info.context else ():
+            if side > info.context:
+                detail = f"This makes a window {side} pixels across and the limit is {info.context}. Make it smaller."
+                raise ParameterError(field, detail)
+        return self
 
     def run(self, source: Source, context: Context) -> Source:
         raise NotImplementedError

@@ -22,6 +22,8 @@ class Context:
     other_pages: Callable[[], list[Image]]
     """The upload's pages, apart from the one being processed. Only for an op whose `reads_pages` is true."""
     max_window: int
+    page: int = 0
+    """Which page of a stack is being processed."""
     resolved: dict[str, Any] = field(default_factory=dict)
     estimates: dict[str, Any] = field(default_factory=dict)
     notices: list[Notice] = field(default_factory=list)

@@ -5,9 +5,19 @@ from typing import Any
 
 import numpy as np
 
+from acutance.errors import ParameterError
 from acutance.image import Array, Depth, Image, Metadata, Shape
 from acutance.kernels.chain import Chain
 from acutance.kernels.filters import Filter
+from acutance.kernels.rounding import all_finite
+
+OVERFLOW = "The values have grown beyond what float32 holds. Use a smaller gain, rate or exponent."
+
+
+def check_finite(pixels: Array) -> Array:
+    if not all_finite(pixels):
+        raise ParameterError("", OVERFLOW)
+    return pixels
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +45,7 @@ class Source:
 
     @property
     def pixels(self) -> Array:
-        return self.chain.compute()
+        return check_finite(self.chain.compute()) if self.chain.is_pending else self.chain.compute()
 
     def image(self) -> Image:
         return Image(self.pixels, self.depth, self.white, self.alpha, self.opaque, self.metadata)

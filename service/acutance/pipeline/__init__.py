@@ -1,1 +1,1 @@
-"""The pipeline: its model, its cost, its runner and its report."""
+"""The engine behind every interface: parse a pipeline, plan it from the files' headers, run it, report."""

@@ -1,0 +1,112 @@
+"""Estimates the time and memory that a request will take, from shapes alone."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from acutance.codecs.model import PageHeader
+from acutance.errors import TooCostly
+from acutance.image import Shape
+from acutance.kernels.filters import MIN_COLUMNS
+from acutance.ops.base import LocalOp
+from acutance.pipeline.limits import Limits
+from acutance.pipeline.spec import UPLOAD, Pipeline
+from acutance.pipeline.steps import pointing_at
+from acutance.pipeline.uploads import Upload
+
+PLAINLY_LATE = 1.5
+"""Processors differ, so only an estimate this many times the deadline is refused."""
+
+_STEP_SECONDS = 50e-6
+_METRIC_NANOSECONDS = {"ssim": 3, "ms_ssim": 5}
+_DECODE_NANOSECONDS = 2
+_ENCODE_NANOSECONDS = {"png": 8, "webp": 30, "avif": 40}
+_SLOW_ENCODER_BYTES = 12
+_ALPHA_BYTES = 16
+"""For each pixel: finding the nearest visible colour, and two more copies of the image."""
+
+
+@dataclass(frozen=True)
+class Estimate:
+    seconds: float = 0
+    bytes: float = 0
+
+    def __add__(self, other: "Estimate") -> "Estimate":
+        return Estimate(self.seconds + other.seconds, self.bytes + other.bytes)
+
+    def then(self, other: "Estimate") -> "Estimate":
+        """Both, when the first frees its memory before the second starts."""
+        return Estimate(self.seconds + other.seconds, max(self.bytes, other.bytes))
+
+
+def readers_of(pipeline: Pipeline) -> Counter[str]:
+    """How many times each image is read, by a step or as an output."""
+    reads = [name for position in range(len(pipeline.steps)) for name in pipeline.reads_of(position).values()]
+    return Counter([*reads, *pipeline.output_ids])
+
+
+def estimate_steps(pipeline: Pipeline, shapes: dict[str, Shape], upload: PageHeader, page_count: int) -> Estimate:
+    """For one page, metrics included."""
+    readers = readers_of(pipeline)
+    held: dict[str, float] = {}
+    total = Estimate()
+    for position, (name, step) in enumerate(zip(pipeline.step_ids, pipeline.steps, strict=True)):
+        source = pipeline.input_of(position)
+        with pointing_at(position):
+            cost = step.cost(shapes[source])
+        samples = max(shapes[source].samples, shapes[name].samples)
+        in_bands = isinstance(step, LocalOp) and not cost.bytes and not upload.has_alpha
+        if not in_bands and source in held:
+            held[source] = 4 * shapes[source].samples
+        working = cost.bytes * samples + upload.has_alpha * (_ALPHA_BYTES * shapes[name].pixels + 8 * samples)
+        if isinstance(step, LocalOp):
+            samples = samples * max(1, MIN_COLUMNS // shapes[source].columns) if step.reads_neighbours else samples
+        if step.reads_pages():
+            samples *= page_count
+        total = total.then(Estimate(_STEP_SECONDS + cost.nanoseconds * samples / 1e9, working + sum(held.values())))
+        # A banded step holds no result of its own, but keeps its input alive.
+        held[name] = held.get(source, 0) if in_bands and readers[name] <= 1 else 4 * shapes[name].samples
+        for read in pipeline.reads_of(position).values():
+            readers[read] -= 1
+            if not readers[read]:
+                held.pop(read, None)
+    scoring = sum(_METRIC_NANOSECONDS.get(metric, 0.1) for metric in pipeline.metrics) * shapes[UPLOAD].samples / 1e9
+    rescaling = 4 * shapes[pipeline.output_ids[-1]].samples * (pipeline.output.scale == "normalize")
+    return total.then(Estimate(scoring * len(pipeline.output_ids), sum(held.values()) + rescaling))
+
+
+def estimate_decoding(uploads: list[Upload]) -> Estimate:
+    """A decoder may hold a second copy of the pixels for a moment."""
+    pages = [page for upload in uploads for page in upload.header.pages]
+    sizes = [
+        (page.shape.samples + page.has_alpha * page.shape.pixels) * np.dtype(page.depth).itemsize for page in pages
+    ]
+    seconds = sum(page.shape.samples for page in pages) * _DECODE_NANOSECONDS / 1e9
+    return Estimate(seconds, sum(sizes) + max(sizes) + sum(upload.file_bytes for upload in uploads))
+
+
+def estimate_codecs(pipeline: Pipeline, uploads: list[Upload], output_pixels: int) -> tuple[Estimate, Estimate]:
+    """Decoding and encoding. An output is held as pixels, as a file, and once more on its way to the caller."""
+    header = uploads[0].header
+    page = header.pages[0]
+    samples = output_pixels * (page.shape.channels + page.has_alpha)
+    format_name = pipeline.output.format or header.format
+    sample_bytes = 3 * np.dtype(pipeline.output.depth or page.depth).itemsize
+    sample_bytes += _SLOW_ENCODER_BYTES * (format_name in ("webp", "avif"))
+    encoding = Estimate(samples * _ENCODE_NANOSECONDS.get(format_name, 1) / 1e9, samples * sample_bytes)
+    return estimate_decoding(uploads), encoding
+
+
+def refuse_if_too_costly(estimate: Estimate, limits: Limits) -> None:
+    if estimate.bytes > limits.memory_bytes:
+        raise TooCostly(
+            f"This needs about {estimate.bytes / 2**20:,.0f} MiB of memory and the service has "
+            f"{limits.memory_bytes / 2**20:,.0f} MiB for work. Send a smaller image, or give the service more memory."
+        )
+    if estimate.seconds > PLAINLY_LATE * limits.seconds:
+        as_job = "Send it as a job (POST /v1/jobs), or use" if estimate.seconds < limits.job_seconds else "Use"
+        raise TooCostly(
+            f"This would take about {estimate.seconds:,.1f} s and the deadline is {limits.seconds:g} s. "
+            f"{as_job} a smaller image, smaller windows or fewer rounds."
+        )

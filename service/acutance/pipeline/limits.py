@@ -1,0 +1,19 @@
+"""How much one request may ask for."""
+
+import math
+from dataclasses import dataclass
+
+MAX_PIPELINE_BYTES = 4 << 20
+MAX_PIPELINE_DEPTH = 32
+
+
+@dataclass(frozen=True)
+class Limits:
+    max_pixels: int = 120_000_000
+    """Over all images and pages of a request; likewise over its outputs, and for any step's result."""
+    max_steps: int = 64
+    max_window: int = 511
+    seconds: float = math.inf
+    job_seconds: float = 0
+    """The deadline that the same work would have as a job, so that a refusal can say whether that helps."""
+    memory_bytes: float = math.inf

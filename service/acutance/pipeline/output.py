@@ -1,0 +1,77 @@
+"""Brings a step's result to the levels and depth in which it is stored: the one place where values are rounded."""
+
+import numpy as np
+
+from acutance import codecs
+from acutance.codecs.model import OutputPlan
+from acutance.errors import InvalidPipeline, Notice, ParameterError, quoted
+from acutance.image import Array, Image, darkest_level
+from acutance.kernels.chain import Chain
+from acutance.kernels.filters import curve_filter
+from acutance.kernels.rounding import Rounding
+from acutance.ops.source import OVERFLOW, Source
+from acutance.pipeline.spec import Pipeline
+
+
+def plan_output(pipeline: Pipeline, source: Source, upload_format: str, page_count: int) -> OutputPlan:
+    return codecs.plan_output(
+        upload_format=upload_format,
+        format=pipeline.output.format,
+        depth=pipeline.output.depth,
+        source_depth=source.depth,
+        white=source.white,
+        white_declared=pipeline.input.white is not None,
+        shape=source.shape,
+        has_alpha=source.alpha is not None,
+        page_count=page_count,
+    )
+
+
+def finish(pipeline: Pipeline, name: str, source: Source, plan: OutputPlan) -> tuple[Image, list[Notice]]:
+    rounding = None
+    try:
+        source = _rescaled(source, pipeline.output.scale, plan)
+        if plan.depth == "float32":
+            pixels = source.pixels.astype(np.float32, copy=False)
+        else:
+            rounding = Rounding(np.dtype(plan.depth), darkest_level(plan.depth), plan.white)
+            pixels = source.chain.rounded(rounding).compute()
+            if rounding.overflowed:
+                raise ParameterError("", OVERFLOW)
+    except ParameterError as error:
+        raise InvalidPipeline.at(
+            f"/steps/{pipeline.step_ids.index(name)}" if pipeline.steps else "", error.detail
+        ) from None
+    notices = []
+    if rounding and rounding.clipped:
+        detail = (
+            f"Values of {quoted(name)} outside {rounding.low:g}…{rounding.high:g} were clipped. "
+            'To keep them, set output.depth to "float32" or output.scale to "normalize".'
+        )
+        notices.append(Notice("clipped", detail))
+    keeps_levels = plan.white == source.white and plan.depth in (source.depth, "float32")
+    opaque = source.opaque if keeps_levels else plan.white
+    alpha = None if source.alpha is None else _stored_alpha(source.alpha, opaque / source.opaque, opaque, plan)
+    return Image(pixels, plan.depth, plan.white, alpha, opaque, source.metadata), notices
+
+
+def _rescaled(source: Source, scale: str, plan: OutputPlan) -> Source:
+    low, high = 0.0, source.white
+    if scale == "abs":
+        source = source.then(curve_filter(np.abs))
+    elif scale == "normalize":
+        low, high = float(source.pixels.min()), float(source.pixels.max())
+    if (low, high) == (0, plan.white):
+        return source
+    # In double precision, so that a level which falls on a half is not rounded the wrong way.
+    gain = plan.white / (high - low) if high > low else 0
+    return source.then(curve_filter(lambda values: ((values.astype(np.float64) - low) * gain).astype(np.float32)))
+
+
+def _stored_alpha(alpha: Array, gain: float, opaque: float, plan: OutputPlan) -> Array:
+    chain = Chain(alpha[..., None])
+    if gain != 1:
+        chain = chain.then(curve_filter(lambda values: values * np.float32(gain)))
+    if plan.depth != "float32":
+        chain = chain.rounded(Rounding(np.dtype(plan.depth), 0, opaque))
+    return chain.compute()[..., 0].astype(plan.depth, copy=False)

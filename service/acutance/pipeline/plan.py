@@ -1,0 +1,124 @@
+"""Checks a request against its files' headers and the limits, before any pixels are made."""
+
+from dataclasses import dataclass
+
+from acutance.codecs.model import Page, PageHeader
+from acutance.errors import ImageTooLarge, InvalidImage, InvalidPipeline, Notice, quoted, suggest
+from acutance.image import Shape
+from acutance.pipeline.cost import Estimate, estimate_codecs, estimate_steps, refuse_if_too_costly
+from acutance.pipeline.limits import Limits
+from acutance.pipeline.spec import REFERENCE, UPLOAD, Pipeline
+from acutance.pipeline.steps import pointing_at
+from acutance.pipeline.uploads import Content, Files, Upload
+
+
+@dataclass(frozen=True)
+class Plan:
+    pipeline: Pipeline
+    limits: Limits
+    uploads: dict[str, Upload]
+    """Those that the pipeline uses."""
+    pages: list[int]
+    """Which of the upload's decoded pages go through the steps."""
+    fixed: Estimate
+    """What decoding costs."""
+    work: Estimate
+    """What the steps, metrics and encoding cost."""
+    notices: list[Notice]
+
+    @property
+    def memory_bytes(self) -> int:
+        return int(self.fixed.bytes + self.work.bytes)
+
+
+def make_plan(pipeline: Pipeline, files: Files, limits: Limits) -> Plan:
+    uploads, notices = _open_uploads(pipeline, files)
+    check_pixels(sum(upload.pixels for upload in uploads.values()), "The uploaded images hold", limits)
+    headers = uploads[UPLOAD].header.pages
+    page = pipeline.input.page
+    pages = list(range(len(headers))) if page == "all" else [(page or 0) if len(headers) > 1 else 0]
+
+    work, output_pixels = Estimate(), 0
+    known: dict[tuple[PageHeader, ...], tuple[dict[str, Shape], Estimate]] = {}
+    for index in pages:
+        given = {name: upload.header.pages[index % len(upload.header.pages)] for name, upload in uploads.items()}
+        if (key := tuple(given.values())) not in known:
+            shapes = _shapes(pipeline, given, limits)
+            _check_reference(pipeline, shapes)
+            known[key] = shapes, estimate_steps(pipeline, shapes, given[UPLOAD], len(headers))
+        shapes, page_work = known[key]
+        work = work.then(page_work)
+        output_pixels += sum(shapes[name].pixels for name in pipeline.output_ids)
+    check_pixels(output_pixels, "The outputs would hold", limits)
+
+    decoding, encoding = estimate_codecs(pipeline, list(uploads.values()), output_pixels)
+    plan = Plan(pipeline, limits, uploads, pages, decoding, work + encoding, notices)
+    refuse_if_too_costly(plan.fixed + plan.work, limits)
+    return plan
+
+
+def check_pixels(pixels: int, what: str, limits: Limits) -> None:
+    if pixels > limits.max_pixels:
+        raise ImageTooLarge(
+            f"{what} {pixels:,} pixels and the limit is {limits.max_pixels:,}. "
+            "Use smaller or fewer images, or raise ACUTANCE_MAX_PIXELS."
+        )
+
+
+def check_names(pipeline: Pipeline, uploaded: list[str]) -> set[str]:
+    """Refuse a name that stands for no image or for two. Gives the uploads that the pipeline uses."""
+    used = {UPLOAD, REFERENCE} if pipeline.metrics else {UPLOAD}
+    ids = pipeline.step_ids
+    for position, name in enumerate(ids):
+        if name in uploaded:
+            raise InvalidPipeline.at(f"/steps/{position}/id", f"An upload is named {quoted(name)} too. Rename one.")
+        for field, read in pipeline.reads_of(position).items():
+            if read not in (choices := [*uploaded, *ids[:position]]):
+                detail = f"No earlier step or uploaded part is named {quoted(read)}. {suggest(read, choices)}"
+                raise InvalidPipeline.at(f"/steps/{position}/{field}", detail)
+            used.add(read)
+    return used.intersection(uploaded)
+
+
+def _open_uploads(pipeline: Pipeline, files: Files) -> tuple[dict[str, Upload], list[Notice]]:
+    contents = {**files.others, UPLOAD: files.image} | ({} if files.reference is None else {REFERENCE: files.reference})
+    used = check_names(pipeline, list(contents))
+    notices = [
+        Notice("unused_part", f"No step or metric uses the part {quoted(name)}. Name it in a step, or leave it out.")
+        for name in contents
+        if name not in used
+    ]
+    page = pipeline.input.page
+    image = Upload(UPLOAD, files.image, page)
+    if any(step.reads_pages() for step in pipeline.steps):
+        image = Upload(UPLOAD, files.image, "all")
+    uploads = {UPLOAD: image}
+    for name in sorted(used - {UPLOAD}):
+        uploads[name] = _matching_pages(Upload(name, contents[name], None), contents[name], image, page)
+    return uploads, notices
+
+
+def _matching_pages(upload: Upload, content: Content, image: Upload, page: Page | None) -> Upload:
+    """Another file with as many pages as the image is read page for page with it."""
+    if page is not None and isinstance(content, bytes) and upload.header.page_count == image.header.page_count > 1:
+        return Upload(upload.name, content, page)
+    return upload
+
+
+def _shapes(pipeline: Pipeline, given: dict[str, PageHeader], limits: Limits) -> dict[str, Shape]:
+    shapes = {name: header.shape for name, header in given.items()}
+    for position, (name, step) in enumerate(zip(pipeline.step_ids, pipeline.steps, strict=True)):
+        with pointing_at(position):
+            shapes[name] = step.result_shape(shapes[pipeline.input_of(position)])
+        check_pixels(shapes[name].pixels, f"Step {position} ({step.op}) would make", limits)
+    return shapes
+
+
+def _check_reference(pipeline: Pipeline, shapes: dict[str, Shape]) -> None:
+    if REFERENCE in shapes and pipeline.metrics:
+        reference, result = shapes[REFERENCE], shapes[pipeline.output_ids[-1]]
+        if all(shapes[name][:2] != reference[:2] for name in (UPLOAD, *pipeline.output_ids)):
+            raise InvalidImage(
+                f"The reference is {reference.columns}×{reference.rows} but the image to score is "
+                f"{result.columns}×{result.rows}. Send a reference of the same size."
+            )

@@ -1,0 +1,149 @@
+"""Carries a plan out: decode, run the steps, encode, score."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from time import perf_counter
+
+import numpy as np
+
+from acutance import codecs
+from acutance.codecs.model import OutputPlan
+from acutance.errors import Notice
+from acutance.image import Image
+from acutance.ops.source import Source
+from acutance.pipeline.cost import readers_of
+from acutance.pipeline.output import finish, plan_output
+from acutance.pipeline.plan import Plan
+from acutance.pipeline.report import OutputReport, Report, StepReport, Timing, describe_image, describe_notices
+from acutance.pipeline.scoring import score_pages
+from acutance.pipeline.spec import REFERENCE, UPLOAD, Pipeline
+from acutance.pipeline.steps import StepRunner
+
+
+@dataclass(frozen=True)
+class Output:
+    report: OutputReport
+    pages: list[Image]
+    """As they were scored: decoded again if the format changed them and metrics were asked for."""
+    data: bytes | None
+    """The file, if one was made."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    report: Report
+    outputs: list[Output]
+
+
+def execute(plan: Plan, make_files: bool = True) -> Outcome:
+    """Without `make_files`, results stay arrays unless the pipeline names a format."""
+    run = Run(plan, make_files)
+    pipeline = plan.pipeline
+    results: dict[str, list[Image]] = {name: [] for name in pipeline.output_ids}
+    steps = [run.page(page, results) for page in plan.pages]
+    outputs = [run.deliver(pipeline, name, pages) for name, pages in results.items()]
+    header = plan.uploads[UPLOAD].header
+    report: Report = {
+        "input": describe_image(run.pages[0], header.format, header.page_count),
+        "outputs": [output.report for output in outputs],
+        "steps": _over_pages(steps),
+        "warnings": [],
+        "timing_ms": run.timing(),
+    }
+    if REFERENCE in run.images and pipeline.metrics:
+        report["input_metrics"], notices = score_pages(pipeline, run.pages, run.references)
+        run.notices += [Notice(notice.code, f"For the upload: {notice.detail}") for notice in notices]
+    report["warnings"] = describe_notices(run.notices)
+    return Outcome(report, outputs)
+
+
+class Run:
+    """The decoded images of one request, with its warnings and its clock."""
+
+    def __init__(self, plan: Plan, make_files: bool) -> None:
+        self.plan = plan
+        self.notices = list(plan.notices)
+        self._make_files = make_files
+        self._seconds = {"decode": 0.0, "process": 0.0, "metrics": 0.0, "encode": 0.0}
+        self._storage: dict[str, OutputPlan] = {}
+        self.images: dict[str, list[Image]] = {}
+        depth = plan.uploads[UPLOAD].header.pages[0].depth
+        with self._stage("decode"):
+            for name, upload in plan.uploads.items():
+                decoded = upload.decode(plan.pipeline.input.white, depth)
+                self.images[name] = decoded.pages
+                self.notices += decoded.notices
+        self.pages = [self.images[UPLOAD][page] for page in plan.pages]
+        self.references = self.images.get(REFERENCE, self.pages)
+
+    def start_page(self, page: int) -> tuple[StepRunner, dict[str, Source]]:
+        stack = self.images[UPLOAD]
+        runner = StepRunner(self.plan.limits.max_window, page, lambda: stack[:page] + stack[page + 1 :])
+        return runner, {name: Source.of(pages[page % len(pages)]) for name, pages in self.images.items()}
+
+    def page(self, page: int, results: dict[str, list[Image]]) -> list[StepReport]:
+        """Run every step on one page, and add its outputs to `results`. An image is let go after its last reader."""
+        pipeline = self.plan.pipeline
+        runner, sources = self.start_page(page)
+        readers = readers_of(pipeline)
+        with self._stage("process"), np.errstate(all="ignore"):
+            for position, name in enumerate(pipeline.step_ids):
+                sources[name] = runner.run(pipeline, position, sources, keep=readers[name] > 1)
+                readers.subtract(pipeline.reads_of(position).values())
+                for finished in [read for read in sources if readers[read] <= 0]:
+                    del sources[finished]
+            for name, pages in results.items():
+                pages.append(self.stored(pipeline, name, sources.pop(name), first=not pages))
+        self.notices += runner.notices(pipeline)
+        return [runner.report(pipeline, position) for position in range(len(pipeline.steps))]
+
+    def stored(self, pipeline: Pipeline, name: str, source: Source, first: bool = True) -> Image:
+        """A result in the levels and depth of its file."""
+        upload_format = self.plan.uploads[UPLOAD].header.format if self._make_files else "npy"
+        storage = plan_output(pipeline, source, upload_format, len(self.pages))
+        if first:
+            self._storage[name] = storage
+        image, notices = finish(pipeline, name, source, storage)
+        self.notices += storage.notices + notices
+        return image
+
+    def deliver(self, pipeline: Pipeline, name: str, pages: list[Image]) -> Output:
+        """Encode a result, and score it as the caller will see it."""
+        format_name = self._storage[name].format
+        form, data = describe_image(pages[0], format_name, len(pages)), None
+        if self._make_files or pipeline.output.format:
+            with self._stage("encode"):
+                encoded = codecs.encode(pages, format_name, pipeline.output.quality)
+            self.notices += encoded.notices
+            form["channels"], data = encoded.channels, encoded.data
+            if encoded.altered and (pipeline.metrics or not self._make_files):
+                with self._stage("metrics"):
+                    pages = codecs.decode(data, "all").pages
+        with self._stage("metrics"):
+            metrics, notices = score_pages(pipeline, pages, self.references)
+        self.notices += notices
+        report: OutputReport = {"id": name, **form, "media_type": codecs.MEDIA_TYPES[format_name], "metrics": metrics}
+        return Output(report, pages, data)
+
+    def timing(self) -> Timing:
+        decode, process, metrics, encode = (round(seconds * 1e3, 3) for seconds in self._seconds.values())
+        return {"queue": 0, "decode": decode, "process": process, "metrics": metrics, "encode": encode}
+
+    @contextmanager
+    def _stage(self, name: str) -> Iterator[None]:
+        started = perf_counter()
+        yield
+        self._seconds[name] += perf_counter() - started
+
+
+def _over_pages(pages: list[list[StepReport]]) -> list[StepReport]:
+    """The first page's report of each step, with the time of all, and each page's own values where they differ."""
+    if len(pages) == 1:
+        return pages[0]
+    merged: list[StepReport] = []
+    for reports in zip(*pages, strict=True):
+        each = [{"parameters": report["parameters"], "estimates": report["estimates"]} for report in reports]
+        estimates = reports[0]["estimates"] | ({"pages": each} if any(page != each[0] for page in each) else {})
+        merged.append({**reports[0], "estimates": estimates, "ms": round(sum(report["ms"] for report in reports), 3)})
+    return merged

@@ -1,0 +1,144 @@
+"""The pipeline that a caller writes."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, TypeAlias
+
+from pydantic import Field, model_validator
+
+from acutance.codecs.model import OutputFormat
+from acutance.errors import ParameterError, quoted, suggest
+from acutance.image import Depth
+from acutance.kernels.borders import Border
+from acutance.metrics import MetricName, SsimWindow
+from acutance.ops import all_ops
+from acutance.ops.base import Op
+from acutance.ops.model import Model
+from acutance.ops.params import MAX_LEVEL, Name, expecting, param, tagged_union
+
+if TYPE_CHECKING:
+    Step: TypeAlias = Op
+else:
+    Step = tagged_union("op", *all_ops().values())
+
+UPLOAD, REFERENCE = "image", "reference"
+
+PageChoice: TypeAlias = Annotated[
+    Annotated[int, Field(ge=0, le=1_000_000)] | Literal["all"], expecting('a page number from 0, or "all"')
+]
+
+
+class SsimOptions(Model):
+    """The window over which SSIM compares images."""
+
+    window: Literal["gaussian", "uniform"] = param("gaussian", "How the window's pixels are weighted.")
+    size: int = param(11, "The window's side.", ge=2, le=127)
+    sigma: float = param(1.5, "The deviation of a Gaussian window, in pixels.", ge=0.1, le=100)
+
+    def as_window(self) -> SsimWindow:
+        return SsimWindow(self.window, self.size, self.sigma)
+
+
+class InputOptions(Model):
+    """How to read the upload."""
+
+    white: float | None = param(
+        None,
+        "The level that means white, such as 4095 for 12-bit data in a 16-bit file. It also holds for every other "
+        "uploaded image of the same depth. Default: from the file.",
+        example=255,
+        ge=1 / MAX_LEVEL,
+        le=MAX_LEVEL,
+    )
+    page: PageChoice | None = param(
+        None,
+        "A page or frame number from 0, or `all`, which gives a multi-page TIFF. Default: 0, with a warning if there "
+        "are more.",
+        example=0,
+    )
+
+
+class OutputOptions(Model):
+    """How to write the results."""
+
+    format: OutputFormat | None = param(
+        None, "Default: the upload's, if it can be written and holds the result; else PNG or TIFF.", example="png"
+    )
+    depth: Depth | None = param(
+        None,
+        "Another integer depth maps white to its maximum; `float32` keeps the levels, unrounded and unclipped. "
+        "Default: the upload's.",
+        example="uint8",
+    )
+    scale: Literal["clip", "abs", "normalize"] = param(
+        "clip", "`abs` and `normalize` (minimum to black, maximum to white) make signed results visible."
+    )
+    quality: int = param(92, "For lossy formats.", ge=1, le=100)
+
+
+class Pipeline(Model):
+    """Steps to run on an image, and how to score and return their results. A bare list stands for its `steps`."""
+
+    steps: list[Step] = param(
+        [],
+        "Each reads the step before it, unless its `input` names another image. With none, the file is converted.",
+        example=[{"op": "median", "size": 5}],
+    )
+    outputs: Annotated[list[Name], Field(min_length=1, max_length=1000)] | None = param(
+        None, "The ids of the steps to return; `image` is the upload. Default: the last step.", example=["image"]
+    )
+    metrics: list[MetricName] = param(["psnr", "ssim"], "How to score each output. `[]` skips the work.", max_length=16)
+    ssim: SsimOptions = param(SsimOptions(), "The window of `ssim` and `ms_ssim`.")
+    border: Border = param("reflect", "What lies beyond the edge, for every step that sets no `border`.")
+    input: InputOptions = param(InputOptions(), "How to read the upload.")
+    output: OutputOptions = param(OutputOptions(), "How to write the results.")
+
+    @cached_property
+    def step_ids(self) -> list[str]:
+        """A step with no id of its own is named after its op and its position, as in `median_0`."""
+        taken = {step.id for step in self.steps}
+        ids = []
+        for position, step in enumerate(self.steps):
+            name = step.id or f"{step.op}_{position}"
+            while not step.id and name in taken:
+                name += "_"
+            ids.append(name)
+        return ids
+
+    @property
+    def output_ids(self) -> list[str]:
+        return self.outputs or self.step_ids[-1:] or [UPLOAD]
+
+    def input_of(self, position: int) -> str:
+        return self.steps[position].input or (self.step_ids[position - 1] if position else UPLOAD)
+
+    def reads_of(self, position: int) -> dict[str, str]:
+        """Every image that a step reads, by the field that names it."""
+        return {"input": self.input_of(position)} | self.steps[position].named_images()
+
+    def filled_in(self) -> dict[str, Any]:
+        """As JSON values, with every default that does not depend on the image."""
+        whole = self.model_dump(mode="json", exclude_none=True)
+        steps = [
+            {"op": step["op"], "id": name} | step for step, name in zip(whole["steps"], self.step_ids, strict=True)
+        ]
+        return whole | {"steps": steps, "outputs": self.output_ids}
+
+    @model_validator(mode="after")
+    def _check_names(self) -> Self:
+        ids = self.step_ids
+        for position, name in enumerate(ids):
+            if name in (UPLOAD, REFERENCE):
+                raise ParameterError(f"steps/{position}/id", f"{name!r} names an upload. Choose another id.")
+            if name in ids[:position]:
+                raise ParameterError(f"steps/{position}/id", f"Two steps have the id {quoted(name)}. Rename one.")
+            for field, read in self.reads_of(position).items():
+                if read in ids[position:]:
+                    detail = f"The step {quoted(read)} has not run yet. Name an earlier step, or reorder them."
+                    raise ParameterError(f"steps/{position}/{field}", detail)
+        for index, name in enumerate(self.outputs or ()):
+            if name != UPLOAD and name not in ids:
+                detail = f"No step has the id {quoted(name)}. {suggest(name, [UPLOAD, *ids])}"
+                raise ParameterError(f"outputs/{index}", detail)
+            if name in self.output_ids[:index]:
+                raise ParameterError(f"outputs/{index}", f"{quoted(name)} is listed twice. Keep one.")
+        return self

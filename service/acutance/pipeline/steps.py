@@ -1,0 +1,90 @@
+"""Runs one step: gives it its context, hides the colour under transparent pixels, and times it."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from acutance.errors import InvalidPipeline, Notice, ParameterError
+from acutance.image import Image
+from acutance.kernels.transparency import with_nearest_visible
+from acutance.ops.base import HasBorder, LocalOp, Op
+from acutance.ops.context import Context
+from acutance.ops.source import Source, check_finite
+from acutance.pipeline.report import StepReport
+from acutance.pipeline.spec import Pipeline
+
+
+@contextmanager
+def pointing_at(position: int) -> Iterator[None]:
+    """Turn a step's complaint about one of its fields into an error that points at it."""
+    try:
+        yield
+    except ParameterError as error:
+        raise InvalidPipeline.at(f"/steps/{position}/{error.field}".rstrip("/"), error.detail) from None
+
+
+@dataclass
+class StepRunner:
+    """Runs steps on one page, and keeps what they report."""
+
+    max_window: int
+    page: int = 0
+    other_pages: Callable[[], list[Image]] = list
+    contexts: dict[int, Context] = field(default_factory=dict)
+
+    def run(self, pipeline: Pipeline, position: int, sources: Mapping[str, Source], keep: bool) -> Source:
+        """`keep` computes the result now, since it will be read more than once."""
+        step, source = pipeline.steps[position], sources[pipeline.input_of(position)]
+        border = (step.border if isinstance(step, HasBorder) else None) or pipeline.border
+        context = self.contexts[position] = Context(
+            source.white, border, position, lambda name: sources[name].image(), self.other_pages, self.max_window,
+            page=self.page,
+        )  # fmt: skip
+        started, counted = perf_counter(), self._seconds()
+        with pointing_at(position):
+            result = _run_on_visible_colour(step, source, context)
+            if not isinstance(step, LocalOp):
+                check_finite(result.pixels)
+            elif keep:
+                result.image()
+        # Bands that were computed meanwhile have been put down to their own steps.
+        context.stopwatch.seconds += max(0, perf_counter() - started - (self._seconds() - counted))
+        return result
+
+    def _seconds(self) -> float:
+        return sum(context.stopwatch.seconds for context in self.contexts.values())
+
+    def notices(self, pipeline: Pipeline) -> list[Notice]:
+        return [
+            Notice(notice.code, f"Step {position} ({pipeline.steps[position].op}): {notice.detail}")
+            for position, context in self.contexts.items()
+            for notice in context.notices
+        ]
+
+    def report(self, pipeline: Pipeline, position: int) -> StepReport:
+        step, context = pipeline.steps[position], self.contexts[position]
+        parameters: dict[str, Any] = step.model_dump(mode="json", exclude={"op", "id", "input"}, exclude_none=True)
+        if isinstance(step, HasBorder):
+            parameters["border"] = context.border
+        return {
+            "id": pipeline.step_ids[position],
+            "op": step.op,
+            "parameters": {name: value for name, value in (parameters | context.resolved).items() if value is not None},
+            "estimates": context.estimates,
+            "ms": round(context.stopwatch.seconds * 1e3, 3),
+        }
+
+
+def _run_on_visible_colour(step: Op, source: Source, context: Context) -> Source:
+    # Geometry weighs colour by alpha itself.
+    if source.alpha is None or not step.reads_neighbours or step.family == "geometry" or source.alpha.min() > 0:
+        return step.run(source, context)
+    hidden = source.alpha <= 0
+    result = step.run(source.with_pixels(with_nearest_visible(source.pixels, hidden)), context)
+    if result.shape != source.shape or result.alpha is not source.alpha:
+        return result
+    return result.with_pixels(np.where(hidden[..., None], source.pixels, result.pixels))

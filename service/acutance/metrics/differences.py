@@ -1,0 +1,30 @@
+"""Means over the samples, for MSE, MAE, PSNR and SNR."""
+
+import cv2
+
+from acutance.image import Array
+from acutance.metrics.pair import Pair
+
+
+def mean_squared_error(pair: Pair) -> float:
+    return _mean_error(pair, cv2.NORM_L2SQR)
+
+
+def mean_absolute_error(pair: Pair) -> float:
+    return _mean_error(pair, cv2.NORM_L1)
+
+
+def reference_power(pair: Pair) -> float:
+    """The reference's mean square."""
+
+    def power(_pixels: Array, reference: Array) -> float:
+        return cv2.norm(reference.reshape(1, -1), cv2.NORM_L2SQR)
+
+    return sum(pair.each_band(power)) / pair.shape.samples
+
+
+def _mean_error(pair: Pair, norm: int) -> float:
+    def error(pixels: Array, reference: Array) -> float:
+        return cv2.norm(pixels.reshape(1, -1), reference.reshape(1, -1), norm)
+
+    return sum(pair.each_band(error)) / pair.shape.samples

@@ -1,0 +1,55 @@
+"""An image beside its reference, brought to the same levels and channels a band at a time."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import numpy as np
+
+from acutance.image import Array, Shape
+from acutance.kernels import parallel
+from acutance.kernels.luma import luma
+
+R = TypeVar("R")
+
+_BAND_SAMPLES = 1 << 18
+
+
+@dataclass(frozen=True, eq=False)
+class Pair:
+    """Two arrays of one height and width. Where only one is in colour, its luma stands for it."""
+
+    pixels: Array
+    reference: Array
+    reference_scale: float = 1
+
+    @property
+    def shape(self) -> Shape:
+        rows, columns, channels = self.pixels.shape
+        return Shape(rows, columns, min(channels, self.reference.shape[2]))
+
+    def channel(self, index: int) -> "Pair":
+        if self.shape.channels == 1:
+            return self
+        return replace(self, pixels=self.pixels[..., index, None], reference=self.reference[..., index, None])
+
+    def each_band(self, work: Callable[[Array, Array], R], overlap: int = 0) -> list[R]:
+        """`work(pixels, reference)` for C-contiguous bands, both uint8 or both float32, that share `overlap` rows.
+
+        All but the last have an even height without those rows. The cuts depend on the shape alone, so a sum over
+        the bands is the same on any number of threads.
+        """
+        rows, columns, channels = self.shape
+        height = 2 * max(1, _BAND_SAMPLES // (2 * columns * channels), 2 * overlap)
+        bands = parallel.spans(rows - overlap, height)
+        return parallel.each(lambda band: work(*self._rows(band[0], band[1] + overlap)), bands)
+
+    def _rows(self, start: int, stop: int) -> tuple[Array, Array]:
+        pixels, reference = self.pixels[start:stop], self.reference[start:stop]
+        if pixels.shape[2] != reference.shape[2]:
+            pixels, reference = luma(pixels), luma(reference)
+        if self.reference_scale != 1:
+            # Scaled in float64 and rounded once, the same picture at another depth comes out identical.
+            reference = np.multiply(reference, self.reference_scale, dtype=np.float64)
+        dtype = np.uint8 if pixels.dtype == reference.dtype == np.uint8 else np.float32
+        return np.ascontiguousarray(pixels, dtype), np.ascontiguousarray(reference, dtype)

@@ -139,6 +139,12 @@ def reinterpret(_typing: Any, vector: Any, dtype: Any) -> Any:
     return result(vector, dtype), emit
 
 
+def emit_splat(builder: Any, number: Any, count: int) -> Any:
+    blank = ir.Constant(ir.VectorType(number.type, count), ir.Undefined)
+    first = builder.insert_element(blank, number, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, blank, ir.Constant(ir.VectorType(ir.IntType(32), count), None))
+
+
 @instruction
 def splat(_typing: Any, number: Any) -> Any:
     """A vector of the number's own dtype, such as `splat(np.float32(0.5))`."""
@@ -146,9 +152,7 @@ def splat(_typing: Any, number: Any) -> Any:
     result = Vector(dtype, VECTOR_BITS // dtype.bitwidth)
 
     def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        blank = ir.Constant(context.get_value_type(result), ir.Undefined)
-        first = builder.insert_element(blank, values[0], ir.IntType(32)(0))
-        return builder.shuffle_vector(first, blank, ir.Constant(ir.VectorType(ir.IntType(32), result.count), None))
+        return emit_splat(builder, values[0], result.count)
 
     return result(dtype), emit
 

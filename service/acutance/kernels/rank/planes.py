@@ -1,0 +1,37 @@
+"""What the rank kernels share: they see a band as rows of samples, with a pixel's channels side by side."""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+
+from acutance.image import Array
+
+Select: TypeAlias = Callable[[Array, Array], None]
+"""`select(padded, out)` fills a band from the same band with its margins, which is at least `MIN_COLUMNS` wide."""
+
+
+def samples(band: Array) -> Array:
+    return band.reshape(len(band), -1)
+
+
+def aligned_empty(count: int, dtype: np.dtype[np.generic]) -> Array:
+    """Scratch space that starts on a cache line, so that no vector straddles two."""
+    spare = np.empty(count * dtype.itemsize + 64, np.uint8)
+    start = -spare.ctypes.data % 64
+    return spare[start : start + count * dtype.itemsize].view(dtype)
+
+
+def needing_rows(rows: int, select: Select) -> Select:
+    """Adapt a selection that writes `rows` rows at a time to bands that have fewer."""
+
+    def run(padded: Array, out: Array) -> None:
+        missing = rows - len(out)
+        if missing <= 0:
+            select(padded, out)
+            return
+        taller = np.empty((rows, *out.shape[1:]), out.dtype)
+        select(np.concatenate([padded, np.zeros((missing, *padded.shape[1:]), padded.dtype)]), taller)
+        out[...] = taller[: len(out)]
+
+    return run

@@ -1,0 +1,81 @@
+"""Chooses the fastest way to a window's ranks.
+
+| Window and ranks | Route |
+| --- | --- |
+| the least or the greatest | `extremes` |
+| the median of a 3×3, 5×5 or 7×7 square | `unrolled` |
+| any other | `strips` or `sliding`, whichever is estimated to take less time on the whole image |
+"""
+
+from collections.abc import Callable
+from functools import lru_cache
+from math import log2
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from acutance.image import Array
+from acutance.kernels.rank.extremes import extreme_reads, extreme_selection
+from acutance.kernels.rank.network import windows_at_once
+from acutance.kernels.rank.planes import Select
+from acutance.kernels.rank.sliding import outline, sliding_selection
+from acutance.kernels.rank.strips import strip_selection
+from acutance.kernels.rank.unrolled import SIDES, unrolled_median
+
+Route: TypeAlias = Callable[[Array, range, np.dtype[Any]], Select]
+
+_MAX_NETWORK_PIXELS = 1200
+"""Larger networks fall out of the cache."""
+_MAX_REMEMBERED_AREA = 4096
+
+
+class _Estimate(NamedTuple):
+    nanoseconds: float
+    route: Route
+
+
+def selection(mask: Array, ranks: range, dtype: np.dtype[Any], samples: int) -> Select:
+    """One of `ranks`, which count from 0, in `dtype`; or the float32 mean of several. For an image of `samples`."""
+    prepare = _remembered if mask.size <= _MAX_REMEMBERED_AREA else _prepare
+    return prepare(mask.tobytes(), mask.shape, ranks, dtype, 1 << samples.bit_length())
+
+
+def selection_nanoseconds(mask: Array, ranks: range, samples: int) -> float:
+    """For each 8-bit sample."""
+    return _fastest(mask, ranks, np.dtype(np.uint8), samples).nanoseconds
+
+
+def middle_ranks(count: int) -> range:
+    return range((count - 1) // 2, count // 2 + 1)
+
+
+def _prepare(pixels: bytes, shape: tuple[int, ...], ranks: range, dtype: np.dtype[Any], samples: int) -> Select:
+    mask = np.frombuffer(pixels, bool).reshape(shape)
+    return _fastest(mask, ranks, dtype, samples).route(mask, ranks, dtype)
+
+
+_remembered = lru_cache(maxsize=64)(_prepare)
+
+
+def _extreme(mask: Array, ranks: range, _dtype: np.dtype[Any]) -> Select:
+    return extreme_selection(mask, greatest=ranks.start > 0)
+
+
+def _unrolled(mask: Array, _ranks: range, _dtype: np.dtype[Any]) -> Select:
+    return unrolled_median(len(mask))
+
+
+def _fastest(mask: Array, ranks: range, dtype: np.dtype[Any], samples: int) -> _Estimate:
+    count, side = int(np.count_nonzero(mask)), len(mask)
+    if len(ranks) == 1 and ranks.start in (0, count - 1):
+        return _Estimate(0.1 + 0.008 * extreme_reads(mask) * dtype.itemsize, _extreme)
+    if side in SIDES and count == mask.size == side**2 and ranks == middle_ranks(count):
+        return _Estimate(0.02 * count * dtype.itemsize, _unrolled)
+    across, down = outline(mask), outline(mask.T)
+    sliding = (10 if dtype == np.uint8 else 50) + 1.5 * min(across, down)
+    estimates = [_Estimate(sliding * (2 if len(ranks) > 2 else 1), sliding_selection)]
+    if count <= _MAX_NETWORK_PIXELS:
+        comparators = (0.5 * down + 0.03 * len(ranks)) * log2(count) ** 2
+        building = 3000 * comparators * windows_at_once(side) / samples if count > 81 else 0
+        estimates.append(_Estimate(0.3 + 0.02 * comparators * dtype.itemsize + building, strip_selection))
+    return min(estimates, key=lambda estimate: estimate.nanoseconds)

@@ -1,0 +1,166 @@
+"""Filters that sort a window and keep some of its ranks."""
+
+from typing import Literal, Self
+
+import cv2
+import numpy as np
+from pydantic import model_validator
+
+from acutance.errors import ParameterError
+from acutance.image import Array, Shape
+from acutance.kernels.filters import FLOAT32, Filter
+from acutance.kernels.rank.routes import middle_ranks, selection, selection_nanoseconds
+from acutance.ops.base import Cost
+from acutance.ops.context import Context
+from acutance.ops.params import MAX_SIDE, param
+from acutance.ops.source import Source
+from acutance.ops.window import WindowOp
+
+
+class RankOp(WindowOp):
+    """The mean of a run of ranks. A single rank keeps the source's depth."""
+
+    family = "rank"
+
+    def ranks(self) -> range:
+        """Counted from 0."""
+        raise NotImplementedError
+
+    def filter(self, source: Source, context: Context) -> Filter:
+        ranks = self.ranks()
+        select = selection(self.mask, ranks, source.dtype, source.shape.samples)
+        writes = source.dtype if len(ranks) == 1 else FLOAT32
+        return Filter(lambda padded, out, _top: select(padded, out), self.margins, source.dtype, writes)
+
+    def cost(self, shape: Shape) -> Cost:
+        return Cost(selection_nanoseconds(self.mask, self.ranks(), shape.samples))
+
+
+class Median(RankOp):
+    """The middle value of each window. Removes specks and salt-and-pepper noise, and keeps edges sharp.
+
+    Of an even count of values, the mean of the two middle ones. With `border: "zero"` it is MATLAB's `medfilt2`.
+    """
+
+    op: Literal["median"] = "median"
+    example = {"size": 5}
+
+    def ranks(self) -> range:
+        return middle_ranks(self.count)
+
+
+class Minimum(RankOp):
+    """The least value of each window: erosion. Shrinks bright things and removes salt noise.
+
+    min f(y+i, x+j) over the footprint's offsets (i, j).
+    """
+
+    op: Literal["minimum"] = "minimum"
+    example = {"size": 5, "footprint": "disk"}
+
+    def ranks(self) -> range:
+        return range(1)
+
+
+class Maximum(RankOp):
+    """The greatest value of each window: dilation. Grows bright things and removes pepper noise.
+
+    max f(y+i, x+j) over the footprint's offsets (i, j). The footprint is not turned round, as in `ordfilt2`.
+    """
+
+    op: Literal["maximum"] = "maximum"
+    example = {"size": 5, "footprint": "disk"}
+
+    def ranks(self) -> range:
+        return range(self.count - 1, self.count)
+
+
+class Rank(RankOp):
+    """The value at a chosen place in each sorted window, from the minimum through the median to the maximum.
+
+    The rank-th smallest of the window's n values, as MATLAB's `ordfilt2`. A percentile p stands for rank
+    min(⌊n·p/100⌋ + 1, n), as in SciPy's `percentile_filter`.
+    """
+
+    op: Literal["rank"] = "rank"
+    example = {"size": 5, "rank": 7}
+
+    rank: int | None = param(
+        None, "Which value to keep: 1 is the smallest. Give this or `percentile`.", ge=1, le=MAX_SIDE**2
+    )
+    percentile: float | None = param(
+        None, "Which value to keep, from 0 (the smallest) to 100. Give this or `rank`.", ge=0, le=100, example=25
+    )
+
+    @model_validator(mode="after")
+    def _check_rank(self) -> Self:
+        if self.rank is None and self.percentile is None:
+            raise ParameterError("rank", "Say which value to keep: give rank (from 1) or percentile (0 to 100).")
+        if self.rank is not None and self.percentile is not None:
+            raise ParameterError("percentile", "Both rank and percentile are given. Keep one.")
+        if self.rank is not None and self.rank > self.count:
+            raise ParameterError(
+                "rank", f"The window holds {self.count} values, so it has no rank {self.rank}. Use 1 to {self.count}."
+            )
+        return self
+
+    def ranks(self) -> range:
+        rank = self.rank or min(int(self.count * (self.percentile or 0) / 100) + 1, self.count)
+        return range(rank - 1, rank)
+
+    def filter(self, source: Source, context: Context) -> Filter:
+        if self.rank is None:
+            context.estimate(rank=self.ranks().stop)
+        return super().filter(source, context)
+
+
+class AlphaTrimmedMean(RankOp):
+    """The mean of each window without its extremes. Suits a mix of Gaussian and impulse noise.
+
+    Of the window's n sorted values, `trim` are dropped from each end and the other n − 2·trim averaged
+    (Bednar and Watt, 1984). The d of Gonzalez and Woods is 2·trim.
+    """
+
+    op: Literal["alpha_trimmed_mean"] = "alpha_trimmed_mean"
+    example = {"size": 5, "trim": 3}
+
+    trim: int = param(1, "How many values to drop from each end. 0 gives the mean.", ge=0, le=MAX_SIDE**2 // 2)
+
+    @model_validator(mode="after")
+    def _check_trim(self) -> Self:
+        if 2 * self.trim >= self.count:
+            raise ParameterError(
+                "trim",
+                f"Dropping {self.trim} from each end leaves nothing of the window's {self.count} values. "
+                f"Use a trim of at most {(self.count - 1) // 2}, or a larger window.",
+            )
+        return self
+
+    def ranks(self) -> range:
+        return range(self.trim, self.count - self.trim)
+
+
+class Midpoint(WindowOp):
+    """Halfway between the least and the greatest value of each window. Suits uniform noise.
+
+    (minimum + maximum)/2.
+    """
+
+    op: Literal["midpoint"] = "midpoint"
+    family = "rank"
+    example = {"size": 3}
+
+    def filter(self, source: Source, context: Context) -> Filter:
+        ends = range(1), range(self.count - 1, self.count)
+        least, greatest = (selection(self.mask, ranks, source.dtype, source.shape.samples) for ranks in ends)
+
+        def run(padded: Array, out: Array, _top: int) -> None:
+            low, high = np.empty((2, *out.shape), padded.dtype)
+            least(padded, low)
+            greatest(padded, high)
+            cv2.addWeighted(low, 0.5, high, 0.5, 0, out, cv2.CV_32F)
+
+        return Filter(run, self.margins, source.dtype)
+
+    def cost(self, shape: Shape) -> Cost:
+        return Cost(0.3 + 2 * selection_nanoseconds(self.mask, range(1), shape.samples))

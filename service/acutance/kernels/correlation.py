@@ -5,6 +5,7 @@ and the rows of `out` hold at least `MIN_COLUMNS` samples. Every sum is taken in
 """
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,15 +15,16 @@ from acutance.kernels import simd, wide
 from acutance.kernels.borders import Margins
 from acutance.kernels.filters import FLOAT32, MIN_COLUMNS, Filter
 from acutance.kernels.jit import BOOL, DOUBLE, kernel, reads, writes
+from acutance.kernels.rounding import Rounding
 
-STRIP_SAMPLES = 1 << 14
+STRIP_SAMPLES = 1 << 15
 """What one pass hands to the next at a time, so that it stays in cache."""
 _ROWS_AT_ONCE = 4
 
 
 @kernel(
     *[
-        (reads(source, 3), reads(np.int64, 2), reads(total, 1), DOUBLE, BOOL, writes(target, 3))
+        (reads(source, 3), reads(np.int64, 1), reads(total, 1), DOUBLE, BOOL, writes(target, 3))
         for source, total, target in (
             (np.uint8, np.float32, np.float32),
             (np.float32, np.float32, np.float32),
@@ -31,10 +33,9 @@ _ROWS_AT_ONCE = 4
         )
     ]
 )
-def _sum_taps(source: Array, taps: Array, weights: Array, divisor: float, add: bool, out: Array) -> None:
+def _sum_taps(source: Array, offsets: Array, weights: Array, divisor: float, add: bool, out: Array) -> None:
     zero = wide.zeros(weights, 256)
-    channels = source.shape[2]
-    stride, length = source.shape[1] * channels, out.shape[1] * channels
+    stride, length = source.shape[1] * source.shape[2], out.shape[1] * out.shape[2]
     last = length - wide.lanes(zero)
     for y in range(out.shape[0]):
         # The last vector overlaps the one before it, so what it adds to is read first.
@@ -44,7 +45,7 @@ def _sum_taps(source: Array, taps: Array, weights: Array, divisor: float, add: b
             total = wide.load(out, y * length + x, zero) if add and x < last else ending
             x = x if x < last else last
             for tap in range(len(weights)):
-                samples = wide.load(source, (y + taps[tap, 0]) * stride + taps[tap, 1] * channels + x, zero)
+                samples = wide.load(source, y * stride + x + offsets[tap], zero)
                 total = simd.multiply_add(samples, wide.splat(weights[tap], zero), total)
             if divisor != 1:
                 total /= wide.splat(divisor, zero)
@@ -79,7 +80,8 @@ class Taps:
     """The weights of a matrix that are not zero, with their places."""
 
     def __init__(self, matrix: Array, dtype: Any = np.float32) -> None:
-        self._places = np.ascontiguousarray(np.argwhere(matrix))
+        self._places = np.argwhere(matrix)
+        self._offsets: dict[tuple[int, ...], Array] = {}
         self._weights = matrix[matrix != 0].astype(dtype)
         self._rows, self._columns = matrix.shape
 
@@ -89,7 +91,9 @@ class Taps:
     def apply(self, padded: Array, out: Array, divisor: float = 1, add: bool = False) -> None:
         """out(y, x) = Σ matrix(i, j)·padded(y+i, x+j) / divisor. With `add`, the sum starts from `out`."""
         check_band(padded, out, self._rows, self._columns)
-        _sum_taps(padded, self._places, self._weights, divisor, add, out)
+        if (line := padded.shape[1:]) not in self._offsets:
+            self._offsets[line] = flat_offsets(self._places, padded)
+        _sum_taps(padded, self._offsets[line], self._weights, divisor, add, out)
 
 
 class Separable:
@@ -113,6 +117,11 @@ class Separable:
             self._row.apply(between, strip, divisor)
 
 
+def flat_offsets(places: Array, padded: Array) -> Array:
+    """How many samples into a band each (row, column) lies."""
+    return (places[:, 0] * padded.shape[1] + places[:, 1]) * padded.shape[2]
+
+
 def check_band(padded: Array, out: Array, rows: int, columns: int) -> None:
     """Kernels check no bounds, so refuse a band that a window of this size would overrun."""
     (height, width, channels), given = out.shape, padded.shape
@@ -130,6 +139,16 @@ def readable(dtype: np.dtype[Any]) -> np.dtype[Any]:
     return dtype if dtype == np.uint8 else FLOAT32
 
 
+def rounding_itself(average: Filter) -> Filter:
+    """Let a filter with no negative weight, whose `run` can write bytes, do the final rounding of an 8-bit image."""
+
+    def rounded(rounding: Rounding) -> Filter | None:
+        fits = average.reads == rounding.dtype == np.uint8 and rounding.high == 255
+        return replace(average, writes=rounding.dtype) if fits else None
+
+    return replace(average, rounded=rounded)
+
+
 def gaussian_size(sigma: float) -> int:
     return 2 * math.ceil(3 * sigma) + 1
 
@@ -142,6 +161,6 @@ def gaussian_weights(sigma: float, size: int) -> Array:
 
 
 def gaussian_filter(sigma: float, rows: int, columns: int, dtype: np.dtype[Any]) -> Filter:
-    """Blurs an image of `dtype` to float32."""
+    """Blurs an image of `dtype` to float32. Its `run` can also write bytes."""
     weights = Separable(gaussian_weights(sigma, rows), gaussian_weights(sigma, columns))
     return Filter(lambda padded, out, _top: weights.apply(padded, out), window_margins(rows, columns), readable(dtype))

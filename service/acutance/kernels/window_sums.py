@@ -21,12 +21,7 @@ _MAX_DIRECT_COUNT = 40
 """Up to this many pixels of a shaped footprint are added one by one."""
 
 
-@kernel(
-    *[
-        (reads(source, 3), INT, INT, BOOL, writes(total, 3))
-        for source, total in ((np.uint8, np.float32), (np.float32, np.float64), (np.float64, np.float64))
-    ]
-)
+@kernel(*[(reads(source, 3), INT, INT, BOOL, writes(np.float64, 3)) for source in (np.float32, np.float64)])
 def _sum_columns(source: Array, side: int, top: int, squared: bool, out: Array) -> None:
     """Van Herk's method: with the image cut into blocks of `side` rows, a window is one's tail and the next's head."""
     zero = wide.zeros(out, 128)
@@ -67,10 +62,10 @@ def strips(padded: Array, out: Array, top: int, side: int) -> Iterator[Strip]:
 
 
 class BoxSum:
-    """Sums over a rectangle. Float32 sums take uint8 samples; float64 sums take float32 or float64."""
+    """Float64 sums of float32 or float64 samples over a rectangle."""
 
-    def __init__(self, rows: int, columns: int, dtype: Any = np.float64) -> None:
-        self.rows, self.columns, self._dtype = rows, columns, dtype
+    def __init__(self, rows: int, columns: int) -> None:
+        self.rows, self.columns = rows, columns
         # Along a row, runs of 4, 16, 64… samples are summed in turn, and a window is made of a few of each.
         self._levels: list[tuple[Taps, Taps, int]] = []
         run, covered = 1, 0
@@ -83,19 +78,19 @@ class BoxSum:
     def _comb(self, start: int, step: int, count: int) -> Taps:
         line = np.zeros((1, start + step * max(count - 1, 0) + 1))
         line[0, start : start + step * count : step] = 1
-        return Taps(line, self._dtype)
+        return Taps(line, np.float64)
 
     def apply(self, padded: Array, out: Array, top: int, divisor: float = 1, squared: bool = False) -> None:
-        """Fill `out`, of the sums' dtype, whose first row is the image's row `top`."""
+        """Fill `out`, whose first row is the image's row `top`."""
         check_band(padded, out, self.rows, self.columns)
-        runs = np.empty((len(out), *padded.shape[1:]), self._dtype)
+        runs = np.empty((len(out), *padded.shape[1:]))
         _sum_columns(padded, self.rows, top, squared, runs)
         started = False
         for spare, lengthen, lost in self._levels:
             if len(spare):
                 spare.apply(runs, out, add=started)
                 started = True
-            shorter, runs = runs, np.empty((len(out), runs.shape[1] - lost, runs.shape[2]), self._dtype)
+            shorter, runs = runs, np.empty((len(out), runs.shape[1] - lost, runs.shape[2]))
             lengthen.apply(shorter, runs)
         self._longest.apply(runs, out, divisor, add=started)
 
@@ -120,7 +115,7 @@ class ShapedSum:
                 held = column
 
     def apply(self, padded: Array, out: Array, _top: int, divisor: float = 1) -> None:
-        """Fill `out`, of the sums' dtype."""
+        """Fill `out`, of the sums' dtype. Float32 sums take uint8 samples."""
         samples = padded if padded.dtype == np.uint8 else padded.astype(self._dtype, copy=False)
         if self._direct is not None:
             self._direct.apply(samples, out, divisor)
@@ -135,8 +130,9 @@ class ShapedSum:
                 across.apply(columns, strip, divisor if number == len(self._stages) else 1, add=number > 1)
 
 
-def window_sum(mask: Array, dtype: Any = np.float64) -> BoxSum | ShapedSum:
-    return BoxSum(len(mask), len(mask[0]), dtype) if mask.all() else ShapedSum(mask, dtype)
+def window_sum(mask: Array) -> BoxSum | ShapedSum:
+    """Float64 sums over a footprint."""
+    return BoxSum(*mask.shape) if mask.all() else ShapedSum(mask)
 
 
 def box_moments(box: BoxSum, strip: Strip) -> tuple[Array, Array]:

@@ -3,6 +3,7 @@
 from typing import Literal
 
 from acutance.image import Shape
+from acutance.kernels.correlation import rounding_itself
 from acutance.kernels.filters import Filter
 from acutance.kernels.means import mean_filter
 from acutance.ops.base import Cost
@@ -48,7 +49,7 @@ class Gaussian(GaussianOp):
     example = {"sigma": 1.5}
 
     def filter(self, source: Source, context: Context) -> Filter:
-        return self.blur(source.dtype, context)
+        return rounding_itself(self.blur(source.dtype, context))
 
     def cost(self, shape: Shape) -> Cost:
         return Cost(0.3 + 0.025 * sum(self.sides))

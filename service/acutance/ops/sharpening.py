@@ -1,0 +1,57 @@
+"""Sharpening by taking away a blurred copy."""
+
+from typing import Literal
+
+import numpy as np
+
+from acutance.image import Shape
+from acutance.kernels.detail import recombined
+from acutance.kernels.filters import Filter
+from acutance.kernels.means import mean_filter
+from acutance.ops.base import Cost
+from acutance.ops.box_window import BoxOp
+from acutance.ops.context import Context
+from acutance.ops.gaussian_window import GaussianOp
+from acutance.ops.params import Amount, param
+from acutance.ops.source import Source
+
+_MAX_GAIN = 1e6
+
+
+class UnsharpMask(GaussianOp):
+    """Sharpen by adding back the detail that a Gaussian blur removes.
+
+    f + amount·(f − gaussian) where |f − gaussian| ≥ threshold, else f.
+    """
+
+    op: Literal["unsharp_mask"] = "unsharp_mask"
+    family = "edges"
+    example = {"sigma": 1.5, "amount": 1}
+
+    amount: float = param(1.0, "How much of the detail to add. Below 0 softens.", ge=-_MAX_GAIN, le=_MAX_GAIN)
+    threshold: Amount = param(0, "Fainter detail than this is left alone, so that noise is not sharpened.")
+
+    def filter(self, source: Source, context: Context) -> Filter:
+        blur = self.blur(source.dtype, context)
+        return recombined(blur, own=1, detail=self.amount, threshold=context.level(self.threshold))
+
+    def cost(self, shape: Shape) -> Cost:
+        return Cost(0.7 + 0.025 * sum(self.sides))
+
+
+class HighBoost(BoxOp):
+    """Sharpen by amplifying the image and taking away its local mean.
+
+    gain·f − mean. A gain of 1 leaves only the detail, and 2 keeps the brightness.
+    """
+
+    op: Literal["high_boost"] = "high_boost"
+    family = "edges"
+
+    gain: float = param(2.0, "The weight of the image itself.", ge=-_MAX_GAIN, le=_MAX_GAIN)
+
+    def filter(self, source: Source, context: Context) -> Filter:
+        return recombined(mean_filter(np.ones(self.sides, bool), source.dtype), own=self.gain, blur=-1)
+
+    def cost(self, shape: Shape) -> Cost:
+        return Cost(0.7)

@@ -1,0 +1,113 @@
+"""Smoothing that eases off where the image has detail."""
+
+import math
+from typing import Annotated, Literal, TypeAlias
+
+import numpy as np
+from pydantic import Field
+
+from acutance.errors import ParameterError
+from acutance.image import Shape
+from acutance.kernels.bilateral import bilateral_filter
+from acutance.kernels.filters import Filter
+from acutance.kernels.local_variance import kuwahara_filter, mean_variance, wiener_filter
+from acutance.ops.base import Cost, HasBorder, HasChannels, LocalOp
+from acutance.ops.box_window import SIZE_DESCRIPTION, BoxOp
+from acutance.ops.context import Context
+from acutance.ops.gaussian_window import MIN_SIGMA
+from acutance.ops.params import MAX_SIDE, Amount, Auto, PositiveShare, Size, expecting, param, rows_and_columns
+from acutance.ops.source import Source
+from acutance.ops.window import shaped_mask
+
+# Any deviation that "auto" finds in a float image can be sent again.
+_Deviation: TypeAlias = Annotated[float, Field(ge=0, le=float(np.finfo(np.float32).max))] | PositiveShare
+NoiseSigma: TypeAlias = Annotated[
+    _Deviation | Auto | Annotated[list[_Deviation], Field(min_length=3, max_length=3)],
+    expecting('a level of 0 or more, a share of white such as "10%", a list of three of those, or "auto"'),
+]
+
+
+class Kuwahara(BoxOp):
+    """Flatten regions and keep their edges sharp, by averaging each pixel's calmest corner.
+
+    The mean of whichever of the window's four corner squares, of side (size+1)//2, has the least variance. Ties go to
+    the first of top left, top right, bottom left and bottom right. Kuwahara and others, 1976.
+    """
+
+    op: Literal["kuwahara"] = "kuwahara"
+    family = "smoothing"
+
+    size: Size = param(5, SIZE_DESCRIPTION)
+
+    def filter(self, source: Source, context: Context) -> Filter:
+        return kuwahara_filter(*self.sides)
+
+    def cost(self, shape: Shape) -> Cost:
+        return Cost(2.5)
+
+
+class AdaptiveWiener(BoxOp):
+    """Reduce noise most where the image is flat, and least where it varies.
+
+    m + max(s² − ν², 0)/max(s², ν²)·(f − m), where m and s² are the window's mean and variance and ν is `noise_sigma`,
+    as MATLAB's `wiener2` (which takes ν²). Lee, 1980.
+    """
+
+    op: Literal["adaptive_wiener"] = "adaptive_wiener"
+    family = "smoothing"
+    example = {"size": 5}
+
+    noise_sigma: NoiseSigma = param(
+        "auto", "The noise's deviation ν: one, or [red, green, blue]. Auto takes each channel's mean of s² as its ν²."
+    )
+
+    def filter(self, source: Source, context: Context) -> Filter:
+        if self.noise_sigma == "auto":
+            sigmas = np.sqrt(mean_variance(source.pixels, *self.sides, context.border)).tolist()
+            context.resolve(noise_sigma=sigmas if len(sigmas) > 1 else sigmas[0])
+        elif isinstance(self.noise_sigma, list):
+            sigmas = [context.level(sigma) for sigma in self.noise_sigma]
+        else:
+            sigmas = [context.level(self.noise_sigma)] * source.shape.channels
+        return wiener_filter(*self.sides, sigmas)
+
+    def result_shape(self, shape: Shape) -> Shape:
+        if isinstance(self.noise_sigma, list) and (shape.channels == 1 or self.channels == "luma"):
+            raise ParameterError("noise_sigma", "This step filters one channel, grey or luma. Give one value.")
+        return shape
+
+    def cost(self, shape: Shape) -> Cost:
+        return Cost(4, 4) if self.noise_sigma == "auto" else Cost(2.5)
+
+
+class Bilateral(HasBorder, HasChannels, LocalOp):
+    """Smooth within regions but not across edges, by weighing neighbours by both distance and likeness.
+
+    The mean over a disk, weighted by exp(−d²/2σs² − Δ²/2σr²). d is a neighbour's distance and Δ its difference in
+    level; for colour, the sum of the channels' absolute differences. Tomasi and Manduchi, 1998.
+    """
+
+    op: Literal["bilateral"] = "bilateral"
+    family = "smoothing"
+    example = {"sigma_space": 2}
+
+    sigma_space: float = param(3.0, "σs, in pixels.", ge=MIN_SIGMA, le=(MAX_SIDE - 1) // 4)
+    sigma_range: Amount = param("10%", "σr: differences well above this count as edges.")
+    size: Size | None = param(
+        None, "The disk's diameter: one, or [rows, columns]. Default: 2·ceil(2·sigma_space)+1.", example=9
+    )
+
+    @property
+    def _size(self) -> int | list[int]:
+        return self.size or 2 * math.ceil(2 * self.sigma_space) + 1
+
+    def filter(self, source: Source, context: Context) -> Filter:
+        context.resolve(size=self._size)
+        disk = shaped_mask("disk", *rows_and_columns(self._size))
+        return bilateral_filter(disk, self.sigma_space, context.level(self.sigma_range))
+
+    def window_sides(self) -> dict[str, int]:
+        return {"size" if self.size else "sigma_space": max(rows_and_columns(self._size))}
+
+    def cost(self, shape: Shape) -> Cost:
+        return Cost(0.5 + (0.15 if shape.channels == 1 else 0.06) * math.prod(rows_and_columns(self._size)))

@@ -1,0 +1,123 @@
+"""Correlation and convolution with a caller's kernel."""
+
+from dataclasses import replace
+from functools import cached_property
+from typing import Annotated, ClassVar, Literal, Self, TypeAlias
+
+import numpy as np
+from pydantic import model_validator
+
+from acutance.errors import ParameterError
+from acutance.image import Array, Shape
+from acutance.kernels.borders import Margins, pad
+from acutance.kernels.correlation_routes import Correlation
+from acutance.kernels.filters import Filter
+from acutance.ops.base import Cost, HasBorder, HasChannels, LocalOp
+from acutance.ops.context import Context
+from acutance.ops.params import REQUIRED, Matrix, expecting, param
+from acutance.ops.source import Source
+
+_NAMED = {
+    "binomial": np.array([[1, 2, 1], [2, 4, 2], [1, 2, 1]]) / 16,
+    "center_weighted": np.array([[1, 1, 1], [1, 2, 1], [1, 1, 1]]) / 10,
+    "sharpen4": np.array([[0, -1, 0], [-1, 5, -1], [0, -1, 0]]),
+    "sharpen8": np.array([[-1, -1, -1], [-1, 9, -1], [-1, -1, -1]]),
+    "sharpen_diagonal": np.array([[1, -2, 1], [-2, 5, -2], [1, -2, 1]]),
+}
+
+Kernel: TypeAlias = Annotated[
+    Literal["binomial", "center_weighted", "sharpen4", "sharpen8", "sharpen_diagonal"] | Matrix,
+    expecting(f"a matrix of numbers such as [[1, 2, 1]], or one of {', '.join(_NAMED)}"),
+]
+
+
+class _KernelOp(HasBorder, HasChannels, LocalOp):
+    family = "smoothing"
+    turns_kernel: ClassVar[bool] = False
+
+    kernel: Kernel = param(
+        REQUIRED,
+        "The weights, as a list of rows, or a name: `binomial` [1 2 1; 2 4 2; 1 2 1]/16, `center_weighted` "
+        "[1 1 1; 1 2 1; 1 1 1]/10, `sharpen4` [0 −1 0; −1 5 −1; 0 −1 0], `sharpen8` [−1 −1 −1; −1 9 −1; −1 −1 −1], "
+        "`sharpen_diagonal` [1 −2 1; −2 5 −2; 1 −2 1].",
+    )
+    normalize: bool = param(False, "Divide the weights by their sum.")
+    shape: Literal["same", "full", "valid"] = param(
+        "same",
+        "The result's extent: the image's own, every place where the kernel touches it, or only those where the "
+        "kernel lies wholly inside.",
+    )
+
+    @model_validator(mode="after")
+    def _check_sum(self) -> Self:
+        # Decimal weights such as 0.1, 0.2 and −0.3 miss zero by a rounding error.
+        if self.normalize and abs(self._matrix.sum()) <= 1e-12 * np.abs(self._matrix).sum():
+            raise ParameterError("normalize", "The kernel sums to zero, so it cannot be normalised. Leave this out.")
+        return self
+
+    @cached_property
+    def _matrix(self) -> Array:
+        matrix = np.array(_NAMED[self.kernel] if isinstance(self.kernel, str) else self.kernel, np.float64)
+        return matrix[::-1, ::-1] if self.turns_kernel else matrix
+
+    @cached_property
+    def _correlation(self) -> Correlation:
+        return Correlation(self._matrix, self._matrix.sum() if self.normalize else 1)
+
+    def filter(self, source: Source, context: Context) -> Filter:
+        return self._correlation.filter(source.dtype)
+
+    def run(self, source: Source, context: Context) -> Source:
+        if self.shape == "same":
+            return super().run(source, context)
+        rows, columns, _ = self.result_shape(source.shape)
+        alpha = source.alpha
+        if self.shape == "full":
+            down, across = (side - 1 for side in self._matrix.shape)
+            reach = Margins(down, down, across, across)
+            source = source.with_pixels(pad(source.pixels, reach, context.border))
+            alpha = None if alpha is None else pad(alpha, reach, "replicate")
+        top, _, left, _ = Margins.of_window(*self._matrix.shape)
+        inside = np.s_[top : top + rows, left : left + columns]
+        result = source.with_pixels(super().run(source, context).pixels[inside])
+        return replace(result, alpha=None if alpha is None else np.ascontiguousarray(alpha[inside]))
+
+    def result_shape(self, shape: Shape) -> Shape:
+        rows, columns = self._matrix.shape
+        growth = {"same": 0, "full": 1, "valid": -1}[self.shape]
+        result = Shape(shape.rows + growth * (rows - 1), shape.columns + growth * (columns - 1), shape.channels)
+        if min(result) < 1:
+            raise ParameterError(
+                "shape",
+                f"A {rows}×{columns} kernel never lies wholly inside {shape.rows}×{shape.columns} pixels. "
+                'Use "same", or a smaller kernel.',
+            )
+        return result
+
+    def window_sides(self) -> dict[str, int]:
+        return {"kernel": max(self._matrix.shape)}
+
+    def cost(self, shape: Shape) -> Cost:
+        return Cost(self._correlation.nanoseconds, 0 if self.shape == "same" else 9)
+
+
+class Correlate(_KernelOp):
+    """Weight each pixel's neighbours by a kernel, and add them up.
+
+    Σ k(i, j)·f(y+i, x+j), as MATLAB's `filter2`. A kernel of length n covers offsets −(n−1)//2 to n//2. One that is
+    the product of a column and a row runs in two passes, and any other with over 300 weights through the FFT.
+    """
+
+    op: Literal["correlate"] = "correlate"
+    example = {"kernel": "sharpen4"}
+
+
+class Convolve(_KernelOp):
+    """Convolve with a kernel.
+
+    `correlate` with the kernel turned 180°, as MATLAB's `conv2`.
+    """
+
+    op: Literal["convolve"] = "convolve"
+    example = {"kernel": [[1, 2, 1], [2, 4, 2], [1, 2, 1]], "normalize": True}
+    turns_kernel = True

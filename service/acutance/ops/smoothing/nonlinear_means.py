@@ -1,0 +1,65 @@
+"""Means that weigh dark or bright samples more. They count negative values as 0."""
+
+from typing import Literal
+
+from acutance.image import Shape
+from acutance.kernels.filters import Filter
+from acutance.kernels.nonlinear_means import contraharmonic_filter, geometric_filter, harmonic_filter
+from acutance.ops.base import Cost
+from acutance.ops.context import Context
+from acutance.ops.params import param
+from acutance.ops.smoothing.blurs import summing_nanoseconds
+from acutance.ops.source import Source
+from acutance.ops.window import WindowOp
+
+
+class GeometricMean(WindowOp):
+    """Smooth with the geometric mean, which loses less detail than the arithmetic one.
+
+    (Π f)^(1/n) over the n pixels of the footprint. Negative values count as 0, and a window with a 0 gives 0.
+    """
+
+    op: Literal["geometric_mean"] = "geometric_mean"
+    family = "smoothing"
+
+    def filter(self, source: Source, context: Context) -> Filter:
+        return geometric_filter(self.mask)
+
+    def cost(self, shape: Shape) -> Cost:
+        return Cost(3 + 2 * summing_nanoseconds(self))
+
+
+class HarmonicMean(WindowOp):
+    """Smooth with the harmonic mean, which removes bright specks and spreads dark ones.
+
+    n / Σ (1/f) over the n pixels of the footprint. Negative values count as 0, and a window with a 0 gives 0.
+    """
+
+    op: Literal["harmonic_mean"] = "harmonic_mean"
+    family = "smoothing"
+
+    def filter(self, source: Source, context: Context) -> Filter:
+        return harmonic_filter(self.mask)
+
+    def cost(self, shape: Shape) -> Cost:
+        return Cost(2 + 2 * summing_nanoseconds(self))
+
+
+class ContraharmonicMean(WindowOp):
+    """Remove dark specks with a positive order, or bright ones with a negative order.
+
+    Σ f^(order+1) / Σ f^order over the footprint. Order 0 is the arithmetic mean and −1 the harmonic mean. Negative
+    values count as 0. A window of zeros gives 0, and so does one with any 0 when the order is negative.
+    """
+
+    op: Literal["contraharmonic_mean"] = "contraharmonic_mean"
+    family = "smoothing"
+    example = {"order": 1.5}
+
+    order: float = param(1.5, "Above 0 favours bright samples, below 0 dark ones.", ge=-1000, le=1000)
+
+    def filter(self, source: Source, context: Context) -> Filter:
+        return contraharmonic_filter(self.mask, self.order)
+
+    def cost(self, shape: Shape) -> Cost:
+        return Cost(4 + 4 * summing_nanoseconds(self))

@@ -29,7 +29,7 @@ class UnsharpMask(GaussianOp):
     example = {"sigma": 1.5, "amount": 1}
 
     amount: float = param(1.0, "How much of the detail to add. Below 0 softens.", ge=-_MAX_GAIN, le=_MAX_GAIN)
-    threshold: Amount = param(0, "Fainter detail than this is left alone, so that noise is not sharpened.")
+    threshold: Amount = param(0.0, "Fainter detail than this is left alone, so that noise is not sharpened.")
 
     def filter(self, source: Source, context: Context) -> Filter:
         blur = self.blur(source.dtype, context)

@@ -1,0 +1,106 @@
+"""Orientation and resolution: all that is read from EXIF, and all that is written to it."""
+
+import struct
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from acutance.codecs.directory import Directory, Layout, Tag
+from acutance.codecs.reader import Damaged
+from acutance.image import Array, Image
+
+Resolution: TypeAlias = tuple[float, float]
+
+PREFIX = b"Exif\0\0"
+INCHES_PER_METRE = 1 / 0.0254
+_UNITS_PER_INCH = {2: 1.0, 3: 2.54}
+
+
+class Exif(NamedTuple):
+    orientation: int = 1
+    dots_per_inch: Resolution | None = None
+
+
+def parse(block: bytes | None) -> Exif:
+    """A broken block counts as none: editors often leave one in a sound picture."""
+    block = (block or b"").removeprefix(PREFIX)
+    if block[:2] not in (b"II", b"MM"):
+        return Exif()
+    try:
+        layout = Layout(block)
+        return from_directory(Directory(layout, layout.first))
+    except (Damaged, struct.error, ValueError, OverflowError):
+        return Exif()
+
+
+def from_directory(tags: Directory) -> Exif:
+    orientation = tags.integer(Tag.ORIENTATION, 1)
+    try:
+        scale = _UNITS_PER_INCH.get(tags.integer(Tag.RESOLUTION_UNIT, 2), 0)
+        (across,), (down,) = tags.numbers(Tag.X_RESOLUTION, 1), tags.numbers(Tag.Y_RESOLUTION, 1)
+        dots_per_inch = resolution(across * scale, down * scale)
+    except (Damaged, ValueError):
+        dots_per_inch = None
+    return Exif(orientation if 1 <= orientation <= 8 else 1, dots_per_inch)
+
+
+def resolution(across: float, down: float) -> Resolution | None:
+    """None for the zeros and nonsense that stand for "unknown"."""
+    return (across, down) if 1e-6 < across < 2**32 - 1 and 1e-6 < down < 2**32 - 1 else None
+
+
+def from_dots_per_metre(across: float, down: float) -> Resolution | None:
+    def per_inch(dots: float) -> float:
+        # 300 dpi can only be stored as 11,811 dots a metre, which is 299.9994.
+        whole = round(dots / INCHES_PER_METRE)
+        return float(whole) if abs(whole * INCHES_PER_METRE - dots) < 1 else dots / INCHES_PER_METRE
+
+    return resolution(per_inch(across), per_inch(down))
+
+
+def to_dots_per_metre(dots_per_inch: Resolution) -> tuple[int, int]:
+    across, down = (min(max(round(dots * INCHES_PER_METRE), 1), 2**31 - 1) for dots in dots_per_inch)
+    return across, down
+
+
+def rational(value: float) -> tuple[int, int]:
+    """The nearest fraction of two 32-bit numbers."""
+    return Fraction(value).limit_denominator(max(1, int((2**32 - 1) / (value + 1)))).as_integer_ratio()
+
+
+def build(dots_per_inch: Resolution | None) -> bytes:
+    """An EXIF block that holds the resolution and nothing else; empty if there is none."""
+    if dots_per_inch is None:
+        return b""
+    values_at = 8 + 2 + 3 * 12 + 4
+    return b"".join(
+        [
+            PREFIX + b"II*\0" + struct.pack("<IH", 8, 3),
+            struct.pack("<HHII", Tag.X_RESOLUTION, 5, 1, values_at),
+            struct.pack("<HHII", Tag.Y_RESOLUTION, 5, 1, values_at + 8),
+            struct.pack("<HHII", Tag.RESOLUTION_UNIT, 3, 1, 2),
+            struct.pack("<5I", 0, *rational(dots_per_inch[0]), *rational(dots_per_inch[1])),
+        ]
+    )
+
+
+def upright(image: Image, orientation: int) -> Image:
+    if orientation == 1:
+        return image
+    metadata = image.metadata
+    if orientation >= 5 and metadata.dots_per_inch:
+        metadata = replace(metadata, dots_per_inch=metadata.dots_per_inch[::-1])
+    alpha = None if image.alpha is None else _turned(image.alpha, orientation)
+    return replace(image, pixels=_turned(image.pixels, orientation), alpha=alpha, metadata=metadata)
+
+
+def _turned(samples: Array, orientation: int) -> Array:
+    import cv2  # several times faster than NumPy at moving whole pixels
+
+    turned = cv2.transpose(samples) if orientation >= 5 else samples
+    flip = {2: 1, 3: -1, 4: 0, 6: 1, 7: -1, 8: 0}.get(orientation)
+    if flip is not None:
+        turned = cv2.flip(turned, flip)
+    return np.reshape(turned, turned.shape[:2] + samples.shape[2:])

@@ -1,0 +1,51 @@
+"""One module a format. Each has `Reader`, and `write` if the format can be written."""
+
+import re
+from functools import cache
+from importlib import import_module
+from types import ModuleType
+
+from acutance.errors import InvalidImage, UnsupportedFormat
+
+SIGNATURES = {
+    "png": rb"\x89PNG",
+    "jpeg": rb"\xff\xd8\xff",
+    "tiff": rb"II[*+]\0|MM\0[*+]",
+    "npy": rb"\x93NUMPY",
+    "pnm": rb"P[1-7Ff][\s#]",
+    "bmp": rb"BM.{12}[\x0c\x10\x28\x34\x38\x40\x6c\x7c]\0\0\0",
+    "gif": rb"GIF8[79]a",
+    "webp": rb"RIFF....WEBP",
+    "avif": rb"....ftyp(?:avi[fs]|(?:m[is]f1|miaf)(?:....){1,8}?avi[fs])",
+    "heic": rb"....ftyp(?:he[iv][cxms]|m[is]f1)",
+    "jpeg2000": rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51",
+}
+_SIGNATURE = re.compile(b"|".join(b"(?P<%b>%b)" % (name.encode(), start) for name, start in SIGNATURES.items()), re.S)
+
+_OFTEN_SENT = {
+    "a PDF": rb"%PDF",
+    "a ZIP archive": rb"PK\x03\x04",
+    "gzip-compressed": rb"\x1f\x8b",
+    "SVG, HTML or XML text": rb"\s{0,64}<",
+    "JPEG XL": rb"\xff\x0a|\0\0\0\x0cJXL ",
+    "DICOM": rb".{128}DICM",
+    "a Photoshop document": rb"8BPS",
+    "a MATLAB file": rb"MATLAB ",
+    "base64 text": rb"data:|iVBORw0K|/9j/",
+}
+
+
+def identify(data: bytes) -> str:
+    """The name of the format, from the first bytes."""
+    if (match := _SIGNATURE.match(data)) and match.lastgroup:
+        return match.lastgroup
+    if not data:
+        raise InvalidImage("The file is empty. Send the image's bytes.")
+    kind = next((kind for kind, start in _OFTEN_SENT.items() if re.match(start, data, re.S)), None)
+    cause = f"The file is {kind}, which cannot be read" if kind else "The file is not an image in a known format"
+    raise UnsupportedFormat(f"{cause}. Send PNG, JPEG, TIFF, PNM, BMP, GIF, WebP, AVIF, HEIC, JPEG 2000 or NPY.")
+
+
+@cache
+def load(name: str) -> ModuleType:
+    return import_module(f"{__name__}.{name}")

@@ -1,0 +1,164 @@
+"""PNG and animated PNG. libpng reads the pixels; the chunks around them are read and written here."""
+
+import struct
+import zlib
+from contextlib import suppress
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import imagecodecs
+import numpy as np
+
+from acutance.codecs import exif
+from acutance.codecs.colour import MAX_PROFILE_BYTES
+from acutance.codecs.model import PageHeader
+from acutance.codecs.planning import CAPACITIES
+from acutance.codecs.quiet import complaints
+from acutance.codecs.reader import Damaged, FileReader, Unreadable, page_header
+from acutance.errors import Notice
+from acutance.image import Array, Image, Metadata
+
+if TYPE_CHECKING:
+    from acutance.codecs.frames import Frames
+
+_SIGNATURE = b"\x89PNG\r\n\x1a\n"
+_CHUNK_START = struct.Struct(">I4s")
+_CHANNELS = {0: 1, 2: 3, 3: 3, 4: 2, 6: 4}  # by colour type
+_COLOUR_TYPES = {1: 0, 2: 4, 3: 2, 4: 6}  # by channels
+_WANTED = frozenset([b"IHDR", b"PLTE", b"tRNS", b"iCCP", b"pHYs", b"eXIf", b"acTL"])
+_MAX_CHUNKS = 500_000
+_MAX_CHUNK_BYTES = 1 << 20
+_FILTER_UP = 2
+
+
+class Reader(FileReader):
+    def __init__(self, data: bytes) -> None:
+        super().__init__(data)
+        if data[:16] != _SIGNATURE + b"\0\0\0\rIHDR":
+            raise Damaged("its first bytes are wrong, as after a transfer in text mode")
+        self.require(33)
+        self._columns, self._rows, self._bits, colour_type = struct.unpack_from(">IIBB", data, 16)
+        if colour_type not in _CHANNELS or self._bits not in (1, 2, 4, 8, 16):
+            raise Damaged("its colour type or bit depth is not one of PNG's")
+        self._chunks: dict[bytes, slice] = {}
+        self._pixel_chunks = slice(0, 0)
+        self._later_frames = 0
+        self._complete = self._find_chunks()
+        self._channels = _CHANNELS[colour_type]
+        if self._channels in (1, 3) and b"tRNS" in self._chunks:
+            self._channels += 1
+        self._exif = exif.parse(self._body(b"eXIf"))
+        if b"acTL" in self._chunks:
+            self.page_count = 1 + self._later_frames
+
+    def _find_chunks(self) -> bool:
+        """Note where the useful chunks are, and say whether the file reaches its end mark."""
+        data, position, first, last = self.data, len(_SIGNATURE), 0, 0
+        for _ in range(_MAX_CHUNKS):
+            if position + 12 > len(data):
+                return False
+            length, kind = _CHUNK_START.unpack_from(data, position)
+            end = position + length + 12
+            if kind == b"IDAT":
+                first, last = first or position, end
+            elif kind in _WANTED:
+                self._chunks.setdefault(kind, slice(position, end))
+            elif kind == b"fcTL" and first:
+                self._later_frames += 1
+            elif kind == b"IEND":
+                self._pixel_chunks = slice(first, last)
+                return True
+            position = end
+        raise Unreadable(f"more than {_MAX_CHUNKS:,} chunks")
+
+    def _body(self, kind: bytes) -> bytes:
+        place = self._chunks.get(kind)
+        return self.data[place.start + 8 : place.stop - 4] if place else b""
+
+    def header(self, index: int) -> PageHeader:
+        depth = "uint16" if self._bits == 16 and index == 0 else "uint8"
+        return page_header(self._rows, self._columns, self._channels, depth, self._exif.orientation)
+
+    def read(self, index: int) -> Image:
+        if not self._complete:
+            raise Damaged("it ends before its last chunk")
+        if max(self._rows, self._columns) > (limit := CAPACITIES["png"].max_side):
+            raise Unreadable(f"more than {limit:,} pixels a side")
+        samples = self._later_frame(index) if index else self._still()
+        return exif.upright(Image.from_samples(samples, metadata=self._metadata), self._exif.orientation)
+
+    def _still(self) -> Array:
+        # libpng is shown nothing but the pixels, so it inflates no text.
+        view = memoryview(self.data)
+        before = [view[self._chunks[kind]] for kind in (b"IHDR", b"PLTE", b"tRNS") if kind in self._chunks]
+        bare = b"".join([_SIGNATURE, *before, view[self._pixel_chunks], _END])
+        with complaints() as heard:
+            samples = imagecodecs.png_decode(bare)
+        if any("CRC" in complaint or "data check" in complaint for complaint in heard):
+            raise Damaged("a checksum is wrong")
+        samples = np.atleast_3d(samples)
+        if samples.shape[2] == self._channels - 1:  # libpng passes over a tRNS chunk of the wrong length
+            samples = np.dstack([samples, np.full_like(samples[..., 0], np.iinfo(samples.dtype).max)])
+        return samples
+
+    def _later_frame(self, index: int) -> Array:
+        if self._bits == 16:
+            self.notices.append(Notice("precision_reduced", "Frames after the first were read at 8 bits, not 16."))
+        return self._animation.samples(index, self._channels)
+
+    @cached_property
+    def _animation(self) -> "Frames":
+        from PIL.PngImagePlugin import PngImageFile
+
+        from acutance.codecs.frames import Frames
+
+        return Frames(PngImageFile, self.data)
+
+    @cached_property
+    def _metadata(self) -> Metadata:
+        dots_per_inch = self._exif.dots_per_inch
+        physical = self._body(b"pHYs")
+        if len(physical) == 9 and physical[8] == 1:
+            dots_per_inch = exif.from_dots_per_metre(*struct.unpack_from(">II", physical))
+        return Metadata(self._profile(), dots_per_inch)
+
+    def _profile(self) -> bytes | None:
+        if b"iCCP" not in self._chunks:
+            return None
+        inflater = zlib.decompressobj()
+        with suppress(zlib.error):
+            profile = inflater.decompress(self._body(b"iCCP").partition(b"\0")[2][1:], MAX_PROFILE_BYTES)
+            if inflater.eof:
+                return profile
+        self.notices.append(Notice("profile_dropped", "The ICC profile is damaged or over 16 MB, and was ignored."))
+        return None
+
+
+def write(image: Image) -> bytes:
+    """Every row has the Up filter, then libdeflate's fastest level packs them: about twice as fast as libpng."""
+    samples = image.to_samples()
+    rows, columns = samples.shape[:2]
+    lines = np.ascontiguousarray(samples, samples.dtype.newbyteorder(">")).reshape(rows, -1).view(np.uint8)
+    filtered = np.empty((rows, 1 + lines.shape[1]), np.uint8)
+    filtered[:, 0] = _FILTER_UP
+    filtered[0, 1:] = lines[0]
+    np.subtract(lines[1:], lines[:-1], out=filtered[1:, 1:])
+    packed = memoryview(imagecodecs.deflate_encode(filtered.data.cast("B"), level=1))
+
+    header = struct.pack(">IIBBxxx", columns, rows, 8 * samples.itemsize, _COLOUR_TYPES[image.channels])
+    parts = [_SIGNATURE, *_chunk(b"IHDR", header)]
+    if profile := image.metadata.icc_profile:
+        parts += _chunk(b"iCCP", b"ICC profile\0\0" + zlib.compress(profile))
+    if dots_per_inch := image.metadata.dots_per_inch:
+        parts += _chunk(b"pHYs", struct.pack(">IIB", *exif.to_dots_per_metre(dots_per_inch), 1))
+    for start in range(0, len(packed), _MAX_CHUNK_BYTES):
+        parts += _chunk(b"IDAT", packed[start : start + _MAX_CHUNK_BYTES])
+    return b"".join([*parts, _END])
+
+
+def _chunk(kind: bytes, body: bytes | memoryview) -> list[bytes | memoryview]:
+    checksum = imagecodecs.deflate_crc32(body, zlib.crc32(kind))
+    return [_CHUNK_START.pack(len(body), kind), body, checksum.to_bytes(4, "big")]
+
+
+_END = b"\0\0\0\0IEND\xaeB`\x82"

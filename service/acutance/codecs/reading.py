@@ -1,0 +1,73 @@
+"""From a file of any format to its header or its pixels."""
+
+from acutance.codecs import formats
+from acutance.codecs.model import Decoded, Header, Page
+from acutance.codecs.reader import MAX_PAGES, Damaged, FileReader, Unreadable
+from acutance.errors import AcutanceError, InvalidImage, InvalidPipeline, Notice, TooCostly, UnsupportedFormat
+from acutance.image import Image
+
+_TITLES = {"jpeg2000": "JPEG 2000", "webp": "WebP"}
+
+
+def probe(data: bytes, page: Page | None) -> Header:
+    """What `decode` would give, from the headers alone."""
+    name = formats.identify(data)
+    open_file = formats.load(name).Reader
+    try:
+        reader: FileReader = open_file(data)
+        return Header(name, reader.page_count, [reader.header(index) for index in _chosen(page, reader.page_count)])
+    except AcutanceError:
+        raise
+    except Exception as error:
+        raise _refusal(name, error) from error
+
+
+def decode(data: bytes, page: Page | None) -> Decoded:
+    """The chosen pages, upright and at full depth. There is no limit on their size: `probe` first."""
+    name = formats.identify(data)
+    open_file = formats.load(name).Reader
+    try:
+        reader: FileReader = open_file(data)
+        pages = [_read(reader, index) for index in _chosen(page, reader.page_count)]
+    except AcutanceError:
+        raise
+    except Exception as error:
+        raise _refusal(name, error) from error
+    notices = list(dict.fromkeys(reader.notices))
+    if page is None and reader.page_count > 1:
+        detail = f'Only the first of {reader.page_count} pages was read. Set input.page to a number or to "all".'
+        notices.append(Notice("more_pages", detail))
+    return Decoded(pages, notices)
+
+
+def _chosen(page: Page | None, count: int) -> range:
+    if count > MAX_PAGES:
+        raise Unreadable(f"more than {MAX_PAGES:,} pages")
+    if count < 1:
+        raise Damaged("it holds no picture")
+    if page == "all":
+        return range(count)
+    index = page or 0
+    if not 0 <= index < count:
+        pages = "one page, number 0" if count == 1 else f"{count} pages, numbered 0 to {count - 1}"
+        raise InvalidPipeline.at("/input/page", f'There is no page {index}: the file has {pages}. Use one, or "all".')
+    return range(index, index + 1)
+
+
+def _read(reader: FileReader, index: int) -> Image:
+    promised = reader.header(index)
+    image = reader.read(index)
+    if (image.shape, image.alpha is not None, image.depth) != promised:
+        raise Damaged("its pixels do not match its header")
+    return image
+
+
+def _refusal(name: str, error: Exception) -> AcutanceError:
+    """Decoders fail on bad bytes with every kind of exception, so all but two kinds mean damage."""
+    title = _TITLES.get(name, name.upper())
+    if isinstance(error, MemoryError):
+        return TooCostly(f"There is not enough memory to read this {title} file. Send a smaller image.")
+    if isinstance(error, Unreadable):
+        return UnsupportedFormat(f"This {title} file has {error}, which cannot be read. Save it as PNG or plain TIFF.")
+    cause = f": {error}" if isinstance(error, Damaged) else ""
+    return InvalidImage(f"The {title} file is damaged or cut short{cause}. Send a complete copy, or export it again.")

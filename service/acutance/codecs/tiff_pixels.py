@@ -1,0 +1,79 @@
+"""The stored samples of a TIFF page, after checking what tifffile would otherwise fill with zeros or grey."""
+
+import math
+
+import imagecodecs
+import numpy as np
+import tifffile
+from tifffile import COMPRESSION
+
+from acutance.codecs import formats, jpeg_stream
+from acutance.codecs.reader import Damaged, Unreadable
+from acutance.codecs.tiff_page import Photometric, TiffPage
+from acutance.image import Array
+
+# Compressions whose output tifffile bounds by the size of a strip.
+_BOUNDED = {1, 2, 3, 4, 5, 8, 32773, 32946, 34925, 34926, 50000, 50013}
+# Compressions whose strips are whole files, with sizes of their own.
+_EMBEDDED = {33003, 33004, 33005, 34712, 34927, 34933, 50001}
+_JPEG = {COMPRESSION.JPEG, COMPRESSION.JPEG_LOSSY}
+_BLOCK_SIDE = 32  # JPEG strips may be padded to whole blocks
+
+
+def stored_samples(data: bytes, index: int, page: TiffPage, source: tifffile.TiffPage) -> Array:
+    """(rows, columns, samples), with YCbCr already turned into RGB."""
+    compression = source.compression
+    if source.shaped[1:4] != (1, page.rows, page.columns) or source.samplesperpixel != page.samples:
+        raise Damaged("its tags contradict each other")
+    if compression not in _BOUNDED | _EMBEDDED | _JPEG | {COMPRESSION.OJPEG}:
+        raise Unreadable(f"the compression {getattr(compression, 'name', compression)}")
+    _check_strips(data, source)
+    is_ycbcr = page.photometric == Photometric.YCBCR and compression not in _EMBEDDED
+    if compression == COMPRESSION.OJPEG or (is_ycbcr and (compression not in _JPEG or source.planarconfig != 1)):
+        return _rendered_by_libtiff(data, index, page)
+    planes = source.asarray(squeeze=False, maxworkers=1)
+    return np.moveaxis(planes[:, 0, :, :, 0], 0, 2) if len(planes) > 1 else planes[0, 0]
+
+
+def _check_strips(data: bytes, source: tifffile.TiffPage) -> None:
+    offsets, lengths = source.dataoffsets, source.databytecounts
+    if min(len(offsets), len(lengths)) < math.prod(source.chunked) and source.compression != COMPRESSION.OJPEG:
+        raise Damaged("some of its strips are missing")
+    for offset, length in zip(offsets, lengths, strict=False):
+        if offset == length == 0 and len(offsets) > 1:
+            continue  # GIS software leaves out blank tiles in this way
+        if offset + length > len(data):
+            raise Damaged("its pixels run past its end")
+        if offset == 0 or length == 0:
+            raise Damaged("some of its strips are missing")
+        if source.compression in _JPEG:
+            _check_jpeg(data[offset : offset + length], source)
+        elif source.compression in _EMBEDDED:
+            strip = data[offset : offset + length]
+            rows, columns, _ = formats.load(formats.identify(strip)).Reader(strip).header(0).shape
+            _check_size(rows, columns, source)
+
+
+def _check_jpeg(strip: bytes, source: tifffile.TiffPage) -> None:
+    if source.jpegtables:
+        strip = source.jpegtables.removesuffix(jpeg_stream.END) + strip.removeprefix(jpeg_stream.START)
+    stream = jpeg_stream.Stream(strip)
+    _check_size(stream.rows, stream.columns, source)
+    if stream.can_be_checked():
+        stream.decode_strictly()
+
+
+def _check_size(rows: int, columns: int, source: tifffile.TiffPage) -> None:
+    height, width = (source.tilelength, source.tilewidth) if source.is_tiled else source.shaped[2:4]
+    if rows > height + _BLOCK_SIDE or columns > width + _BLOCK_SIDE:
+        raise Damaged("a strip is larger than the picture")
+
+
+def _rendered_by_libtiff(data: bytes, index: int, page: TiffPage) -> Array:
+    """For subsampled YCbCr and the withdrawn JPEG scheme of 1992, which tifffile does not read."""
+    if page.bits != 8 or page.samples not in (1, 3):
+        raise Unreadable("YCbCr that is not three 8-bit samples")
+    rgba = imagecodecs.tiff_decode(data, index, asrgb=True)
+    # libtiff applies the mirroring of an orientation but not its transposition, so that half is undone.
+    mirrored_axes = [(), (1,), (0, 1), (0,)][(page.exif.orientation - 1) % 4]
+    return np.flip(rgba, mirrored_axes)[..., : page.samples]

@@ -1,0 +1,18 @@
+"""Loading every codec before the first request."""
+
+import numpy as np
+
+from acutance.codecs import formats
+from acutance.codecs.planning import MEDIA_TYPES
+from acutance.codecs.reading import decode
+from acutance.codecs.writing import encode
+from acutance.image import Image
+
+
+def warm_up() -> None:
+    """Import every format, then use each writable one, since the libraries load parts of themselves late."""
+    for name in formats.SIGNATURES:
+        formats.load(name)
+    image = Image.from_samples(np.zeros((2, 2, 3), np.uint8))
+    for name in MEDIA_TYPES:
+        decode(encode([image], name, quality=92).data, None)

@@ -1,0 +1,98 @@
+"""Second derivatives, and the edge map of their zero crossings."""
+
+from dataclasses import replace
+from typing import Literal
+
+import cv2
+
+from acutance.image import Shape
+from acutance.kernels.correlation import gaussian_size
+from acutance.kernels.derivatives import laplacian_filter
+from acutance.kernels.filters import Filter
+from acutance.kernels.marr_hildreth import MAX_DIRECT_TAPS, LaplacianOfGaussian
+from acutance.ops.base import Cost, HasBorder, HasChannels, LocalOp
+from acutance.ops.context import Context
+from acutance.ops.edges.show import HasOverlay
+from acutance.ops.gaussian_window import MAX_SIGMA, GaussianOp
+from acutance.ops.params import AutoAmount, param
+from acutance.ops.source import Source
+
+_MIN_SIGMA = 0.01
+_SIGMA = "The Gaussian's standard deviation, in pixels."
+_AUTO_SHARE = 0.75
+
+
+class Laplacian(HasBorder, HasChannels, HasOverlay, LocalOp):
+    """The Laplacian. With `overlay: -1` it sharpens.
+
+    The mask is [0 1 0; 1 −4 1; 0 1 0], or [1 1 1; 1 −8 1; 1 1 1] with 8 neighbours.
+    """
+
+    op: Literal["laplacian"] = "laplacian"
+    family = "edges"
+    example = {"overlay": -1}
+
+    neighbors: Literal[4, 8] = param(4, "4 leaves the diagonal neighbours out; 8 counts them.")
+
+    def filter(self, source: Source, context: Context) -> Filter:
+        return self.shown(laplacian_filter(self.neighbors), context)
+
+    def cost(self, shape: Shape) -> Cost:
+        return Cost(0.5)
+
+
+class LaplacianOfGaussianOp(GaussianOp):
+    family = "edges"
+
+    def mask(self, context: Context) -> LaplacianOfGaussian:
+        context.resolve(size=self.size or gaussian_size(self.sigma))
+        return LaplacianOfGaussian(self.sigma, *self.sides)
+
+    def cost(self, shape: Shape) -> Cost:
+        rows, columns = self.sides
+        return Cost(0.4 + 0.03 * (rows * columns if rows * columns <= MAX_DIRECT_TAPS else 3 * (rows + columns)))
+
+
+class SmoothedLaplacian(HasOverlay, LaplacianOfGaussianOp):
+    """The Laplacian of a Gaussian: a second derivative that noise disturbs less.
+
+    The mask is G·(r² − 2σ²)/σ⁴ less its mean, where G is the sampled Gaussian scaled to sum 1, as MATLAB's
+    `fspecial('log', size, sigma)`.
+    """
+
+    op: Literal["laplacian_of_gaussian"] = "laplacian_of_gaussian"
+    example = {"sigma": 1.0, "overlay": -1}
+
+    sigma: float = param(1.0, _SIGMA, ge=_MIN_SIGMA, le=MAX_SIGMA)
+
+    def filter(self, source: Source, context: Context) -> Filter:
+        return self.shown(self.mask(context).filter(), context)
+
+
+class ZeroCrossings(LaplacianOfGaussianOp):
+    """Marr and Hildreth's edge map: thin contours where the Laplacian of a Gaussian changes sign.
+
+    A pixel is white if its response is negative, and that of a pixel beside, above or below it is positive and
+    higher by more than `threshold`. So is a pixel whose response is zero, between opposite signs more than twice
+    `threshold` apart (Marr and Hildreth 1980). A threshold of 0 gives closed contours.
+    """
+
+    op: Literal["zero_crossings"] = "zero_crossings"
+
+    sigma: float = param(2.0, _SIGMA, ge=_MIN_SIGMA, le=MAX_SIGMA)
+    threshold: AutoAmount = param(
+        "auto", "The least change of the response across an edge. Auto: 0.75 of its mean absolute value."
+    )
+
+    def filter(self, source: Source, context: Context) -> Filter:
+        mask = self.mask(context)
+        if self.threshold != "auto":
+            return mask.crossings_filter(context.level(self.threshold), context.white)
+        response = source.then(replace(mask.filter(), border=context.border)).pixels
+        threshold = _AUTO_SHARE * cv2.norm(response, cv2.NORM_L1) / response.size
+        context.resolve(threshold=threshold)
+        return mask.crossings_filter(threshold, context.white)
+
+    def cost(self, shape: Shape) -> Cost:
+        nanoseconds = super().cost(shape).nanoseconds
+        return Cost(2 * nanoseconds + 1, 4) if self.threshold == "auto" else Cost(nanoseconds + 1)

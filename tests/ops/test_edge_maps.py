@@ -53,8 +53,8 @@ def test_a_long_weak_edge_joined_to_one_strong_spot_survives_whole():
     pixels[:, 50:] = 20
     step = CANNY | {"low": 20, "high": 100}
     assert not run(pixels, step).any()
-    pixels[-20:, 50:] = np.linspace(20, 90, 20)[:, None]
-    edges = run(pixels, step, threads=2)[:-30]
+    pixels[-50:, 50:] = np.linspace(20, 69, 50)[:, None]
+    edges = run(pixels, step, threads=2)[:-60]
     assert (edges[:, 49] == 255).all()
     assert np.count_nonzero(edges) == len(edges)
 

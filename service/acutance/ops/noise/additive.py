@@ -7,6 +7,7 @@ from typing import Annotated, Literal, Self, TypeAlias
 import numpy as np
 from pydantic import Field, model_validator
 
+from acutance.analysis.histogram import visible
 from acutance.errors import ParameterError
 from acutance.image import Shape
 from acutance.kernels import noise
@@ -53,10 +54,7 @@ class GaussianNoise(NoiseOp):
 
 
 def _visible_power(source: Source) -> float:
-    pixels = source.pixels
-    if source.alpha is not None and source.alpha.any():
-        pixels = pixels[source.alpha > 0]
-    samples = pixels.ravel()
+    samples = visible(source.pixels, source.alpha).ravel()
     return float(np.einsum("i,i", samples, samples, dtype=np.float64)) / samples.size
 
 

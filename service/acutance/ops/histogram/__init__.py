@@ -1,0 +1,1 @@
+"""Operations that reshape the histogram. Wholly transparent pixels are not counted."""

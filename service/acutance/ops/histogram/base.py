@@ -1,0 +1,56 @@
+"""What the histogram operations share: they measure and map one plane at a time, by default the luma."""
+
+import cv2
+import numpy as np
+
+from acutance.image import Array
+from acutance.kernels.counting import Bins, look_up_binned
+from acutance.kernels.filters import Filter, curve_filter, split_channels
+from acutance.kernels.tables import every_level, table_filter
+from acutance.ops.base import CHANNELS_DESCRIPTION, Channels, HasChannels, LocalOp
+from acutance.ops.context import Context
+from acutance.ops.params import param
+from acutance.ops.source import Source
+
+
+class HistogramOp(HasChannels, LocalOp):
+    family = "histogram"
+    reads_neighbours = False
+
+    channels: Channels = param("luma", CHANNELS_DESCRIPTION)
+
+    def plane_filter(self, plane: Array, channel: int | None, source: Source, context: Context) -> Filter:
+        """The filter for one (rows, columns, 1) plane. `channel` is None for grey and for luma."""
+        raise NotImplementedError
+
+    def run(self, source: Source, context: Context) -> Source:
+        # The pixels are read twice, to measure and to map, so they are computed first.
+        return super().run(source.with_pixels(source.pixels), context)
+
+    def filter(self, source: Source, context: Context) -> Filter:
+        if source.shape.channels == 1:
+            return self.plane_filter(source.pixels, None, source, context)
+        filters = [
+            _tabulated(self.plane_filter(plane[..., None], channel, source, context), source)
+            for channel, plane in enumerate(split_channels(source.pixels))
+        ]
+
+        def run(band: Array, out: Array, top: int) -> None:
+            results = np.empty((3, *out.shape[:2], 1), np.float32)
+            for step, plane, result in zip(filters, split_channels(band), results, strict=True):
+                step.run(plane[..., None], result, top)
+            cv2.merge(list(results), out)
+
+        return Filter(run, reads=filters[0].reads)
+
+
+def _tabulated(step: Filter, source: Source) -> Filter:
+    if step.curve is None or source.dtype.kind == "f":
+        return step
+    return table_filter(step.curve(every_level(source.dtype)), source.dtype)
+
+
+def remapping(bins: Bins, results: Array) -> Filter:
+    """Sends the samples of each bin to that bin's result."""
+    table = results.astype(np.float32)
+    return curve_filter(lambda levels: look_up_binned(levels, bins, table))

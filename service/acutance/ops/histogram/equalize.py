@@ -1,0 +1,73 @@
+"""Histogram equalisation, of the whole image and tile by tile."""
+
+import math
+from typing import Annotated, Literal, TypeAlias
+
+from pydantic import Field
+
+from acutance.analysis.histogram import extremes, histogram, visible
+from acutance.image import Array, Shape
+from acutance.kernels.clahe import MAX_BINS, Span, clahe_filter
+from acutance.kernels.filters import Filter
+from acutance.ops.base import Cost
+from acutance.ops.context import Context
+from acutance.ops.histogram.base import HistogramOp, remapping
+from acutance.ops.params import expecting, param, rows_and_columns
+from acutance.ops.source import Source
+
+MAX_TILES = 128
+_Count: TypeAlias = Annotated[int, Field(ge=1, le=MAX_TILES)]
+Tiles: TypeAlias = Annotated[
+    _Count | Annotated[list[_Count], Field(min_length=2, max_length=2)],
+    expecting(f"a whole number from 1 to {MAX_TILES}, or [down, across]"),
+]
+
+
+class Equalize(HistogramOp):
+    """Spread the levels so that the histogram is as flat as it can be.
+
+    W·CDF(f), where CDF(r) is the share of pixels ≤ r. Values are counted at the nearest whole level; a float image
+    has 65,536 bins from 0 to W.
+    """
+
+    op: Literal["equalize"] = "equalize"
+
+    def plane_filter(self, plane: Array, channel: int | None, source: Source, context: Context) -> Filter:
+        counted = histogram(visible(plane, source.alpha), source.depth, context.white)
+        return remapping(counted.bins, context.white * counted.cumulative_shares)
+
+    def cost(self, shape: Shape) -> Cost:
+        return Cost(0.5, 4)
+
+
+class Clahe(HistogramOp):
+    """Equalise each part of the image on its own, with a limit on how much contrast is added.
+
+    Each tile's histogram is cut off at `clip_limit` times its mean height, the excess is spread evenly, and each
+    pixel blends the W·CDF of the four nearest tiles (Zuiderveld 1994). At 8 bits it is within one level of OpenCV's.
+    Deeper images use the same 256 bins and interpolate between them, so a setting looks alike at every depth and no
+    precision is lost. The bins span 0…W, and for int16 and float images any values beyond.
+    """
+
+    example = {"clip_limit": 3}
+
+    op: Literal["clahe"] = "clahe"
+    tiles: Tiles = param(8, "How many tiles along each side, or [down, across]. A tile is at least one pixel.")
+    clip_limit: float = param(2, "The tallest bin allowed, over the mean bin. 256 or more is no limit.", gt=0, le=1e6)
+
+    def plane_filter(self, plane: Array, channel: int | None, source: Source, context: Context) -> Filter:
+        low, high, bins = 0.0, context.white, MAX_BINS
+        if source.depth in ("int16", "float32"):
+            least, most = extremes(visible(plane, source.alpha))
+            low, high = min(low, least), max(high, most)
+        if source.depth != "float32":
+            bins = min(bins, math.ceil(high - low) + 1)
+        asked = rows_and_columns(self.tiles)
+        tiles = min(asked[0], plane.shape[0]), min(asked[1], plane.shape[1])
+        if tiles != asked:
+            context.resolve(tiles=list(tiles))
+        return clahe_filter(plane, source.alpha, Span(low, high, bins), tiles, self.clip_limit, context.white)
+
+    def cost(self, shape: Shape) -> Cost:
+        across = min(rows_and_columns(self.tiles)[1], shape.columns)
+        return Cost(1.2 + 20 * across / shape.columns, 6)

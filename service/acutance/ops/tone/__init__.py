@@ -1,0 +1,1 @@
+"""Operations that map each pixel by its own value."""

@@ -1,0 +1,74 @@
+"""Ways from colour to one grey channel."""
+
+from dataclasses import replace
+from typing import Literal
+
+import cv2
+import numpy as np
+
+from acutance.errors import ParameterError
+from acutance.image import Array, Shape
+from acutance.kernels.filters import Filter
+from acutance.kernels.luma import luma_filter
+from acutance.ops.base import Cost, Op
+from acutance.ops.context import Context
+from acutance.ops.params import REQUIRED, param
+from acutance.ops.source import Source
+
+
+class _ToGrey(Op):
+    family = "tone"
+    reads_neighbours = False
+
+    def _through(self, step: Filter, source: Source, context: Context) -> Source:
+        if source.shape.channels == 1:
+            return source
+        grey = source.then(replace(step, stopwatch=context.stopwatch))
+        # A colour profile does not describe a grey image.
+        return replace(grey, metadata=replace(source.metadata, icc_profile=None))
+
+    def result_shape(self, shape: Shape) -> Shape:
+        return shape._replace(channels=1)
+
+    def cost(self, shape: Shape) -> Cost:
+        return Cost(0.2)
+
+
+class Grayscale(_ToGrey):
+    """Turn colour into grey.
+
+    Y = 0.299 R + 0.587 G + 0.114 B (ITU-R BT.601). A grey image stays as it is.
+    """
+
+    op: Literal["grayscale"] = "grayscale"
+
+    def run(self, source: Source, context: Context) -> Source:
+        return self._through(luma_filter(source.dtype), source, context)
+
+
+class Channel(_ToGrey):
+    """Take one channel, as a grey image.
+
+    Channels count from 0 in the order red, green, blue, alpha; or grey, alpha. A colour channel keeps the image's
+    alpha. Alpha itself comes out as an opaque picture, white where the image was opaque.
+    """
+
+    example = {"index": 0}
+
+    op: Literal["channel"] = "channel"
+    index: int = param(REQUIRED, "Which channel: 0 is red, or grey.", ge=0, le=3)
+
+    def run(self, source: Source, context: Context) -> Source:
+        colours = source.shape.channels
+        if self.index == colours and source.alpha is not None:
+            picture = source.alpha[..., None] * np.float32(source.white / source.opaque)
+            metadata = replace(source.metadata, icc_profile=None)
+            return replace(source.with_pixels(picture), alpha=None, metadata=metadata)
+        if self.index >= colours:
+            last = colours - (source.alpha is None)
+            raise ParameterError("index", f"The image's last channel is number {last}. Use that or a lower index.")
+
+        def extract(band: Array, out: Array, _top: int) -> None:
+            cv2.extractChannel(band, self.index, out[..., 0])
+
+        return self._through(Filter(extract, reads=source.dtype, writes=source.dtype, channels=1), source, context)

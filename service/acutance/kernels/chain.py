@@ -1,5 +1,6 @@
 """Runs a chain of filters a band of rows at a time, so that no image between them is ever held whole."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from time import perf_counter
 from typing import Any
@@ -9,7 +10,7 @@ import numpy as np
 from acutance.image import Array, Shape
 from acutance.kernels import parallel
 from acutance.kernels.borders import gather, outer_columns, source_indexes
-from acutance.kernels.filters import MIN_COLUMNS, Filter
+from acutance.kernels.filters import MIN_COLUMNS, Filter, Stopwatch
 from acutance.kernels.rounding import Rounding
 from acutance.kernels.tables import every_level, narrowed, table_filter
 
@@ -28,6 +29,12 @@ class Chain:
     def __init__(self, source: Array, filters: tuple[Filter, ...] = ()) -> None:
         self._source = source
         self._filters = filters
+
+    @classmethod
+    def painted(cls, shape: Shape, paint: Callable[[Array, int], None], stopwatch: Stopwatch) -> "Chain":
+        """Float32 pixels that `paint(out, top)` makes, a band at a time, from something other than the same rows."""
+        blank = np.broadcast_to(np.uint8(0), shape)
+        return cls(blank, (Filter(lambda _blank, out, top: paint(out, top), reads=blank.dtype, stopwatch=stopwatch),))
 
     @property
     def shape(self) -> Shape:

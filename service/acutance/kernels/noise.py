@@ -21,9 +21,9 @@ class Stream(NamedTuple):
     first: int
 
 
-def stream_key(model: str, seed: int) -> int:
-    """Two noise models are independent even when they share a seed."""
-    return int.from_bytes(blake2b(f"{model} {seed}".encode(), digest_size=8).digest()) >> 2
+def stream_key(model: str, seed: int, page: int) -> int:
+    """Two noise models, and two pages of a stack, are independent even when they share a seed."""
+    return int.from_bytes(blake2b(f"{model} {seed} {page}".encode(), digest_size=8).digest()) >> 2
 
 
 @subroutine

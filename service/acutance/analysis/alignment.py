@@ -1,0 +1,114 @@
+"""Finds how far one frame is shifted from another, to a small fraction of a pixel."""
+
+import cv2
+import numpy as np
+
+from acutance.image import Array
+from acutance.kernels.luma import luma
+from acutance.kernels.resampling import shifting
+
+_COARSE_PIXELS = 1 << 18
+_PATCH = 768
+"""The side of the part that is compared in full detail. More would add time, and no useful precision."""
+_SMALLEST = 8
+_ROUNDS = 12
+_SETTLED = 2e-3
+
+
+def _pyramid(pixels: Array, alpha: Array | None) -> list[Array]:
+    """The luma with mean 0 and deviation 1, then halved until it is small. Transparent pixels are 0."""
+    plane = luma(pixels)[..., 0]
+    shown = None if alpha is None else (alpha > 0).view(np.uint8)
+    mean, deviation = (value.item() for value in cv2.meanStdDev(plane, mask=shown))
+    plane = plane - np.float32(mean)
+    plane /= np.float32(deviation) or 1
+    if shown is not None:
+        plane *= shown
+    levels = [plane]
+    while levels[-1].size > _COARSE_PIXELS and min(levels[-1].shape) >= 8 * _SMALLEST:
+        levels.append(cv2.pyrDown(levels[-1]))
+    return levels
+
+
+def _spectrum(plane: Array) -> Array:
+    """With the rim faded, so that the frame's own edges do not match each other."""
+    fades = [np.sin(np.pi / 2 * np.minimum(4 * np.minimum(at, 1 - at), 1)) ** 2 for at in map(_centres, plane.shape)]
+    size = [cv2.getOptimalDFTSize(side) for side in plane.shape]
+    return np.fft.rfft2(plane * np.outer(*fades).astype(np.float32), [side + side % 2 for side in size], (0, 1))
+
+
+def _centres(length: int) -> Array:
+    return (np.arange(length) + 0.5) / length
+
+
+def _whole_shift(reference: Array, frame: Array) -> Array:
+    """The peak of the cross-correlation of two spectra. Half whitening sharpens it without lifting noise far."""
+    product = frame * reference.conj()
+    surface = np.fft.irfft2(product / np.sqrt(np.abs(product) + 1e-12))
+    peak, sides = np.array(np.unravel_index(surface.argmax(), surface.shape)), np.array(surface.shape)
+    return ((peak + sides // 2) % sides - sides // 2).astype(np.float64)
+
+
+def _slopes(plane: Array) -> Array:
+    """Down and across, each flat and with mean 0, which makes the fit blind to a change of brightness."""
+    slopes = np.stack([plane[2:, 1:-1] - plane[:-2, 1:-1], plane[1:-1, 2:] - plane[1:-1, :-2]]).reshape(2, -1)
+    return (slopes - slopes.mean(axis=1, keepdims=True)) / 2
+
+
+def _busiest_patch(plane: Array) -> tuple[slice, slice]:
+    rows, columns = (min(side, _PATCH) for side in plane.shape)
+    patches = [
+        np.s_[y : y + rows, x : x + columns]
+        for y in np.linspace(0, plane.shape[0] - rows, -(-plane.shape[0] // rows), dtype=int)
+        for x in np.linspace(0, plane.shape[1] - columns, -(-plane.shape[1] // columns), dtype=int)
+    ]
+
+    def weakest_direction(patch: tuple[slice, slice]) -> float:
+        slopes = _slopes(cv2.blur(plane[patch], (4, 4))[::4, ::4])
+        return float(np.linalg.eigvalsh(slopes @ slopes.T)[0])
+
+    return patches[0] if len(patches) == 1 else max(patches, key=weakest_direction)
+
+
+def _refined(reference: Array, frame: Array, shift: Array) -> Array:
+    """Lucas and Kanade's (1981) rounds on the part that both show, starting within a pixel or two."""
+    whole = np.round(shift).astype(int)
+    overlap = np.array(reference.shape) - np.abs(whole)
+    if overlap.min() < 2 * _SMALLEST:
+        return shift
+    (y, x), (frame_y, frame_x) = np.maximum(-whole, 0), np.maximum(whole, 0)
+    reference, frame = reference[y:, x:][: overlap[0], : overlap[1]], frame[frame_y:, frame_x:]
+    patch = _busiest_patch(reference)
+    fixed, moving = (cv2.GaussianBlur(plane[patch], (0, 0), 1) for plane in (reference, frame))
+    rim = np.s_[4:-4, 4:-4]
+    slopes, rest, moved = _slopes(fixed[rim]), shift - whole, np.empty((1, *moving.shape), np.float32)
+    for _ in range(_ROUNDS):
+        shifting(moving.shape, -rest[1], -rest[0], "cubic").painter([moving], 0)(moved, 0)
+        # Slopes from both frames: the noise of each then cancels, instead of damping the step.
+        curvature = slopes @ _slopes(moved[0][rim]).T
+        gain = fixed[rim].std() / (moved[0][rim].std() or 1)
+        step = np.linalg.lstsq(gain * curvature, slopes @ (fixed - gain * moved[0])[5:-5, 5:-5].ravel(), 1e-3)[0]
+        rest = rest + np.clip(step, -1, 1)
+        if np.abs(rest).max() > 3:
+            return shift
+        if np.abs(step).max() < _SETTLED:
+            break
+    return whole + rest
+
+
+class Aligner:
+    """Measures frames against one reference of the same size."""
+
+    def __init__(self, pixels: Array, alpha: Array | None) -> None:
+        self._levels = _pyramid(pixels, alpha)
+        self._spectrum = _spectrum(self._levels[-1])
+
+    def shift_of(self, pixels: Array, alpha: Array | None) -> tuple[float, float]:
+        """How far right and down the frame's content lies. A featureless frame has not moved."""
+        levels = _pyramid(pixels, alpha)
+        if min(levels[0].shape) < _SMALLEST or not (levels[-1].any() and self._levels[-1].any()):
+            return 0.0, 0.0
+        shift = _whole_shift(self._spectrum, _spectrum(levels[-1])) / 2
+        for reference, frame in zip(self._levels[::-1], levels[::-1], strict=True):
+            shift = _refined(reference, frame, 2 * shift)
+        return round(float(shift[1]), 3) + 0.0, round(float(shift[0]), 3) + 0.0

@@ -1,0 +1,44 @@
+"""Another image, seen as the step's own input is: in its levels, at its size."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from acutance.errors import ParameterError
+from acutance.image import Array, Image
+from acutance.ops.source import Source
+
+
+@dataclass(frozen=True, eq=False)
+class Other:
+    pixels: Array
+    """Grey, or with the input's channels."""
+    scale: float
+    """Brings its levels to the input's white."""
+    hidden: Array | None
+    """Where it is wholly transparent but the input is not. Its colour there must not show."""
+
+    @classmethod
+    def fitted(cls, image: Image, source: Source, field: str, label: str) -> "Other":
+        """`field` and `label` say where the image was named, and what to call it in an error."""
+        (rows, columns, channels), wanted = image.shape, source.shape
+        if (rows, columns) != wanted[:2]:
+            raise ParameterError(
+                field,
+                f"{label} is {columns}×{rows} but this step's input is {wanted.columns}×{wanted.rows}. "
+                "Resize or crop one of them first.",
+            )
+        if channels > wanted.channels:
+            raise ParameterError(
+                field,
+                f"{label} is colour but this step's input is grey. "
+                "Make the colour image the input, or pass it through grayscale first.",
+            )
+        hidden = None
+        if image.alpha is not None:
+            hidden = image.alpha <= 0 if source.alpha is None else (image.alpha <= 0) & (source.alpha > 0)
+        return cls(image.pixels, source.white / image.white, hidden if hidden is not None and hidden.any() else None)
+
+    def band(self, top: int, bottom: int, weight: float = 1) -> Array:
+        """A new float32 array of those rows, times the weight."""
+        return np.multiply(self.pixels[top:bottom], np.float32(weight * self.scale), dtype=np.float32)

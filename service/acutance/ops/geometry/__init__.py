@@ -1,0 +1,1 @@
+"""Operations that move pixels. Alpha moves with them."""

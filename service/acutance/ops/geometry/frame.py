@@ -1,0 +1,97 @@
+"""Moves of whole pixels, which change no value."""
+
+from typing import Annotated, Literal, TypeAlias
+
+import cv2
+from pydantic import Field
+
+from acutance.errors import ParameterError
+from acutance.image import Shape
+from acutance.kernels.borders import Margins, pad
+from acutance.ops.base import Cost, HasBorder, Op
+from acutance.ops.context import Context
+from acutance.ops.geometry.moves import rearranged
+from acutance.ops.params import REQUIRED, param
+from acutance.ops.source import Source
+
+MAX_LENGTH = 2**31 - 1
+Length: TypeAlias = Annotated[int, Field(ge=1, le=MAX_LENGTH)]
+Distance: TypeAlias = Annotated[int, Field(ge=0, le=MAX_LENGTH)]
+
+
+class GeometryOp(Op):
+    family = "geometry"
+    reads_neighbours = False  # Those that interpolate weight colour by alpha themselves.
+
+    def cost(self, shape: Shape) -> Cost:
+        return Cost(0.1, 4)
+
+
+class Crop(GeometryOp):
+    """Cut out a rectangle.
+
+    It must lie wholly inside the image.
+    """
+
+    example = {"x": 4, "y": 2, "width": 24, "height": 28}
+
+    op: Literal["crop"] = "crop"
+    x: Distance = param(0, "The first column kept, from 0.")
+    y: Distance = param(0, "The first row kept, from 0.")
+    width: Length = param(REQUIRED, "How many columns are kept.")
+    height: Length = param(REQUIRED, "How many rows are kept.")
+
+    def result_shape(self, shape: Shape) -> Shape:
+        for start, extent, lines, length in (("x", "width", "columns", shape.columns), ("y", "height", "rows", shape.rows)):
+            first, count = getattr(self, start), getattr(self, extent)
+            if first >= length:
+                raise ParameterError(start, f"The image has {length} {lines}. Make {start} less than {length}.")
+            if first + count > length:
+                raise ParameterError(
+                    extent, f"The crop runs past the image's {length} {lines}. Make {extent} at most {length - first}."
+                )
+        return Shape(self.height, self.width, shape.channels)
+
+    def run(self, source: Source, context: Context) -> Source:
+        return rearranged(source, lambda picture: picture[self.y :, self.x :][: self.height, : self.width])
+
+
+class Pad(HasBorder, GeometryOp):
+    """Add margins, filled as `border` says.
+
+    A `zero` margin is black, and transparent if the image has alpha.
+    """
+
+    example = {"top": 8, "bottom": 8, "left": 16, "right": 16}
+
+    op: Literal["pad"] = "pad"
+    top: Distance = param(0, "Rows added above.")
+    bottom: Distance = param(0, "Rows added below.")
+    left: Distance = param(0, "Columns added on the left.")
+    right: Distance = param(0, "Columns added on the right.")
+
+    def result_shape(self, shape: Shape) -> Shape:
+        return Shape(self.top + shape.rows + self.bottom, self.left + shape.columns + self.right, shape.channels)
+
+    def run(self, source: Source, context: Context) -> Source:
+        margins = Margins(self.top, self.bottom, self.left, self.right)
+        return rearranged(source, lambda picture: pad(picture, margins, context.border))
+
+    def cost(self, shape: Shape) -> Cost:
+        result = self.result_shape(shape)
+        return Cost(0.1, 4 + 32 * (result.rows + result.columns) / result.samples)
+
+
+class Flip(GeometryOp):
+    """Mirror the image.
+
+    `horizontal` swaps left and right; `vertical` swaps top and bottom.
+    """
+
+    example = {"direction": "horizontal"}
+
+    op: Literal["flip"] = "flip"
+    direction: Literal["horizontal", "vertical"] = param(REQUIRED, "Which way the pixels move.")
+
+    def run(self, source: Source, context: Context) -> Source:
+        return rearranged(source, lambda picture: cv2.flip(picture, int(self.direction == "horizontal")))

@@ -47,7 +47,7 @@ class StepRunner:
         started, counted = perf_counter(), self._seconds()
         with pointing_at(position):
             result = _run_on_visible_colour(step, source, context)
-            if not isinstance(step, LocalOp):
+            if not isinstance(step, LocalOp) and not result.chain.is_pending:
                 check_finite(result.pixels)
             elif keep:
                 result.image()

@@ -7,6 +7,7 @@ import cv2
 import numpy as np
 
 from acutance.image import Array
+from acutance.kernels.byte_table import look_up_bytes
 from acutance.kernels.filters import Filter
 from acutance.kernels.jit import DEPTHS, kernel, reads, writes
 
@@ -28,7 +29,9 @@ def _look_up_words(samples: Array, table: Array, out: Array) -> None:
 def look_up(samples: Array, table: Array, out: Array) -> None:
     if table.dtype == np.int16:
         table, out = table.view(np.uint16), out.view(np.uint16)
-    if samples.dtype == np.uint8:
+    if samples.dtype == table.dtype == np.uint8:
+        look_up_bytes(samples, table, out)
+    elif samples.dtype == np.uint8:
         cv2.LUT(samples.reshape(len(samples), -1), table, out.reshape(len(out), -1))
     else:
         _look_up_words(samples.reshape(-1).view(np.uint16), table, out.reshape(-1))

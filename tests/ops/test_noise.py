@@ -140,4 +140,4 @@ def test_periodic_noise_follows_its_formula():
     ],
 )
 def test_senseless_parameters(step, field):
-    assert refusal(FLAT, step).pointer == f"/steps/0/{field}"
+    assert refusal(step).pointer == f"/steps/0/{field}"

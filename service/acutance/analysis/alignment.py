@@ -16,14 +16,14 @@ _SETTLED = 2e-3
 
 
 def _pyramid(pixels: Array, alpha: Array | None) -> list[Array]:
-    """The luma with mean 0 and deviation 1, then halved until it is small. Transparent pixels are 0."""
+    """The luma with mean 0 and deviation 1, then halved until it is small. Transparent pixels are NaN."""
     plane = luma(pixels)[..., 0]
     shown = None if alpha is None else (alpha > 0).view(np.uint8)
     mean, deviation = (value.item() for value in cv2.meanStdDev(plane, mask=shown))
     plane = plane - np.float32(mean)
     plane /= np.float32(deviation) or 1
     if shown is not None:
-        plane *= shown
+        plane[shown == 0] = np.nan
     levels = [plane]
     while levels[-1].size > _COARSE_PIXELS and min(levels[-1].shape) >= 8 * _SMALLEST:
         levels.append(cv2.pyrDown(levels[-1]))
@@ -34,7 +34,9 @@ def _spectrum(plane: Array) -> Array:
     """With the rim faded, so that the frame's own edges do not match each other."""
     fades = [np.sin(np.pi / 2 * np.minimum(4 * np.minimum(at, 1 - at), 1)) ** 2 for at in map(_centres, plane.shape)]
     size = [cv2.getOptimalDFTSize(side) for side in plane.shape]
-    return np.fft.rfft2(plane * np.outer(*fades).astype(np.float32), [side + side % 2 for side in size], (0, 1))
+    return np.fft.rfft2(
+        np.nan_to_num(plane) * np.outer(*fades).astype(np.float32), [side + side % 2 for side in size], (0, 1)
+    )
 
 
 def _centres(length: int) -> Array:
@@ -50,9 +52,22 @@ def _whole_shift(reference: Array, frame: Array) -> Array:
 
 
 def _slopes(plane: Array) -> Array:
-    """Down and across, each flat and with mean 0, which makes the fit blind to a change of brightness."""
-    slopes = np.stack([plane[2:, 1:-1] - plane[:-2, 1:-1], plane[1:-1, 2:] - plane[1:-1, :-2]]).reshape(2, -1)
-    return (slopes - slopes.mean(axis=1, keepdims=True)) / 2
+    """Three flat rows: the slope down, the slope across, and the level."""
+    down, across = plane[2:, 1:-1] - plane[:-2, 1:-1], plane[1:-1, 2:] - plane[1:-1, :-2]
+    return np.stack([down / 2, across / 2, plane[1:-1, 1:-1]]).reshape(3, -1)
+
+
+def _correction(fixed: Array, moved: Array) -> Array:
+    """The further shift that best explains the difference between two `_slopes`, whatever their gain and offset."""
+    known = np.isfinite(fixed.sum(axis=0) + moved.sum(axis=0))
+    if np.count_nonzero(known) < _SMALLEST:
+        return np.zeros(2)
+    if not known.all():
+        fixed, moved = fixed.compress(known, axis=1), moved.compress(known, axis=1)
+    fixed, moved = (rows - rows.mean(axis=1, keepdims=True) for rows in (fixed, moved))
+    moved *= fixed[2].std() / (moved[2].std() or 1)
+    # With slopes from both frames the noise of each cancels, instead of damping the step.
+    return np.linalg.lstsq(fixed[:2] @ moved[:2].T, fixed[:2] @ (fixed[2] - moved[2]), 1e-3)[0]
 
 
 def _busiest_patch(plane: Array) -> tuple[slice, slice]:
@@ -64,7 +79,7 @@ def _busiest_patch(plane: Array) -> tuple[slice, slice]:
     ]
 
     def weakest_direction(patch: tuple[slice, slice]) -> float:
-        slopes = _slopes(cv2.blur(plane[patch], (4, 4))[::4, ::4])
+        slopes = np.nan_to_num(_slopes(cv2.pyrDown(cv2.pyrDown(plane[patch])))[:2])
         return float(np.linalg.eigvalsh(slopes @ slopes.T)[0])
 
     return patches[0] if len(patches) == 1 else max(patches, key=weakest_direction)
@@ -84,10 +99,7 @@ def _refined(reference: Array, frame: Array, shift: Array) -> Array:
     slopes, rest, moved = _slopes(fixed[rim]), shift - whole, np.empty((1, *moving.shape), np.float32)
     for _ in range(_ROUNDS):
         shifting(moving.shape, -rest[1], -rest[0], "cubic").painter([moving], 0)(moved, 0)
-        # Slopes from both frames: the noise of each then cancels, instead of damping the step.
-        curvature = slopes @ _slopes(moved[0][rim]).T
-        gain = fixed[rim].std() / (moved[0][rim].std() or 1)
-        step = np.linalg.lstsq(gain * curvature, slopes @ (fixed - gain * moved[0])[5:-5, 5:-5].ravel(), 1e-3)[0]
+        step = _correction(slopes, _slopes(moved[0][rim]))
         rest = rest + np.clip(step, -1, 1)
         if np.abs(rest).max() > 3:
             return shift
@@ -106,7 +118,7 @@ class Aligner:
     def shift_of(self, pixels: Array, alpha: Array | None) -> tuple[float, float]:
         """How far right and down the frame's content lies. A featureless frame has not moved."""
         levels = _pyramid(pixels, alpha)
-        if min(levels[0].shape) < _SMALLEST or not (levels[-1].any() and self._levels[-1].any()):
+        if min(levels[0].shape) < _SMALLEST:
             return 0.0, 0.0
         shift = _whole_shift(self._spectrum, _spectrum(levels[-1])) / 2
         for reference, frame in zip(self._levels[::-1], levels[::-1], strict=True):

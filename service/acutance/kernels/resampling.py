@@ -65,10 +65,7 @@ def _totals(_typing: Any, vectors: Any) -> Any:
 
 
 @kernel(
-    *[
-        (reads(depth, 2), reads(np.int64, 1), reads(np.float32, 2), INT, writes(np.float32, 2))
-        for depth in PLANE_DEPTHS
-    ]
+    *[(reads(depth, 2), reads(np.int64, 1), reads(np.float32, 2), INT, writes(np.float32, 2)) for depth in PLANE_DEPTHS]
 )
 def _mix_rows(plane: Array, starts: Array, weights: Array, top: int, lines: Array) -> None:
     columns, taps, zeros = plane.shape[1], weights.shape[1], wide.zeros(lines, 128)

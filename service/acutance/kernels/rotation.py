@@ -90,7 +90,9 @@ def turned_size(size: tuple[int, int], degrees: float) -> tuple[int, int]:
     return math.ceil(rows * cosine + columns * sine - 1e-6), math.ceil(columns * cosine + rows * sine - 1e-6)
 
 
-def turning(size: tuple[int, int], new_size: tuple[int, int], degrees: float, interpolation: Interpolation) -> Resampling:
+def turning(
+    size: tuple[int, int], new_size: tuple[int, int], degrees: float, interpolation: Interpolation
+) -> Resampling:
     """Counter-clockwise on screen, with the middle of the picture in the middle of the new frame."""
     cosine, sine = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
     (middle_y, middle_x), (new_y, new_x) = (np.array([size, new_size]) - 1) / 2

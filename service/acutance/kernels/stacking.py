@@ -45,7 +45,8 @@ def stacked_median(band: Array, layers: Sequence[Layer], top: int, out: Array) -
                 count = count - ~counts[None, ..., None]
         _sort(stack)
         lower, upper = (
-            np.take_along_axis(stack, rank, 0)[0] if count.ndim else stack[rank] for rank in ((count - 1) // 2, count // 2)
+            np.take_along_axis(stack, rank, 0)[0] if count.ndim else stack[rank]
+            for rank in ((count - 1) // 2, count // 2)
         )
         out[start:stop] = (lower + upper) / 2
 

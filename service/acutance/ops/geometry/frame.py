@@ -42,7 +42,10 @@ class Crop(GeometryOp):
     height: Length = param(REQUIRED, "How many rows are kept.")
 
     def result_shape(self, shape: Shape) -> Shape:
-        for start, extent, lines, length in (("x", "width", "columns", shape.columns), ("y", "height", "rows", shape.rows)):
+        for start, extent, lines, length in (
+            ("x", "width", "columns", shape.columns),
+            ("y", "height", "rows", shape.rows),
+        ):
             first, count = getattr(self, start), getattr(self, extent)
             if first >= length:
                 raise ParameterError(start, f"The image has {length} {lines}. Make {start} less than {length}.")

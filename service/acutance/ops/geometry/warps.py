@@ -74,7 +74,9 @@ class Rotate(_Uncovering):
     def run(self, source: Source, context: Context) -> Source:
         size, fill = self.result_shape(source.shape)[:2], context.level(self.fill)
         if self.angle % 90:
-            return resampled(source, turning(source.shape[:2], size, self.angle % 360, self.interpolation), fill, context)
+            return resampled(
+                source, turning(source.shape[:2], size, self.angle % 360, self.interpolation), fill, context
+            )
         if quarters := int(self.angle % 360) // 90:
             source = rearranged(source, lambda picture: cv2.rotate(picture, _QUARTER_TURNS[quarters]))
         rows, columns, _ = source.shape

@@ -1,9 +1,12 @@
 """What the histogram operations share: they measure and map one plane at a time, by default the luma."""
 
+from dataclasses import replace
+
 import cv2
 import numpy as np
 
 from acutance.image import Array
+from acutance.kernels.byte_luma import ROUNDED_LUMA, through_rounded_luma
 from acutance.kernels.counting import Bins, look_up_binned
 from acutance.kernels.filters import Filter, curve_filter, split_channels
 from acutance.kernels.tables import every_level, table_filter
@@ -25,7 +28,12 @@ class HistogramOp(HasChannels, LocalOp):
 
     def run(self, source: Source, context: Context) -> Source:
         # The pixels are read twice, to measure and to map, so they are computed first.
-        return super().run(source.with_pixels(source.pixels), context)
+        source = source.with_pixels(source.pixels)
+        if self.channels == "luma" and source.shape.channels == 3 and source.dtype == np.uint8:
+            plane = source.then(ROUNDED_LUMA).pixels
+            step = through_rounded_luma(_tabulated(self.plane_filter(plane, None, source, context), source), plane)
+            return source.then(replace(step, stopwatch=context.stopwatch))
+        return super().run(source, context)
 
     def filter(self, source: Source, context: Context) -> Filter:
         if source.shape.channels == 1:

@@ -8,6 +8,7 @@ import numpy as np
 
 from acutance.errors import ParameterError
 from acutance.image import Array, Shape
+from acutance.kernels.byte_luma import ROUNDED_LUMA, is_full_byte
 from acutance.kernels.filters import Filter
 from acutance.kernels.luma import luma_filter
 from acutance.ops.base import Cost, Op
@@ -43,7 +44,10 @@ class Grayscale(_ToGrey):
     op: Literal["grayscale"] = "grayscale"
 
     def run(self, source: Source, context: Context) -> Source:
-        return self._through(luma_filter(source.dtype), source, context)
+        step = luma_filter(source.dtype)
+        if source.dtype == np.uint8:
+            step = replace(step, rounded=lambda rounding: ROUNDED_LUMA if is_full_byte(rounding) else None)
+        return self._through(step, source, context)
 
 
 class Channel(_ToGrey):

@@ -19,7 +19,9 @@ MAX_LEVEL = 1e12
 def param(default: Any, description: str, *, example: Any = PydanticUndefined, **constraints: Any) -> Any:
     """Declare a parameter. Its example is `example`, else the value in the op's own example, else the default."""
     examples = None if example is PydanticUndefined else [example]
-    return Field(default, description=description, examples=examples, **constraints)
+    # A whole-number default must become the float that its field holds, or reporting it warns.
+    whole = type(default) is int
+    return Field(default, description=description, examples=examples, validate_default=whole, **constraints)
 
 
 def expecting(what: str) -> WrapValidator:

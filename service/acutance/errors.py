@@ -33,6 +33,11 @@ class AcutanceError(Exception):
         self.detail = detail
         self.errors = tuple(errors)
 
+    @staticmethod
+    def unforeseen() -> "AcutanceError":
+        """Stands in for any other exception, whose text is for the log alone."""
+        return AcutanceError("The service met a fault of its own. Report it, with the X-Request-ID and the log.")
+
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.detail, self.errors)
 

@@ -12,7 +12,7 @@ from acutance.errors import BadRequest
 from acutance.image import Array
 from acutance.kernels.parallel import using_threads
 from acutance.pipeline.comparison import compare_uploads
-from acutance.pipeline.limits import Limits
+from acutance.pipeline.limits import LOCAL_LIMITS, Limits
 from acutance.pipeline.plan import make_plan
 from acutance.pipeline.report import Metrics, Report, StepReport, WarningReport
 from acutance.pipeline.runner import Output, execute
@@ -21,8 +21,6 @@ from acutance.pipeline.validation import parse_pipeline, validate_pipeline
 
 ImageLike: TypeAlias = Array | bytes | bytearray | memoryview | str | os.PathLike[str]
 PipelineLike: TypeAlias = Sequence[Mapping[str, Any]] | Mapping[str, Any] | str | bytes | os.PathLike[str]
-
-LIBRARY_LIMITS = Limits(max_pixels=1 << 30)
 
 
 @dataclass(frozen=True)
@@ -64,7 +62,7 @@ def process(
     images: Mapping[str, ImageLike] | None = None,
     threads: int = 1,
     *,
-    limits: Limits = LIBRARY_LIMITS,
+    limits: Limits = LOCAL_LIMITS,
 ) -> Result:
     """Run a pipeline on an array, a path or the bytes of a file. Bad input raises `AcutanceError`.
 
@@ -102,7 +100,7 @@ def compare(
 ) -> Metrics:
     """Score an image against a reference. `ssim` and `white` are the pipeline's `ssim` and `input.white`."""
     options = {"metrics": list(metrics), "ssim": ssim or {}, "input": {"white": white}}
-    plan = make_plan(validate_pipeline(options, LIBRARY_LIMITS), _files(image, reference, None), LIBRARY_LIMITS)
+    plan = make_plan(validate_pipeline(options, LOCAL_LIMITS), _files(image, reference, None), LOCAL_LIMITS)
     with using_threads(lambda: threads):
         return compare_uploads(plan)["metrics"]
 

@@ -38,9 +38,30 @@ def _folded(value: Any, words: frozenset[str]) -> Any:
     return value
 
 
+def _add_examples(schema: dict[str, Any], model: type[Any]) -> None:
+    """Give every field an example: its own, else the one in the op's example, else its default."""
+    example = getattr(model, "example", {})
+    for name, field in schema["properties"].items():
+        field.pop("title", None)
+        if "const" in field:
+            field.setdefault("description", f"Always `{field['const']}`.")
+            schema["required"] = list(dict.fromkeys([name, *schema.get("required", [])]))
+        known = [
+            source[key] for source, key in ((example, name), (field, "default"), (field, "const")) if key in source
+        ]
+        if known and known[0] is not None:
+            field.setdefault("examples", known[:1])
+
+
 class Model(BaseModel):
     model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True, serialize_by_alias=True
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        defer_build=True,
+        validate_default=True,
+        serialize_by_alias=True,
+        json_schema_extra=_add_examples,
     )
 
     @model_validator(mode="before")

@@ -46,11 +46,13 @@ def readers_of(pipeline: Pipeline) -> Counter[str]:
     return Counter([*reads, *pipeline.output_ids])
 
 
-def estimate_steps(pipeline: Pipeline, shapes: dict[str, Shape], upload: PageHeader, page_count: int) -> Estimate:
-    """For one page, metrics included."""
+def estimate_steps(
+    pipeline: Pipeline, shapes: dict[str, Shape], upload: PageHeader, page_count: int
+) -> tuple[Estimate, list[float]]:
+    """For one page: the whole, metrics included, and the seconds of each step."""
     readers = readers_of(pipeline)
     held: dict[str, float] = {}
-    total = Estimate()
+    total, seconds = Estimate(), []
     for position, (name, step) in enumerate(zip(pipeline.step_ids, pipeline.steps, strict=True)):
         source = pipeline.input_of(position)
         with pointing_at(position):
@@ -64,7 +66,8 @@ def estimate_steps(pipeline: Pipeline, shapes: dict[str, Shape], upload: PageHea
             samples = samples * max(1, MIN_COLUMNS // shapes[source].columns) if step.reads_neighbours else samples
         if step.reads_pages():
             samples *= page_count
-        total = total.then(Estimate(_STEP_SECONDS + cost.nanoseconds * samples / 1e9, working + sum(held.values())))
+        seconds.append(_STEP_SECONDS + cost.nanoseconds * samples / 1e9)
+        total = total.then(Estimate(seconds[-1], working + sum(held.values())))
         # A banded step holds no result of its own, but keeps its input alive.
         held[name] = held.get(source, 0) if in_bands and readers[name] <= 1 else 4 * shapes[name].samples
         for read in pipeline.reads_of(position).values():
@@ -73,7 +76,7 @@ def estimate_steps(pipeline: Pipeline, shapes: dict[str, Shape], upload: PageHea
                 held.pop(read, None)
     scoring = sum(_METRIC_NANOSECONDS.get(metric, 0.1) for metric in pipeline.metrics) * shapes[UPLOAD].samples / 1e9
     rescaling = 4 * shapes[pipeline.output_ids[-1]].samples * (pipeline.output.scale == "normalize")
-    return total.then(Estimate(scoring * len(pipeline.output_ids), sum(held.values()) + rescaling))
+    return total.then(Estimate(scoring * len(pipeline.output_ids), sum(held.values()) + rescaling)), seconds
 
 
 def estimate_decoding(uploads: list[Upload]) -> Estimate:

@@ -17,3 +17,7 @@ class Limits:
     job_seconds: float = 0
     """The deadline that the same work would have as a job, so that a refusal can say whether that helps."""
     memory_bytes: float = math.inf
+
+
+LOCAL_LIMITS = Limits(max_pixels=1 << 30)
+"""For the library and the command line, whose user owns the machine."""

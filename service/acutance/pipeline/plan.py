@@ -20,15 +20,19 @@ class Plan:
     """Those that the pipeline uses."""
     pages: list[int]
     """Which of the upload's decoded pages go through the steps."""
-    fixed: Estimate
-    """What decoding costs."""
-    work: Estimate
-    """What the steps, metrics and encoding cost."""
+    decoding: Estimate
+    steps: Estimate
+    """With the metrics."""
+    encoding: Estimate
+    step_seconds: list[float]
+    """Each step's share, on one page."""
+    all_results_bytes: int
+    """What one page's results take if none is let go."""
     notices: list[Notice]
 
     @property
     def memory_bytes(self) -> int:
-        return int(self.fixed.bytes + self.work.bytes)
+        return int((self.decoding + self.steps + self.encoding).bytes)
 
 
 def make_plan(pipeline: Pipeline, files: Files, limits: Limits) -> Plan:
@@ -39,22 +43,22 @@ def make_plan(pipeline: Pipeline, files: Files, limits: Limits) -> Plan:
     pages = list(range(len(headers))) if page == "all" else [(page or 0) if len(headers) > 1 else 0]
 
     work, output_pixels = Estimate(), 0
-    known: dict[tuple[PageHeader, ...], tuple[dict[str, Shape], Estimate]] = {}
+    known: dict[tuple[PageHeader, ...], tuple[dict[str, Shape], Estimate, list[float]]] = {}
     for index in pages:
         given = {name: upload.header.pages[index % len(upload.header.pages)] for name, upload in uploads.items()}
         if (key := tuple(given.values())) not in known:
             shapes = _shapes(pipeline, given, limits)
             _check_reference(pipeline, shapes)
-            known[key] = shapes, estimate_steps(pipeline, shapes, given[UPLOAD], len(headers))
-        shapes, page_work = known[key]
+            known[key] = shapes, *estimate_steps(pipeline, shapes, given[UPLOAD], len(headers))
+        shapes, page_work, step_seconds = known[key]
         work = work.then(page_work)
         output_pixels += sum(shapes[name].pixels for name in pipeline.output_ids)
     check_pixels(output_pixels, "The outputs would hold", limits)
 
     decoding, encoding = estimate_codecs(pipeline, list(uploads.values()), output_pixels)
-    plan = Plan(pipeline, limits, uploads, pages, decoding, work + encoding, notices)
-    refuse_if_too_costly(plan.fixed + plan.work, limits)
-    return plan
+    refuse_if_too_costly(decoding + work + encoding, limits)
+    all_results = sum(4 * shapes[name].samples for name in pipeline.step_ids)
+    return Plan(pipeline, limits, uploads, pages, decoding, work, encoding, step_seconds, all_results, notices)
 
 
 def check_pixels(pixels: int, what: str, limits: Limits) -> None:

@@ -29,6 +29,11 @@ class Output:
     data: bytes | None
     """The file, if one was made."""
 
+    @property
+    def file(self) -> bytes:
+        assert self.data is not None
+        return self.data
+
 
 @dataclass(frozen=True)
 class Outcome:

@@ -115,6 +115,9 @@ class Pipeline(Model):
         """Every image that a step reads, by the field that names it."""
         return {"input": self.input_of(position)} | self.steps[position].named_images()
 
+    def with_format(self, name: OutputFormat) -> Self:
+        return self.model_copy(update={"output": self.output.model_copy(update={"format": name})})
+
     def filled_in(self) -> dict[str, Any]:
         """As JSON values, with every default that does not depend on the image."""
         whole = self.model_dump(mode="json", exclude_none=True)

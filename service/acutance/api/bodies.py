@@ -1,0 +1,154 @@
+"""Reads request bodies as they stream, within the limit on bytes."""
+
+import asyncio
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager
+
+from python_multipart.exceptions import FormParserError
+from python_multipart.multipart import MultipartParser, parse_options_header
+from starlette.requests import ClientDisconnect, Request
+
+from acutance.api.parts import Body, Part
+from acutance.api.service import service_of
+from acutance.errors import BadRequest, Busy, UploadTooLarge
+from acutance.pool.spool import SPOOL_THRESHOLD, BlobWriter
+
+MAX_PARTS = 1000
+MAX_HELD_UPLOADS = 8
+"""All bodies together may hold this many times the limit of one, and at least `MIN_HELD_BYTES`."""
+MIN_HELD_BYTES = 4 << 30
+MAX_BYTES_IN_MEMORY = 64 << 20
+"""Once all bodies together hold more, new ones go straight to a file."""
+STALL_SECONDS = 60
+
+
+class _FormReader:
+    def __init__(self, boundary: bytes, writer: BlobWriter, max_parts: int) -> None:
+        self.parts: list[Part] = []
+        self.is_complete = False
+        self._writer, self._max_parts = writer, max_parts
+        self._header, self._value, self._disposition = b"", b"", b""
+        self._parser = MultipartParser(
+            boundary,
+            {
+                "on_header_field": self._on_header_field,
+                "on_header_value": self._on_header_value,
+                "on_header_end": self._on_header_end,
+                "on_part_data": self._on_part_data,
+                "on_part_end": self._on_part_end,
+                "on_end": self._on_end,
+            },
+        )
+        self.write = self._parser.write
+
+    def close(self) -> None:
+        """The parser's callbacks would otherwise keep the upload until the next garbage collection."""
+        self._parser.callbacks = {}
+
+    def _on_header_field(self, data: bytes, start: int, end: int) -> None:
+        self._header += data[start:end]
+
+    def _on_header_value(self, data: bytes, start: int, end: int) -> None:
+        self._value += data[start:end]
+
+    def _on_header_end(self) -> None:
+        if self._header.lower() == b"content-disposition":
+            self._disposition = self._value
+        self._header = self._value = b""
+
+    def _on_part_data(self, data: bytes, start: int, end: int) -> None:
+        self._writer.write(memoryview(data)[start:end])
+
+    def _on_part_end(self) -> None:
+        _, options = parse_options_header(self._disposition)
+        self._disposition = b""
+        if b"name" not in options:
+            raise BadRequest('A part has no name. Give each a Content-Disposition such as form-data; name="image".')
+        if len(self.parts) >= self._max_parts:
+            raise UploadTooLarge(f"The form has more than {self._max_parts:,} parts. Send fewer.")
+        filename = options[b"filename"].decode(errors="replace") if b"filename" in options else None
+        self.parts.append(Part(options[b"name"].decode(errors="replace"), filename, self._writer.take()))
+
+    def _on_end(self) -> None:
+        self.is_complete = True
+
+
+@asynccontextmanager
+async def received(
+    request: Request, *, form: bool = True, document: bool = False, max_parts: int = MAX_PARTS
+) -> AsyncIterator[Body]:
+    """The body, as a `form` or a JSON `document`, whichever is allowed. An empty part counts as absent."""
+    service = service_of(request)
+    media_type, options = parse_options_header(request.headers.get("content-type"))
+    is_form = media_type.lower() == b"multipart/form-data"
+    if not (form if is_form else document) or (is_form and not options.get(b"boundary")):
+        forms = ["multipart/form-data with a boundary (curl -F)"] * form + ["application/json"] * document
+        raise BadRequest(f"This route takes {' or '.join(forms)}. Send that, and set Content-Type to match.")
+    if request.headers.get("content-encoding", "identity").lower() != "identity":
+        raise BadRequest("A compressed request body is not taken. Send it with no Content-Encoding.")
+    writer = BlobWriter(SPOOL_THRESHOLD if service.held_bytes < MAX_BYTES_IN_MEMORY else 0)
+    intake = _Intake(request)
+    try:
+        if is_form:
+            yield Body(await _read_form(intake, options[b"boundary"], writer, max_parts))
+        else:
+            await intake.pour_into(writer.write)
+            yield Body([], writer.take())
+    finally:
+        service.held_bytes -= intake.size
+
+
+async def _read_form(intake: "_Intake", boundary: bytes, writer: BlobWriter, max_parts: int) -> list[Part]:
+    reader = None
+    try:
+        reader = _FormReader(boundary, writer, max_parts)
+        await intake.pour_into(reader.write)
+    except FormParserError:
+        raise BadRequest("The multipart body is malformed. Check its boundary and line ends.") from None
+    finally:
+        if reader:
+            reader.close()
+    if not reader.is_complete:
+        raise BadRequest("The multipart body is cut short. Send it whole, with its closing boundary.")
+    # A file that was chosen but is empty is a fault for its decoder to name, unless the part is optional.
+    return [part for part in reader.parts if len(part.content) or (part.name == "image" and part.filename)]
+
+
+class _Intake:
+    def __init__(self, request: Request) -> None:
+        self.size = 0
+        self._request = request
+        self._service = service_of(request)
+
+    async def pour_into(self, write: Callable[[bytes], object]) -> None:
+        declared = self._request.headers.get("content-length", "")
+        self._check(int(declared) if declared.isdecimal() else 0)
+        while True:
+            try:
+                async with asyncio.timeout(STALL_SECONDS):
+                    message = await self._request.receive()
+            except TimeoutError:
+                raise BadRequest(f"No more of the body came for {STALL_SECONDS} s. Send it again.") from None
+            if message["type"] == "http.disconnect":
+                raise ClientDisconnect
+            chunk = message.get("body", b"")
+            self.size += len(chunk)
+            self._service.held_bytes += len(chunk)
+            self._check(self.size)
+            try:
+                write(chunk)
+            except OSError:
+                raise Busy(
+                    "There is no room to hold the upload. Try again, or give the service a larger TMPDIR."
+                ) from None
+            if not message.get("more_body"):
+                return
+
+    def _check(self, size: int) -> None:
+        limit = self._service.settings.max_upload_bytes
+        if size > limit:
+            raise UploadTooLarge(
+                f"The request is larger than {limit:,} bytes. Send a smaller file, or raise ACUTANCE_MAX_UPLOAD_BYTES."
+            )
+        if self._service.held_bytes > max(MAX_HELD_UPLOADS * limit, MIN_HELD_BYTES):
+            raise Busy("Too many large uploads are under way. Try again shortly.")

@@ -1,0 +1,111 @@
+"""Request bodies. Swagger UI fills each field with its first example, so together those must run."""
+
+import base64
+import json
+from typing import Any
+
+from acutance.api.openapi.pieces import BINARY, Json, json_content, ref
+from acutance.api.submission import Form
+from acutance.ops.base import Op
+from acutance.ops.catalogue import parameter_names
+from acutance.pipeline.spec import Pipeline
+
+EXAMPLE_PIPELINE = {"steps": [{"op": "median", "size": 5, "id": "clean"}, {"op": "unsharp_mask", "amount": 0.5}]}
+STEP: Json = {"$ref": "#/components/schemas/Step"}
+PIPELINE_OR_STEPS: Json = {"anyOf": [ref(Pipeline), {"type": "array", "items": STEP}]}
+
+# A 16×16 grey ramp, as a binary PGM.
+_EXAMPLE_FILE = base64.b64encode(b"P5 16 16 255\n" + bytes(range(256))).decode()
+_IMAGES = {
+    "image": "The image. Its format is told from its content.",
+    "reference": "The true image, to score against. Without it, results are scored against the upload.",
+}
+_OPTIONS: Json = {
+    "type": "string",
+    "contentMediaType": "application/json",
+    "description": "A pipeline with no steps, for options such as `metrics`, `input` and `output`.",
+    "examples": ["{}", '{"metrics": ["psnr", "mae"]}'],
+}
+_OTHERS: dict[str, Json] = {
+    "vary": {
+        "type": "object",
+        "description": "For each `step_id.parameter`, the values to try. `step_id.psf.sigma` reaches into an object.",
+        "additionalProperties": {"type": "array", "items": {}, "minItems": 1},
+        "examples": [{"clean.size": [3, 5, 7]}],
+    },
+    "rank_by": {
+        "type": "string",
+        "enum": ["psnr", "ssim", "ms_ssim", "snr", "mse", "mae"],
+        "default": "psnr",
+        "description": "The metric that decides the order.",
+        "examples": ["psnr"],
+    },
+}
+
+
+def body_of(form: Form) -> Json:
+    """A route's body, as a form and as JSON."""
+    names = form.required + form.optional
+    fields = {name: _field(name, form) for name in names}
+    as_json = fields | {name: _base64(_IMAGES[name]) for name in names if name in _IMAGES}
+    as_json["pipeline"] = PIPELINE_OR_STEPS if form.takes_steps else ref(Pipeline)
+    if form.takes_other_images:
+        described = {"description": "Further images that steps name.", "examples": [{}]}
+        as_json["images"] = {"type": "object", "additionalProperties": _base64("An image."), **described}
+    examples = {"pipeline": EXAMPLE_PIPELINE, "vary": _OTHERS["vary"]["examples"][0]}
+    example = {name: examples.get(name, _EXAMPLE_FILE) for name in form.required}
+    document = {"type": "object", "properties": as_json, "required": list(form.required), "additionalProperties": False}
+    return {"required": True, "content": multipart(fields, form.required) | json_content(document, example)}
+
+
+def multipart(fields: dict[str, Json], required: tuple[str, ...]) -> Json:
+    objects = [name for name, field in fields.items() if "$ref" in field or field.get("type") == "object"]
+    described: Json = {"schema": {"type": "object", "properties": fields, "required": list(required)}}
+    if objects:
+        described["encoding"] = {name: {"contentType": "application/json"} for name in objects}
+    return {"multipart/form-data": described}
+
+
+def op_body(op: type[Op], form: Form, schema: Json) -> Json:
+    """`schema` is that of the op's step."""
+    example = op.model_validate(op.example).model_dump(mode="json")
+    parameters = {name: _as_form_field(schema["properties"][name], example[name]) for name in parameter_names(op)}
+    fields = {"image": _field("image", form), **parameters} | {name: _field(name, form) for name in form.optional}
+    required = (*form.required, *(name for name in schema["required"] if name in parameters))
+    return {"required": True, "content": multipart(fields, required)}
+
+
+def _field(name: str, form: Form) -> Json:
+    if name in _IMAGES:
+        return BINARY | {"description": _IMAGES[name]}
+    if name == "pipeline":
+        described = {"description": "The pipeline as JSON, as text or a file.", "examples": [EXAMPLE_PIPELINE]}
+        return ref(Pipeline) | described if form.takes_steps else _OPTIONS
+    return _OTHERS[name]
+
+
+def _base64(description: str) -> Json:
+    return {"type": "string", "contentEncoding": "base64", "description": description, "examples": [_EXAMPLE_FILE]}
+
+
+def _as_form_field(field: Json, example: Any) -> Json:
+    """A list or an object travels as JSON text, and an empty field counts as absent."""
+    notes = {key: field[key] for key in ("description", "default") if field.get(key) is not None}
+    shape = {key: value for key, value in field.items() if key not in ("description", "default", "examples")}
+    choices = [choice for choice in shape.get("anyOf", [shape]) if choice.get("type") != "null"]
+    plain = [choice for choice in choices if choice.get("type") in ("string", "number", "integer", "boolean")]
+    if nested := [choice for choice in choices if choice not in plain]:
+        content = nested[0] if len(nested) == 1 else {"anyOf": nested}
+        plain.append({"type": "string", "contentMediaType": "application/json", "contentSchema": content})
+    examples = [_as_text(value) for value in (example, *field.get("examples", ()))]
+    if example is None:
+        plain.append({"type": "string", "maxLength": 0})
+    if "default" in notes:
+        notes["default"] = _as_text(notes["default"])
+    return (plain[0] if len(plain) == 1 else {"anyOf": plain}) | notes | {"examples": list(dict.fromkeys(examples))}
+
+
+def _as_text(value: Any) -> Any:
+    if isinstance(value, dict):
+        value = {key: item for key, item in value.items() if item is not None}
+    return json.dumps(value) if isinstance(value, list | dict) else "" if value is None else value

@@ -1,0 +1,30 @@
+"""A request's body, as the service hands it to a worker."""
+
+from dataclasses import dataclass
+
+from acutance.pool.spool import Blob
+
+
+@dataclass(frozen=True)
+class Part:
+    name: str
+    filename: str | None
+    """None for a plain field."""
+    content: Blob
+
+
+@dataclass(frozen=True)
+class Body:
+    """Either the parts of a form, or a JSON document."""
+
+    parts: list[Part]
+    document: Blob | None = None
+
+    @property
+    def size(self) -> int:
+        return sum(len(part.content) for part in self.parts) + len(self.document or b"")
+
+    @property
+    def memory_bytes(self) -> int:
+        """A JSON document is held as bytes, as text, as values and decoded."""
+        return self.size * (1 if self.document is None else 4)

@@ -1,0 +1,25 @@
+"""What the routes of one running service share."""
+
+from dataclasses import dataclass
+
+from starlette.requests import HTTPConnection
+
+from acutance.api.monitor import Monitor
+from acutance.pool.pool import Pool
+from acutance.settings import Settings
+
+
+@dataclass(eq=False)
+class Service:
+    settings: Settings
+    pool: Pool
+    monitor: Monitor
+    is_draining: bool = False
+    accepted: int = 0
+    """Requests under /v1 that have not been answered in full."""
+    held_bytes: int = 0
+    """The bodies of those requests, in memory or spooled."""
+
+
+def service_of(request: HTTPConnection) -> Service:
+    return request.app.state.service

@@ -1,0 +1,191 @@
+"""Makes a pipeline and its images out of a form or a JSON document."""
+
+import base64
+import json
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from acutance.api.parts import Body, Part
+from acutance.errors import BadRequest, InvalidPipeline, quoted, suggest
+from acutance.ops.base import Op
+from acutance.ops.catalogue import find_op, name_of, parameter_names
+from acutance.ops.model import pointer_token
+from acutance.pipeline.limits import MAX_PIPELINE_BYTES, Limits
+from acutance.pipeline.spec import Pipeline
+from acutance.pipeline.text import as_text, read_json, syntax_fault, unique_keys
+from acutance.pipeline.uploads import Files
+from acutance.pipeline.validation import validate_pipeline
+from acutance.pool.spool import read_blob
+
+_DATA_URL = re.compile(r"data:[^,]{0,200};base64,")
+_FILE_NAME = re.compile(rb"[\w ./\\:~-]{1,250}\.\w{2,4}")
+
+
+@dataclass(frozen=True)
+class Form:
+    """The fields of one route."""
+
+    required: tuple[str, ...]
+    optional: tuple[str, ...] = ()
+    takes_steps: bool = True
+    op: str | None = None
+    """The operation whose parameters are fields too."""
+
+    @property
+    def takes_other_images(self) -> bool:
+        return self.takes_steps or self.op is not None
+
+
+PROCESS = Form(("image", "pipeline"), ("reference",))
+COMPARE = Form(("image", "reference"), ("pipeline",), takes_steps=False)
+ANALYZE = Form(("image",), ("pipeline",), takes_steps=False)
+SWEEP = Form(("image", "reference", "pipeline", "vary"), ("rank_by",))
+
+
+def op_form(name: str) -> Form:
+    return Form(("image",), ("reference", "pipeline"), takes_steps=False, op=name_of(find_op(name)))
+
+
+@dataclass(frozen=True)
+class Submission:
+    pipeline: Pipeline
+    files: Files
+    vary: Any = None
+    rank_by: str = "psnr"
+
+
+def read_submission(body: Body, form: Form, limits: Limits) -> Submission:
+    if body.document is not None:
+        return _from_document(read_blob(body.document), form, limits)
+    pipeline, parts = read_form(body.parts, form, limits)
+    vary, rank_by = (
+        parts.pop(name, None) if name in form.required + form.optional else None for name in ("vary", "rank_by")
+    )
+    images = {name: read_blob(part.content) for name, part in parts.items()}
+    files = Files(images.pop("image"), images.pop("reference", None), images)
+    ranking = as_text(_text(rank_by), "rank_by") if rank_by else "psnr"
+    return Submission(pipeline, files, vary and read_json(_text(vary), "vary part"), ranking)
+
+
+def read_form(given: list[Part], form: Form, limits: Limits) -> tuple[Pipeline, dict[str, Part]]:
+    """The pipeline, and every part that did not go into it."""
+    parts: dict[str, Part] = {}
+    for part in given:
+        if parts.setdefault(part.name, part) is not part:
+            raise BadRequest(f"The part {quoted(part.name)} is given twice. Keep one; for many images, use a job.")
+        if part.name in ("image", "reference") and part.filename is None and _looks_like_a_path(part):
+            raise BadRequest(f"The part {part.name!r} holds a file's name, not the file. With curl, put @ before it.")
+    _check_fields(list(parts), form)
+    options = read_json(_text(parts.pop("pipeline"))) if "pipeline" in parts else {}
+    pipeline = _pipeline(options, form, limits)
+    if form.op is not None:
+        step = _step(find_op(form.op), parts)
+        pipeline = validate_pipeline(pipeline.model_dump(exclude_unset=True) | {"steps": [step]}, limits)
+    return pipeline, parts
+
+
+def _check_fields(names: list[str], form: Form) -> None:
+    for name in form.required:
+        if name not in names:
+            others = ", ".join(quoted(other, 30) for other in names[:8]) or "nothing"
+            cure = "Add it; [] converts the file." if name == "pipeline" else "Add it."
+            raise BadRequest(f"The request lacks {name!r}, or it is empty: it holds {others}. {cure}")
+    for name in () if form.takes_other_images else names:
+        if name not in (known := form.required + form.optional):
+            raise BadRequest(f"This route takes no {quoted(name)}. {suggest(name, known)}")
+
+
+def _pipeline(given: Any, form: Form, limits: Limits) -> Pipeline:
+    pipeline = validate_pipeline(given, limits)
+    if pipeline.steps and not form.takes_steps:
+        raise InvalidPipeline.at("/steps", "This route takes only a pipeline's options. Send steps to /v1/process.")
+    return pipeline
+
+
+def _step(op: type[Op], parts: dict[str, Part]) -> dict[str, Any]:
+    """Takes the op's parameters out of `parts`. Any other plain field goes along, to be refused by name."""
+    known = parameter_names(op)
+    step: dict[str, Any] = {"op": name_of(op)}
+    for name, part in list(parts.items()):
+        if name not in ("image", "reference") and (part.filename is None or name.lower() in known):
+            value = _field_value(op, name, _text(parts.pop(name)))
+            if step.setdefault(name, value) != value:
+                raise InvalidPipeline.at("/steps/0/op", "The route already names the op. Leave this field out.")
+    return step
+
+
+def _field_value(op: type[Op], name: str, content: bytes) -> Any:
+    """JSON where it is JSON, else the text itself, as in `size=5`, `size=[3,5]` and `footprint=disk`."""
+    text = as_text(content, f"field {quoted(name)}").strip()
+    field = next((field for key, field in op.model_fields.items() if (field.alias or key) == name.lower()), None)
+    if field is not None and (field.annotation is str or name == "id"):
+        return text
+    try:
+        return read_json(text, f"field {quoted(name)}")
+    except InvalidPipeline as refusal:
+        if text.startswith(("[", "{")):
+            raise InvalidPipeline.at(f"/steps/0/{pointer_token(name)}", refusal.detail) from None
+        return text
+
+
+def _text(part: Part) -> bytes:
+    if len(part.content) > MAX_PIPELINE_BYTES:
+        raise InvalidPipeline.at(
+            "", f"The part {quoted(part.name)} is over {MAX_PIPELINE_BYTES >> 20} MiB. Shorten it."
+        )
+    return read_blob(part.content)
+
+
+def _looks_like_a_path(part: Part) -> bool:
+    return isinstance(part.content, bytes) and bool(_FILE_NAME.fullmatch(part.content[:300]))
+
+
+def _from_document(document: bytes, form: Form, limits: Limits) -> Submission:
+    fields = _parse_document(document)
+    for name in fields:
+        if name not in (known := form.required + form.optional + ("images",) * form.takes_other_images):
+            raise BadRequest(f"This route takes no field {quoted(name)}. {suggest(name, known)}")
+    fields = {name: value for name, value in fields.items() if value not in (None, "")}
+    _check_fields(list(fields), form)
+    given = fields.get("pipeline", {})
+    # Written out again, it meets the same limits on size and depth as a pipeline that came as text.
+    text = given if isinstance(given, str) else json.dumps(given, separators=(",", ":"))
+    pipeline = _pipeline(read_json(text), form, limits)
+    others, rank_by = fields.get("images", {}), fields.get("rank_by", "psnr")
+    if not isinstance(others, dict) or {"image", "reference"} & others.keys():
+        raise BadRequest("'images' must map names other than image and reference to base64. Correct it.")
+    reference = _from_base64("reference", fields["reference"]) if "reference" in fields else None
+    named = {name: _from_base64(name, value) for name, value in others.items()}
+    files = Files(_from_base64("image", fields["image"]), reference, named)
+    return Submission(
+        pipeline, files, fields.get("vary") and read_json(json.dumps(fields["vary"]), "vary"), str(rank_by)
+    )
+
+
+def _parse_document(document: bytes) -> dict[str, Any]:
+    # Each of these signs can become an object of some 60 bytes, and base64 has none of them.
+    if sum(document.count(sign) for sign in b",[{") > MAX_PIPELINE_BYTES:
+        raise InvalidPipeline.at("", f"The pipeline is over {MAX_PIPELINE_BYTES >> 20} MiB. Shorten it.")
+    try:
+        fields = json.loads(document, object_pairs_hook=unique_keys)
+    except json.JSONDecodeError as error:
+        raise BadRequest(f"The body is not valid JSON: {syntax_fault(error)}") from None
+    except RecursionError:
+        raise InvalidPipeline.at("", "The body is nested far too deep. Check its brackets.") from None
+    except ValueError:
+        raise BadRequest("The body is not JSON. Send a file as the part `image` of multipart/form-data.") from None
+    if not isinstance(fields, dict):
+        raise BadRequest('Expected an object such as {"image": base64, "pipeline": […]}.')
+    return fields
+
+
+def _from_base64(name: str, given: Any) -> bytes:
+    """Also takes a data: URL, line breaks, the URL-safe alphabet and missing padding."""
+    try:
+        if prefix := _DATA_URL.match(given):
+            given = given[prefix.end() :]
+        text = given.encode("ascii").translate(bytes.maketrans(b"-_", b"+/"), b" \t\r\n")
+        return base64.b64decode(text + b"=" * (-len(text) % 4), validate=True)
+    except (TypeError, ValueError):
+        raise BadRequest(f"{quoted(name)} is not base64. Send the file's bytes in base64; no URL is fetched.") from None

@@ -1,0 +1,65 @@
+"""What each route has a worker do."""
+
+import time
+from dataclasses import dataclass
+
+from acutance.api.negotiation import negotiate
+from acutance.api.parts import Body
+from acutance.api.replies import Reply, json_reply, outcome_reply
+from acutance.api.submission import Form, Submission, read_submission
+from acutance.errors import Notice
+from acutance.pipeline.comparison import compare_uploads
+from acutance.pipeline.limits import Limits
+from acutance.pipeline.plan import Plan, make_plan
+from acutance.pipeline.runner import execute
+from acutance.pipeline.spec import Pipeline
+from acutance.pipeline.sweep import sweep
+from acutance.pipeline.validation import parse_pipeline
+from acutance.pool.messages import Reserve
+from acutance.pool.spool import read_blob
+
+
+@dataclass(frozen=True)
+class Order:
+    """One request, as a worker gets it."""
+
+    body: Body
+    form: Form
+    limits: Limits
+    accept: str
+    has_query: bool
+    queued_at: float
+    """By the monotonic clock, which all processes of a machine share."""
+
+    def read(self) -> Submission:
+        return read_submission(self.body, self.form, self.limits)
+
+    def plan(self, submission: Submission, pipeline: Pipeline, reserve: Reserve) -> Plan:
+        plan = make_plan(pipeline, submission.files, self.limits)
+        reserve(plan.memory_bytes)
+        if self.has_query:
+            plan.notices.append(Notice("unused_query", "The query string is not read. Send parameters in the body."))
+        return plan
+
+
+def process_order(order: Order, reserve: Reserve) -> Reply:
+    waited = time.monotonic() - order.queued_at
+    submission = order.read()
+    form, pipeline = negotiate(order.accept, submission.pipeline)
+    outcome = execute(order.plan(submission, pipeline, reserve))
+    outcome.report["timing_ms"]["queue"] = round(waited * 1e3, 3)
+    return outcome_reply(outcome, form)
+
+
+def compare_order(order: Order, reserve: Reserve) -> Reply:
+    submission = order.read()
+    return json_reply(compare_uploads(order.plan(submission, submission.pipeline, reserve)))
+
+
+def sweep_order(order: Order, reserve: Reserve) -> Reply:
+    given = order.read()
+    return json_reply(sweep(given.pipeline, given.files, given.vary, given.rank_by, order.limits, reserve))
+
+
+def validate_order(order: Order, _reserve: Reserve) -> Reply:
+    return json_reply(parse_pipeline(read_blob(order.body.document or b""), order.limits).filled_in())

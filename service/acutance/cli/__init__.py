@@ -1,0 +1,44 @@
+"""The `acutance` command. Each command imports what it needs when it runs, so that `--help` is quick."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from acutance import __version__
+from acutance.cli import inspection, run, service
+from acutance.cli.messages import describe_error
+from acutance.errors import AcutanceError
+
+app = typer.Typer(
+    help="Enhance and restore images.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
+)
+for _command in (service.serve, run.run, inspection.compare, inspection.ops, inspection.sample):
+    app.command()(_command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"acutance {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _version: Annotated[bool, typer.Option("--version", help="Print the version.", callback=_print_version)] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        app()
+    except AcutanceError as error:
+        sys.exit(f"acutance: {describe_error(error)}")

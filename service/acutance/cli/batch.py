@@ -1,0 +1,104 @@
+"""Runs a pipeline over files: one in this process, many on a pool of workers."""
+
+import asyncio
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+
+from acutance.cli.files import STANDARD_STREAM, identity, read_file, write_atomically
+from acutance.cli.targets import Item
+from acutance.errors import AcutanceError, BadRequest
+from acutance.kernels.parallel import using_threads
+from acutance.pipeline.limits import Limits
+from acutance.pipeline.plan import make_plan
+from acutance.pipeline.report import Report
+from acutance.pipeline.runner import execute
+from acutance.pipeline.spec import Pipeline
+from acutance.pipeline.uploads import Files
+from acutance.pool.messages import Reserve
+from acutance.pool.pool import Pool
+from acutance.settings import Settings
+
+NO_DEADLINE = 1e6
+
+OnResult = Callable[[Item, Report | AcutanceError], None]
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """What is the same for every file."""
+
+    pipeline: Pipeline
+    reference: Path | None
+    images: Mapping[str, Path]
+    limits: Limits
+
+
+def run_files(recipe: Recipe, items: Sequence[Item], inputs: Sequence[Path], workers: int, on_result: OnResult) -> None:
+    """No file of `inputs`, and no item's source, is ever written to."""
+    protected = {identity(path) for path in (*inputs, *(item.source for item in items))} - {None}
+
+    def store(item: Item, report: Report, files: list[bytes]) -> None:
+        paths = item.paths(report["outputs"])
+        for path in paths:
+            if path != STANDARD_STREAM and identity(path) in protected:
+                raise BadRequest(f"The result would overwrite the input {path}. Choose another --output.")
+        for output, path, file in zip(report["outputs"], paths, files, strict=True):
+            write_atomically(path, file)
+            output["file"] = str(path)
+
+    if len(items) > 1:
+        asyncio.run(_run_on_pool(recipe, items, workers, store, on_result))
+        return
+    try:
+        with using_threads(lambda: workers):
+            report, files = _process(recipe, items[0].source, lambda _size: None)
+        store(items[0], report, files)
+    except AcutanceError as error:
+        on_result(items[0], error)
+    else:
+        on_result(items[0], report)
+
+
+async def _run_on_pool(
+    recipe: Recipe,
+    items: Sequence[Item],
+    workers: int,
+    store: Callable[[Item, Report, list[bytes]], None],
+    on_result: OnResult,
+) -> None:
+    pool = Pool(Settings(workers=min(workers, len(items))), preload=(__name__,), verbose=False)
+    recipe = replace(recipe, limits=replace(recipe.limits, memory_bytes=pool.memory_bytes))
+    remaining = iter(items)
+
+    async def take_items() -> None:
+        for item in remaining:
+            try:
+                source = read_file(item.source) if item.source == STANDARD_STREAM else item.source
+                report, files = await pool.run(partial(_process, recipe, source), NO_DEADLINE)
+                await asyncio.to_thread(store, item, report, files)
+            except AcutanceError as error:
+                on_result(item, error)
+            else:
+                on_result(item, report)
+
+    try:
+        pool.start()
+        await pool.ready()
+        # Twice as many, so that a worker need not wait while its last result is written.
+        await asyncio.gather(*(take_items() for _ in range(2 * pool.workers)))
+    finally:
+        pool.close()
+
+
+def _process(recipe: Recipe, source: Path | bytes, reserve: Reserve) -> tuple[Report, list[bytes]]:
+    files = Files(
+        source if isinstance(source, bytes) else read_file(source),
+        None if recipe.reference is None else read_file(recipe.reference),
+        {name: read_file(path) for name, path in recipe.images.items()},
+    )
+    plan = make_plan(recipe.pipeline, files, recipe.limits)
+    reserve(plan.memory_bytes)
+    outcome = execute(plan)
+    return outcome.report, [output.file for output in outcome.outputs]

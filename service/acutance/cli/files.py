@@ -1,0 +1,48 @@
+"""Reading and writing the files that commands name."""
+
+import os
+import sys
+from pathlib import Path
+
+from acutance.errors import BadRequest
+
+STANDARD_STREAM = Path("-")
+
+
+def read_file(path: Path) -> bytes:
+    try:
+        return sys.stdin.buffer.read() if path == STANDARD_STREAM else path.read_bytes()
+    except OSError as error:
+        raise BadRequest(f"Cannot read {path}: {error.strerror}. Check its name and permissions.") from None
+
+
+def write_atomically(path: Path, data: bytes) -> None:
+    """A reader, or a crash, finds the old file or the whole new one."""
+    if path == STANDARD_STREAM:
+        sys.stdout.buffer.write(data)
+        return
+    partial = path.with_name(f".acutance-{os.urandom(8).hex()}.part")
+    try:
+        if path.exists() and not path.is_file():  # Such as /dev/null, which must not be replaced.
+            path.write_bytes(data)
+            return
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with partial.open("wb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise BadRequest(f"Cannot write {path}: {error.strerror}. Choose another --output, or make room.") from None
+
+
+def identity(path: Path) -> tuple[int, int] | None:
+    """What is the same for every name of one file."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_dev, status.st_ino

@@ -1,0 +1,8 @@
+"""Options that several commands share."""
+
+from typing import Annotated
+
+import typer
+
+Json = Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")]
+MaxPixels = Annotated[int, typer.Option(envvar="ACUTANCE_MAX_PIXELS", min=1, help="Refuse images larger than this.")]

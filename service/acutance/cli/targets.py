@@ -1,0 +1,88 @@
+"""Finds the files that `run` reads, and decides where each result goes."""
+
+import os
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from acutance.cli.files import STANDARD_STREAM, identity
+from acutance.codecs.model import OutputFormat
+from acutance.errors import BadRequest
+from acutance.pipeline.naming import extension_of, file_names, is_clutter
+from acutance.pipeline.report import OutputReport
+
+FORMAT_OF_SUFFIX: dict[str, OutputFormat] = {
+    ".png": "png", ".jpg": "jpeg", ".jpeg": "jpeg", ".tif": "tiff", ".tiff": "tiff", ".webp": "webp", ".avif": "avif",
+    ".bmp": "bmp", ".pnm": "pnm", ".pgm": "pnm", ".ppm": "pnm", ".pfm": "pnm", ".npy": "npy",
+}  # fmt: skip
+IMAGE_SUFFIXES = {*FORMAT_OF_SUFFIX, ".gif", ".heic", ".heif", ".jp2", ".j2k", ".pbm", ".jfif", ".mpo"}
+
+
+@dataclass(frozen=True)
+class Item:
+    source: Path
+    target: Path
+    """Where the result goes if its format fits this name."""
+    shares_stem: bool = False
+    """Whether another item differs only in its suffix, which must then be kept."""
+    may_be_skipped: bool = False
+    """It was found in a folder, and its name does not claim to be an image's."""
+
+    def paths(self, outputs: Sequence[OutputReport]) -> list[Path]:
+        if self.target == STANDARD_STREAM:
+            return [self.target]
+        paths = []
+        for output, name in zip(outputs, file_names(outputs), strict=True):
+            stem, suffix = self.target.stem, self.target.suffix
+            if FORMAT_OF_SUFFIX.get(suffix.lower()) != output["format"]:
+                stem, suffix = self.target.name if self.shares_stem else stem, extension_of(output)
+            paths.append(self.target.with_name(stem + (f".{Path(name).stem}" if len(outputs) > 1 else "") + suffix))
+        return paths
+
+
+def is_one_file(sources: Sequence[Path], output: str) -> bool:
+    """Whether `output` names a file and not a folder."""
+    path = Path(output)
+    is_file = path == STANDARD_STREAM or (not path.is_dir() and not output.endswith(os.sep) and bool(path.suffix))
+    if len(sources) == 1 and not sources[0].is_dir():
+        return is_file
+    if path == STANDARD_STREAM or path.is_file() or (is_file and path.suffix.lower() in IMAGE_SUFFIXES):
+        raise BadRequest(f"Several images cannot go to {output}. Give a folder as --output.")
+    return False
+
+
+def items_for_folder(sources: Sequence[Path], folder: Path) -> list[Item]:
+    found: dict[str, tuple[Path, Path, bool]] = {}
+    for source in dict.fromkeys(sources):
+        for path, name in _walk(source, folder):
+            target, copy = folder / name, 1
+            while str(target).casefold() in found:
+                copy += 1
+                target = (folder / name).with_stem(f"{name.stem}-{copy}")
+            found[str(target).casefold()] = path, target, path != source and path.suffix.lower() not in IMAGE_SUFFIXES
+    if not found:
+        raise BadRequest(f"There are no files in {', '.join(map(str, sources))}. Name an image or a folder of images.")
+    stems = Counter(_stem(target) for _, target, may_be_skipped in found.values() if not may_be_skipped)
+    return [Item(path, target, stems[_stem(target)] + skip > 1, skip) for path, target, skip in found.values()]
+
+
+def _stem(target: Path) -> str:
+    return str(target.parent / target.stem).casefold()
+
+
+def _walk(source: Path, results: Path) -> Iterator[tuple[Path, Path]]:
+    """Each file with its name inside `source`, leaving out earlier results."""
+    if not source.is_dir():
+        yield source, Path("image" if source == STANDARD_STREAM else source.name)
+        return
+    for parent, folders, files in os.walk(source, onerror=_refuse_folder):
+        kept = (name for name in folders if not is_clutter(name) and identity(Path(parent, name)) != identity(results))
+        folders[:] = sorted(kept)
+        for name in sorted(files):
+            if not is_clutter(name):
+                yield Path(parent, name), Path(parent, name).relative_to(source)
+
+
+def _refuse_folder(error: OSError) -> None:
+    raise BadRequest(f"Cannot read the folder {error.filename}: {error.strerror}. Check its permissions.")

@@ -1,0 +1,1 @@
+"""Worker processes: warm before they take work, held to a deadline, and replaced when they die."""

@@ -1,0 +1,87 @@
+"""Messages between the service and its own workers: a length, a pickle, and the descriptors of spool files."""
+
+import io
+import pickle
+import socket
+import struct
+from typing import Any
+
+from acutance.pool.spool import SpoolFile
+
+_LENGTH = struct.Struct("<Q")
+_MAX_FILES = 8
+_READ_BYTES = 1 << 18
+
+
+class _Pickler(pickle.Pickler):
+    def __init__(self, buffer: io.BytesIO) -> None:
+        super().__init__(buffer, pickle.HIGHEST_PROTOCOL)
+        self.descriptors: list[int] = []
+
+    def reducer_override(self, value: Any) -> Any:
+        if not isinstance(value, SpoolFile):
+            return NotImplemented
+        self.descriptors.append(value.descriptor)
+        return _attached_file, (len(self.descriptors) - 1,)
+
+
+def _attached_file(index: int) -> SpoolFile:
+    raise AssertionError(f"File {index} can only be unpickled with its message.")
+
+
+class _Unpickler(pickle.Unpickler):
+    def __init__(self, data: bytes, files: list[SpoolFile]) -> None:
+        super().__init__(io.BytesIO(data))
+        self._files = files
+
+    def find_class(self, module: str, name: str) -> Any:
+        is_file = (module, name) == (__name__, _attached_file.__name__)
+        return self._files.__getitem__ if is_file else super().find_class(module, name)
+
+
+class Channel:
+    """One end of a conversation in which the two sides take turns. The socket may block or not."""
+
+    def __init__(self, connection: socket.socket) -> None:
+        self.socket = connection
+        self._pieces: list[bytes] = []
+        self._files: list[SpoolFile] = []
+        self._missing: int | None = None
+
+    def start_sending(self, message: Any) -> memoryview:
+        """Send as much as the socket takes at once, and give the rest."""
+        buffer = io.BytesIO()
+        buffer.write(bytes(_LENGTH.size))
+        pickler = _Pickler(buffer)
+        pickler.dump(message)
+        frame = buffer.getbuffer()
+        _LENGTH.pack_into(frame, 0, len(frame) - _LENGTH.size)
+        if pickler.descriptors:
+            return frame[socket.send_fds(self.socket, [frame], pickler.descriptors) :]
+        return frame[self.socket.send(frame) :]
+
+    def send(self, message: Any) -> None:
+        if rest := self.start_sending(message):
+            self.socket.sendall(rest)
+
+    def read_some(self) -> bool:
+        """True once a whole message has come. Raises `EOFError` if the other side has gone."""
+        data, descriptors, _, _ = socket.recv_fds(self.socket, _READ_BYTES, _MAX_FILES)
+        self._files += [SpoolFile(descriptor) for descriptor in descriptors]
+        if not data:
+            raise EOFError
+        if self._missing is None:
+            (self._missing,), data = _LENGTH.unpack_from(data), data[_LENGTH.size :]
+        self._pieces.append(data)
+        self._missing -= len(data)
+        return self._missing == 0
+
+    def take(self) -> Any:
+        data, files = b"".join(self._pieces), self._files
+        self._pieces, self._files, self._missing = [], [], None
+        return _Unpickler(data, files).load()
+
+    def receive(self) -> Any:
+        while not self.read_some():
+            pass
+        return self.take()

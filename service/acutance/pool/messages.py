@@ -1,0 +1,34 @@
+"""What a worker is given, and what it may answer."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeAlias, TypeVar
+
+R = TypeVar("R")
+
+Reserve: TypeAlias = Callable[[int], None]
+"""Called by a task with the bytes that it is about to need, before it has any other effect. If they are not free, the
+task is abandoned, and is run again from its start once they are."""
+
+Task: TypeAlias = Callable[[Reserve], R]
+"""Runs in a worker, so it must be picklable: a module's function, or a `partial` or dataclass built on one."""
+
+UNRESERVED_BYTES = 64 << 20
+"""Each worker may use this much without asking."""
+
+
+class Done(NamedTuple):
+    value: Any
+
+
+class Refused(NamedTuple):
+    error: Exception
+
+
+class Faulted(NamedTuple):
+    traceback: str
+
+
+class NeedsMemory(NamedTuple):
+    """Answered with True or False. After False the worker is idle again."""
+
+    size: int

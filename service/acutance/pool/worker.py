@@ -1,0 +1,54 @@
+"""The life of a worker process: take a task, run it, answer."""
+
+import os
+import socket
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import cv2
+
+from acutance.errors import AcutanceError, TooCostly
+from acutance.kernels.parallel import using_threads
+from acutance.pool.channel import Channel
+from acutance.pool.messages import UNRESERVED_BYTES, Done, Faulted, NeedsMemory, Refused, Task
+
+BATCH_NICENESS = 15
+
+
+class _Postponed(BaseException):
+    """Unwinds a task that must wait for memory."""
+
+
+def work(connection: socket.socket, threads: Callable[[], int], batch: bool) -> None:
+    if batch:
+        os.nice(BATCH_NICENESS)
+    with suppress(OSError):  # If memory runs out after all, the kernel takes a worker and not the service.
+        Path("/proc/self/oom_score_adj").write_text("1000")
+    channel = Channel(connection)
+
+    def reserve(size: int) -> None:
+        if size > UNRESERVED_BYTES:
+            channel.send(NeedsMemory(size))
+            if not channel.receive():
+                raise _Postponed
+
+    with suppress(EOFError, ConnectionError), using_threads(threads):
+        channel.send(os.getpid())
+        while True:
+            with suppress(_Postponed):
+                channel.send(_attempt(channel.receive(), reserve))
+
+
+def _attempt(task: Task[Any], reserve: Callable[[int], None]) -> Done | Refused | Faulted:
+    try:
+        return Done(task(reserve))
+    except AcutanceError as error:
+        # Without its traceback, the error no longer keeps the task's images alive.
+        return Refused(type(error)(error.detail, error.errors))
+    except Exception as error:
+        if isinstance(error, MemoryError) or (isinstance(error, cv2.error) and error.code == cv2.Error.StsNoMem):
+            return Refused(TooCostly("The work ran out of memory. Send a smaller image, or give the service more."))
+        return Faulted(traceback.format_exc())

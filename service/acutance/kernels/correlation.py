@@ -1,11 +1,11 @@
 """Weighted sums over a window, a band at a time.
 
 `padded` and `out` are C-contiguous (rows, columns, channels), as a `Filter` gets them. `padded` is uint8 or float32,
-and the rows of `out` hold at least `MIN_COLUMNS` samples. Every sum is taken in one fixed order.
+and the rows of `out` hold at least `MIN_COLUMNS` samples. Every sum is taken in one fixed order. `out` is float32, or
+uint8 for a result that is rounded; `apply` returns how far it had to clip.
 """
 
 import math
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,9 +15,9 @@ from acutance.kernels import simd, wide
 from acutance.kernels.borders import Margins
 from acutance.kernels.filters import FLOAT32, MIN_COLUMNS, Filter
 from acutance.kernels.jit import BOOL, DOUBLE, kernel, reads, writes
-from acutance.kernels.rounding import Rounding
+from acutance.kernels.rounding import self_rounding
 
-STRIP_SAMPLES = 1 << 15
+STRIP_BYTES = 1 << 18
 """What one pass hands to the next at a time, so that it stays in cache."""
 _ROWS_AT_ONCE = 4
 
@@ -26,15 +26,14 @@ _ROWS_AT_ONCE = 4
     *[
         (reads(source, 3), reads(np.int64, 1), reads(total, 1), DOUBLE, BOOL, writes(target, 3))
         for source, total, target in (
-            (np.uint8, np.float32, np.float32),
             (np.float32, np.float32, np.float32),
             (np.float32, np.float32, np.uint8),
             (np.float64, np.float64, np.float64),
         )
     ]
 )
-def _sum_taps(source: Array, offsets: Array, weights: Array, divisor: float, add: bool, out: Array) -> None:
-    zero = wide.zeros(weights, 256)
+def _sum_taps(source: Array, offsets: Array, weights: Array, divisor: float, add: bool, out: Array) -> float:
+    overshoot = zero = wide.zeros(weights, 256)
     stride, length = source.shape[1] * source.shape[2], out.shape[1] * out.shape[2]
     last = length - wide.lanes(zero)
     for y in range(out.shape[0]):
@@ -49,8 +48,9 @@ def _sum_taps(source: Array, offsets: Array, weights: Array, divisor: float, add
                 total = simd.multiply_add(samples, wide.splat(weights[tap], zero), total)
             if divisor != 1:
                 total /= wide.splat(divisor, zero)
-            wide.store(out, y * length + x, total)
+            overshoot = wide.store_levels(out, y * length + x, total, zero, wide.splat(255, zero), overshoot)
             x += wide.lanes(zero)
+    return wide.largest(overshoot)
 
 
 @kernel(*[(reads(source, 3), reads(np.float32, 1), writes(np.float32, 3)) for source in (np.uint8, np.float32)])
@@ -88,12 +88,13 @@ class Taps:
     def __len__(self) -> int:
         return len(self._weights)
 
-    def apply(self, padded: Array, out: Array, divisor: float = 1, add: bool = False) -> None:
+    def apply(self, padded: Array, out: Array, divisor: float = 1, add: bool = False) -> float:
         """out(y, x) = Σ matrix(i, j)·padded(y+i, x+j) / divisor. With `add`, the sum starts from `out`."""
         check_band(padded, out, self._rows, self._columns)
         if (line := padded.shape[1:]) not in self._offsets:
             self._offsets[line] = flat_offsets(self._places, padded)
-        _sum_taps(padded, self._offsets[line], self._weights, divisor, add, out)
+        samples = padded.astype(self._weights.dtype, copy=False)
+        return _sum_taps(samples, self._offsets[line], self._weights, divisor, add, out)
 
 
 class Separable:
@@ -103,18 +104,20 @@ class Separable:
         self._down = down.astype(np.float32)
         self._column, self._row = Taps(down[:, None]), Taps(across[None, :])
 
-    def apply(self, padded: Array, out: Array, divisor: float = 1) -> None:
+    def apply(self, padded: Array, out: Array, divisor: float = 1) -> float:
         check_band(padded, out, len(self._down), 1)
         line = padded.shape[1:]
-        step = _ROWS_AT_ONCE * max(1, STRIP_SAMPLES // (_ROWS_AT_ONCE * math.prod(line)))
+        step = _ROWS_AT_ONCE * max(1, STRIP_BYTES // (_ROWS_AT_ONCE * FLOAT32.itemsize * math.prod(line)))
         between = np.empty((min(step, len(out)), *line), np.float32)
+        overshoots = []
         for start in range(0, len(out), step):
             strip = out[start : start + step]
             if len(strip) >= _ROWS_AT_ONCE:
                 _sum_down(padded[start:], self._down, between[: len(strip)])
             else:
                 self._column.apply(padded[start:], between[: len(strip)])
-            self._row.apply(between, strip, divisor)
+            overshoots.append(self._row.apply(between, strip, divisor))
+        return max(overshoots) if math.isfinite(sum(overshoots)) else math.inf
 
 
 def flat_offsets(places: Array, padded: Array) -> Array:
@@ -139,16 +142,6 @@ def readable(dtype: np.dtype[Any]) -> np.dtype[Any]:
     return dtype if dtype == np.uint8 else FLOAT32
 
 
-def rounding_itself(average: Filter) -> Filter:
-    """Let a filter with no negative weight, whose `run` can write bytes, do the final rounding of an 8-bit image."""
-
-    def rounded(rounding: Rounding) -> Filter | None:
-        fits = average.reads == rounding.dtype == np.uint8 and rounding.high == 255
-        return replace(average, writes=rounding.dtype) if fits else None
-
-    return replace(average, rounded=rounded)
-
-
 def gaussian_size(sigma: float) -> int:
     return 2 * math.ceil(3 * sigma) + 1
 
@@ -161,6 +154,8 @@ def gaussian_weights(sigma: float, size: int) -> Array:
 
 
 def gaussian_filter(sigma: float, rows: int, columns: int, dtype: np.dtype[Any]) -> Filter:
-    """Blurs an image of `dtype` to float32. Its `run` can also write bytes."""
+    """Blurs an image of `dtype` to float32."""
     weights = Separable(gaussian_weights(sigma, rows), gaussian_weights(sigma, columns))
-    return Filter(lambda padded, out, _top: weights.apply(padded, out), window_margins(rows, columns), readable(dtype))
+    return self_rounding(
+        lambda padded, out, _top: weights.apply(padded, out), window_margins(rows, columns), readable(dtype)
+    )

@@ -8,15 +8,19 @@ import numpy as np
 
 from acutance.image import Array
 from acutance.kernels.correlation import Separable, Taps, readable, window_margins
-from acutance.kernels.filters import FLOAT32, Filter
+from acutance.kernels.filters import FLOAT32, Filter, per_channel
 from acutance.kernels.parallel import spans
+from acutance.kernels.rounding import self_rounding
 
-MAX_DIRECT_TAPS = 300
-"""A matrix that has more weights than this, zeros aside, and does not separate, is faster through the FFT."""
+MAX_DIRECT_TAPS = {np.float32: 130, np.float64: 220}
+"""A matrix with more weights, zeros aside, that does not separate is faster through an FFT of this precision."""
 _PASS_TAPS = 4
 """What a second pass costs, in taps."""
 _MIN_TILE = 256
+_MAX_TILE = 768
 _MAX_WHOLE_WEIGHT = 1 << 16
+_MAX_SINGLE_SUM = 1 << 19
+"""A float32 FFT finds whole sums up to this to well within one half."""
 
 
 def _in_whole_numbers(matrix: Array) -> tuple[Array, float] | None:
@@ -41,40 +45,41 @@ def _factors(matrix: Array, is_whole: bool) -> tuple[Array, Array] | None:
 
 
 class _Transformed:
-    """Correlation by float64 FFTs of overlapping tiles."""
+    """Correlation by FFTs of overlapping tiles."""
 
-    def __init__(self, matrix: Array, gives_whole_sums: bool) -> None:
-        self._matrix, self._gives_whole_sums = matrix, gives_whole_sums
+    def __init__(self, matrix: Array, divisor: float, gives_whole_sums: bool) -> None:
+        self._matrix, self._divisor, self._gives_whole_sums = matrix, divisor, gives_whole_sums
         self._spectra: dict[tuple[int, ...], Array] = {}
 
     def _spectrum(self, grid: tuple[int, ...]) -> Array:
         if grid not in self._spectra:
-            plane = np.zeros(grid)
+            plane = np.zeros(grid, self._matrix.dtype)
             plane[: len(self._matrix), : self._matrix.shape[1]] = self._matrix
-            self._spectra[grid] = cv2.dft(plane)
+            self._spectra[grid] = cv2.dft(plane, flags=cv2.DFT_SCALE)
         return self._spectra[grid]
 
-    def apply(self, padded: Array, out: Array, divisor: float) -> None:
+    def apply(self, padded: Array, out: Array) -> None:
+        """Both are (rows, columns) planes."""
         extra_rows, extra_columns = (side - 1 for side in self._matrix.shape)
         grid = _tile_length(out.shape[0], extra_rows), _tile_length(out.shape[1], extra_columns)
-        tile, spectrum = np.empty(grid), self._spectrum(grid)
+        tile, spectrum = np.empty(grid, self._matrix.dtype), self._spectrum(grid)
         for top, bottom in spans(out.shape[0], grid[0] - extra_rows):
             for left, right in spans(out.shape[1], grid[1] - extra_columns):
-                for channel in range(out.shape[2]):
-                    given = padded[top : bottom + extra_rows, left : right + extra_columns, channel]
-                    if given.shape != grid:
-                        tile.fill(0)
-                    tile[: given.shape[0], : given.shape[1]] = given
-                    cv2.mulSpectrums(cv2.dft(tile, tile), spectrum, 0, tile, conjB=True)
-                    sums = cv2.idft(tile, tile, cv2.DFT_REAL_OUTPUT | cv2.DFT_SCALE)[: bottom - top, : right - left]
-                    if self._gives_whole_sums:
-                        np.rint(sums, out=sums)
-                    out[top:bottom, left:right, channel] = sums if divisor == 1 else sums / divisor
+                given = padded[top : bottom + extra_rows, left : right + extra_columns]
+                rows, columns = given.shape
+                tile[:rows, :columns], tile[:rows, columns:], tile[rows:] = given, 0, 0
+                cv2.mulSpectrums(cv2.dft(tile, tile), spectrum, 0, tile, conjB=True)
+                cv2.idft(tile, tile, cv2.DFT_REAL_OUTPUT)
+                if self._gives_whole_sums:
+                    np.rint(tile, out=tile)
+                if self._divisor != 1:
+                    tile /= self._divisor
+                out[top:bottom, left:right] = tile[: bottom - top, : right - left]
 
 
 def _tile_length(length: int, overlap: int) -> int:
     """A fast length for tiles that overlap by so much, cover `length` results, and waste little."""
-    tiles = math.ceil(length / max(_MIN_TILE, 2 * overlap))
+    tiles = math.ceil(length / max(_MIN_TILE, min(8 * overlap, _MAX_TILE), overlap))
     return 2 * cv2.getOptimalDFTSize((math.ceil(length / tiles) + overlap + 1) // 2)
 
 
@@ -88,24 +93,23 @@ class Correlation:
         self._taps = int(np.count_nonzero(matrix))
         two_passes = sum(matrix.shape) + _PASS_TAPS
         self._factors = _factors(self._matrix, self._is_whole) if two_passes < self._taps else None
-        if self._factors:
-            self._taps = two_passes
 
     @property
     def nanoseconds(self) -> float:
         """What a sample takes on one core."""
-        return 0.3 + 0.03 * (self._taps if self._factors else min(self._taps, MAX_DIRECT_TAPS))
+        taps = sum(self._matrix.shape) if self._factors else min(self._taps, MAX_DIRECT_TAPS[np.float32])
+        return 0.4 + 0.035 * taps
 
     def filter(self, dtype: np.dtype[Any]) -> Filter:
         """Correlates an image of `dtype`, to float32."""
-        route: Separable | Taps | _Transformed
-        if self._factors:
-            route = Separable(*self._factors)
-        elif self._taps <= MAX_DIRECT_TAPS:
-            route = Taps(self._matrix)
-        else:
-            route = _Transformed(self._matrix, self._is_whole and dtype.kind != "f")
-        # Many taps on bytes would convert each sample many times over.
-        reads = FLOAT32 if isinstance(route, Taps) and self._taps > _PASS_TAPS else readable(dtype)
         margins = window_margins(*self._matrix.shape)
-        return Filter(lambda padded, out, _top: route.apply(padded, out, self._divisor), margins, reads)
+        largest_sum = 255 * np.abs(self._matrix).sum() if self._is_whole else 0
+        precision = np.float32 if dtype == np.uint8 and largest_sum <= _MAX_SINGLE_SUM else np.float64
+        if not self._factors and self._taps > MAX_DIRECT_TAPS[precision]:
+            tiles = _Transformed(self._matrix.astype(precision), self._divisor, self._is_whole and dtype.kind != "f")
+            return Filter(per_channel(tiles.apply), margins, dtype)
+        # A power of two goes into the weights exactly, which saves the division.
+        scale, divisor = (1 / self._divisor, 1) if math.frexp(self._divisor)[0] == 0.5 else (1, self._divisor)
+        route = Separable(self._factors[0] * scale, self._factors[1]) if self._factors else Taps(self._matrix * scale)
+        reads = readable(dtype) if self._factors else FLOAT32
+        return self_rounding(lambda padded, out, _top: route.apply(padded, out, divisor), margins, reads)

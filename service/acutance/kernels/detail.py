@@ -1,31 +1,49 @@
 """Recombines an image with a blurred copy of it, to sharpen it or to replace its outliers."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from acutance.image import Array
+from acutance.kernels import simd, wide
 from acutance.kernels.filters import Filter
-from acutance.kernels.jit import FLOAT, INT, kernel, reads, writes
+from acutance.kernels.jit import INT, kernel, reads, writes
+from acutance.kernels.rounding import self_rounding
 
 
 @kernel(
-    *[(reads(source, 2), INT, FLOAT, FLOAT, FLOAT, FLOAT, writes(np.float32, 2)) for source in (np.uint8, np.float32)]
+    *[
+        (reads(source, 3), INT, reads(np.float32, 3), reads(np.float32, 1), writes(target, 3))
+        for source, target in ((np.uint8, np.uint8), (np.float32, np.float32))
+    ]
 )
-def _recombine(given: Array, left: int, own: float, blur: float, detail: float, threshold: float, out: Array) -> None:
+def _recombine(given: Array, left: int, smooth: Array, weights: Array, out: Array) -> float:
+    overshoot = zero = wide.zeros(smooth, 128)
+    own, blur, detail = wide.splat(weights[0], zero), wide.splat(weights[1], zero), wide.splat(weights[2], zero)
+    threshold, white = wide.splat(weights[3], zero), wide.splat(255, zero)
+    stride, length = given.shape[1] * given.shape[2], out.shape[1] * out.shape[2]
+    last = length - wide.lanes(zero)
     for y in range(out.shape[0]):
-        line = given[y, left:]
-        for x in range(out.shape[1]):
-            sample = np.float32(line[x])
-            difference = sample - out[y, x]
-            mixed = own * sample + blur * out[y, x] + detail * difference
-            out[y, x] = sample if abs(difference) < threshold else mixed
+        for start in range(0, length, wide.lanes(zero)):
+            x = start if start < last else last
+            samples, blurred = wide.load(given, y * stride + left + x, zero), wide.load(smooth, y * length + x, zero)
+            mixed = own * samples + blur * blurred + detail * (samples - blurred)
+            mixed = simd.where(simd.absolute(samples - blurred) < threshold, samples, mixed)
+            overshoot = wide.store_levels(out, y * length + x, mixed, zero, white, overshoot)
+    return wide.largest(overshoot)
 
 
 def recombined(smooth: Filter, *, own: float = 0, blur: float = 0, detail: float = 0, threshold: float = 0) -> Filter:
     """own·f + blur·s + detail·(f − s) where |f − s| ≥ threshold, else f; s is the result of `smooth`."""
+    with np.errstate(over="ignore"):
+        weights = np.array([own, blur, detail, threshold], np.float32)
+    top_margin, _, left_margin, _ = smooth.margins
 
-    def run(padded: Array, out: Array, top: int) -> None:
-        smooth.run(padded, out, top)
-        given, left = padded.reshape(len(padded), -1)[smooth.margins.top :], smooth.margins.left * out.shape[2]
-        _recombine(given, left, own, blur, detail, threshold, out.reshape(len(out), -1))
+    def run(padded: Array, out: Array, top: int) -> float:
+        blurred = np.empty(out.shape, np.float32)
+        smooth.run(padded, blurred, top)
+        given = padded[top_margin : top_margin + len(out)].astype(out.dtype, copy=False)
+        return _recombine(given, left_margin * out.shape[2], blurred, weights, out)
 
-    return Filter(run, smooth.margins, smooth.reads)
+    mix = self_rounding(run, smooth.margins, smooth.reads)
+    return mix if smooth.reads == np.uint8 else replace(mix, rounded=None)

@@ -4,6 +4,7 @@ They work from float64 sums S of the samples and Q of their squares. For whole l
 """
 
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
@@ -19,15 +20,40 @@ from acutance.kernels.window_sums import BoxSum, Strip, strips
 _CENTRED_SUMS = (reads(np.float32, 2), INT, reads(np.float64, 2), reads(np.float64, 2), DOUBLE)
 
 
+@kernel((reads(np.float64, 2), reads(np.float64, 2), DOUBLE, INT, writes(np.float64, 2)), reorder=True)
+def _add_spreads(sums: Array, squares: Array, count: float, length: int, by_row: Array) -> None:
+    for y in range(len(sums)):
+        first = second = third = 0.0
+        if by_row.shape[1] == 1:
+            for x in range(length):
+                first += count * squares[y, x] - sums[y, x] * sums[y, x]
+        else:
+            for x in range(length // 3):
+                first += count * squares[y, 3 * x] - sums[y, 3 * x] ** 2
+                second += count * squares[y, 3 * x + 1] - sums[y, 3 * x + 1] ** 2
+                third += count * squares[y, 3 * x + 2] - sums[y, 3 * x + 2] ** 2
+            by_row[y, 1] += second
+            by_row[y, 2] += third
+        by_row[y, 0] += first
+
+
 @kernel((*_CENTRED_SUMS, reads(np.float64, 1), writes(np.float32, 2)))
 def _wiener(given: Array, left: int, sums: Array, squares: Array, count: float, noise: Array, out: Array) -> None:
-    share = 1 / count
+    zero = wide.zeros(sums, 128)
+    length = out.shape[1]
+    last = length - wide.lanes(zero)
     for y in range(out.shape[0]):
-        line = given[y, left:]
-        for x in range(out.shape[1]):
-            mean, spread = sums[y, x] * share, count * squares[y, x] - sums[y, x] * sums[y, x]
-            gain = (spread - noise[x]) / spread if spread > noise[x] else 0.0
-            out[y, x] = mean + gain * (line[x] - mean)
+        for start in range(0, length, wide.lanes(zero)):
+            x = start if start < last else last
+            total, floor = wide.load(sums, y * length + x, zero), wide.load(noise, x, zero)
+            spread = wide.splat(count, zero) * wide.load(squares, y * length + x, zero) - total * total
+            gain, mean = (
+                simd.where(spread > floor, (spread - floor) / spread, zero),
+                total * wide.splat(1 / count, zero),
+            )
+            simd.store(
+                out, y * length + x, mean + gain * (wide.load(given, y * given.shape[1] + left + x, zero) - mean)
+            )
 
 
 @kernel((*_CENTRED_SUMS, DOUBLE, DOUBLE, writes(np.float32, 2)))
@@ -89,17 +115,14 @@ def _centres(strip: Strip, margins: Margins) -> tuple[Array, int]:
 def mean_variance(pixels: Array, rows: int, columns: int, border: Border) -> Array:
     """For each channel, the mean over the image of its windows' variance."""
     height, width, channels = pixels.shape
-    count, by_row = rows * columns, np.empty((height, channels))
+    count, by_row = rows * columns, np.zeros((height, channels))
 
     def add_up(strip: Strip, sums: Array, squares: Array) -> None:
-        squares *= count
-        squares -= np.square(sums, out=sums)
-        for channel in range(channels):
-            spreads = squares[:, channel : width * channels : channels]
-            by_row[strip.top : strip.top + len(sums), channel] = spreads.sum(axis=1)
+        # A narrow image comes with extra columns.
+        length = min(strip.out.shape[1], width - strip.left) * channels
+        _add_spreads(sums, squares, count, length, by_row[strip.top :])
 
     survey = _from_sums(rows, columns, add_up)
-    # The result is never written to, so it takes no memory.
     Chain(pixels, (Filter(survey.run, survey.margins, writes=np.dtype(np.uint8), border=border),)).compute()
     return np.maximum(by_row.sum(axis=0), 0) / (height * width * count**2)
 
@@ -109,9 +132,10 @@ def wiener_filter(rows: int, columns: int, noise_sigmas: list[float]) -> Filter:
     count, margins = rows * columns, Margins.of_window(rows, columns)
     noise = np.square(count * np.array(noise_sigmas, np.float64))
 
+    along_row = cache(lambda width: np.tile(noise, width))
+
     def finish(strip: Strip, sums: Array, squares: Array) -> None:
-        by_sample = np.tile(noise, strip.out.shape[1])
-        _wiener(*_centres(strip, margins), sums, squares, count, by_sample, _lines(strip.out))
+        _wiener(*_centres(strip, margins), sums, squares, count, along_row(strip.out.shape[1]), _lines(strip.out))
 
     return _from_sums(rows, columns, finish)
 
@@ -130,10 +154,10 @@ def kuwahara_filter(rows: int, columns: int) -> Filter:
     down, across = rows - box.rows, columns - box.columns
 
     def run(padded: Array, out: Array, top: int) -> None:
-        _, width, channels = out.shape
-        below, beside = down * (width + across) * channels, across * channels
-        corners = np.array([0, beside, below, below + beside])
         for strip in strips(padded, out, top, 2 * box.rows):
+            _, width, channels = strip.out.shape
+            below, beside = down * (width + across) * channels, across * channels
+            corners = np.array([0, beside, below, below + beside])
             sums, squares = _sums(box, strip.padded, (len(strip.out) + down, width + across, channels), strip.top)
             _calmest_mean(sums, squares, box.rows * box.columns, corners, _lines(strip.out))
 

@@ -1,86 +1,122 @@
 """The arithmetic mean over a footprint."""
 
+import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from acutance.image import Array
 from acutance.kernels import simd, wide
-from acutance.kernels.correlation import check_band, rounding_itself, window_margins
+from acutance.kernels.borders import Margins
+from acutance.kernels.correlation import check_band, window_margins
+from acutance.kernels.correlation_routes import Correlation
 from acutance.kernels.filters import Filter
 from acutance.kernels.jit import INT, kernel, reads, writes
-from acutance.kernels.window_sums import ShapedSum, strips, window_sum
+from acutance.kernels.rounding import self_rounding
+from acutance.kernels.window_sums import MAX_DIRECT_COUNT, ShapedSum, strips, window_sum
 
-_BYTES_PER_WORD = 65535 // 255
-_BYTES_PER_FLOAT = 2**24 // 255
-"""How many 8-bit samples add up exactly in 16 bits, and in float32."""
-_MAX_DIRECT_COLUMNS = 24
-"""Past this, differences of a running total are faster than adding a window's columns one by one."""
+_LANES = 16
+_MAX_SUM_IN_FLOAT32 = 2**24
+_MAX_SUM_IN_INT32 = 2**31 - 1
+_MAX_SMALL_BOX = 128
+"""The sum of this many bytes is below 2¹⁵, so a 16-bit multiplication divides it exactly."""
+_MAX_SMALL_SIDE = 11
+
+
+@kernel((reads(np.uint8, 2), INT, INT, INT, INT, INT, writes(np.uint16, 1), writes(np.uint8, 2)))
+def _round_small_box(
+    padded: Array, rows: int, columns: int, channels: int, factor: int, shift: int, sums: Array, out: Array
+) -> None:
+    """All in 16 bits. Multiplying by `factor` and dropping 16 + `shift` bits divides by the count."""
+    zero = wide.zeros(sums, 128)
+    half, shifts = wide.splat(rows * columns // 2, zero), wide.splat(shift, zero)
+    factors, high_word = (
+        simd.convert(wide.splat(factor, zero), np.uint32),
+        simd.convert(wide.splat(16, zero), np.uint32),
+    )
+    stride, length = padded.shape[1], out.shape[1]
+    for y in range(out.shape[0]):
+        for start in range(0, stride, wide.lanes(zero)):
+            x = start if start < stride - wide.lanes(zero) else stride - wide.lanes(zero)
+            total = zero
+            for row in range(y, y + rows):
+                total += wide.load(padded, row * stride + x, zero)
+            simd.store(sums, x, total)
+        for start in range(0, length, wide.lanes(zero)):
+            x = start if start < length - wide.lanes(zero) else length - wide.lanes(zero)
+            total = half
+            for column in range(columns):
+                total += wide.load(sums, x + column * channels, zero)
+            scaled = simd.convert((simd.convert(total, np.uint32) * factors) >> high_word, np.uint16)
+            simd.store(out, y * length + x, scaled >> shifts)
 
 
 @kernel(
     *[
-        (reads(np.uint8, 2), INT, INT, INT, writes(np.uint16, 1), writes(np.uint32, 1), writes(target, 2))
-        for target in (np.uint8, np.float32)
+        (reads(source, 2), INT, INT, INT, writes(np.uint32, 1), writes(np.uint32, 1), writes(target, 2))
+        for source, target in ((np.uint8, np.uint8), (np.uint8, np.float32), (np.uint16, np.float32))
     ]
 )
-def _average_bytes(
-    padded: Array, rows: int, columns: int, channels: int, sums: Array, totals: Array, out: Array
-) -> None:
-    """Running sums, which are exact in integers. `sums` starts as each column's sum over the first window."""
-    words, whole = wide.zeros(sums, 64), wide.zeros(totals, 128)
-    count = wide.splat(np.float32(rows * columns), simd.convert(words, np.float32))
-    is_small = columns <= _MAX_DIRECT_COLUMNS and rows * columns <= _BYTES_PER_WORD
-    length = out.shape[1]
-    last = length - wide.lanes(words)
-    for y in range(out.shape[0]):
-        if y:
-            for x in range(len(sums)):
-                sums[x] += padded[y + rows - 1, x] - padded[y - 1, x]
-        if not is_small:
-            for channel in range(channels):
-                running, at, step = np.uint32(0), np.uint64(channel), np.uint64(channels)
-                while at < np.uint64(len(sums)):
-                    running += sums[at]
-                    at += step
-                    totals[at] = running
-        for start in range(0, length, wide.lanes(words)):
-            x = start if start < last else last
-            if is_small:
-                total = words
-                for column in range(columns):
-                    total += wide.load(sums, x + column * channels, words)
-                window = simd.convert(total, np.uint32)
-            else:
-                window = wide.load(totals, x + columns * channels, whole) - wide.load(totals, x, whole)
-            wide.store(out, y * length + x, simd.convert(simd.reinterpret(window, np.int32), np.float32) / count)
+def _average_box(padded: Array, rows: int, columns: int, channels: int, sums: Array, totals: Array, out: Array) -> None:
+    """Running sums, which are exact in integers: down each column in `sums`, then along the row in `totals`.
+
+    Both start as zeros. Each row of `padded` ends with a vector of samples that no window needs.
+    """
+    zero = wide.zeros(sums, 64)
+    black = simd.convert(zero, np.float32)
+    share, white = wide.splat(1 / (rows * columns), simd.convert(zero, np.float64)), wide.splat(255, black)
+    stride, length = padded.shape[1], out.shape[1]
+    for y in range(1 - rows, out.shape[0]):
+        total = zero
+        for x in range(0, stride - _LANES + 1, _LANES):
+            column = wide.load(sums, x, zero) + wide.load(padded, (y + rows - 1) * stride + x, zero)
+            if y >= 0:
+                total = wide.running_total(column, total, 1) if channels == 1 else wide.running_total(column, total, 3)
+                simd.store(totals, x + channels, total)
+                column -= wide.load(padded, y * stride + x, zero)
+            simd.store(sums, x, column)
+        for start in range(0, length if y >= 0 else 0, _LANES):
+            x = start if start < length - _LANES else length - _LANES
+            window = wide.load(totals, x + columns * channels, zero) - wide.load(totals, x, zero)
+            mean = simd.convert(simd.convert(simd.reinterpret(window, np.int32), np.float64) * share, np.float32)
+            wide.store_levels(out, y * length + x, mean, black, white, black)
 
 
-def _box_of_bytes(rows: int, columns: int) -> Filter:
-    def run(padded: Array, out: Array, _top: int) -> None:
-        check_band(padded, out, rows, columns)
-        lines, channels = padded.reshape(len(padded), -1), out.shape[2]
-        sums = lines[:rows].sum(axis=0, dtype=np.uint16)
-        totals = np.zeros(len(sums) + channels, np.uint32)
-        _average_bytes(lines, rows, columns, channels, sums, totals, out.reshape(len(out), -1))
+def _whole_box_filter(rows: int, columns: int, dtype: np.dtype[Any]) -> Filter:
+    count = rows * columns
+    shift = (count - 1).bit_length() - 1
+    is_small = 1 < count <= _MAX_SMALL_BOX and max(rows, columns) <= _MAX_SMALL_SIDE
 
-    return rounding_itself(Filter(run, window_margins(rows, columns), np.dtype(np.uint8)))
+    def run(padded: Array, out: Array, _top: int) -> float:
+        check_band(padded, out, rows, columns + _LANES)
+        lines, results, channels = padded.reshape(len(padded), -1), out.reshape(len(out), -1), out.shape[2]
+        if is_small and out.dtype == np.uint8:
+            factor, words = math.ceil(2 ** (16 + shift) / count), np.empty(lines.shape[1], np.uint16)
+            _round_small_box(lines, rows, columns, channels, factor, shift, words, results)
+        else:
+            sums, totals = np.zeros((2, lines.shape[1] + _LANES), np.uint32)
+            _average_box(lines, rows, columns, channels, sums, totals, results)
+        return 0
+
+    box = self_rounding(run, Margins.of_window(rows, columns)._replace(right=columns // 2 + _LANES), dtype)
+    return box if dtype == np.uint8 else replace(box, rounded=None)
 
 
 def mean_filter(mask: Array, dtype: np.dtype[Any]) -> Filter:
     """Averages an image of `dtype` over a footprint, to float32. Whole and half levels come out exactly."""
     count, margins = int(np.count_nonzero(mask)), window_margins(*mask.shape)
-    if dtype == np.uint8 and count <= _BYTES_PER_FLOAT:
-        if count < mask.size:
-            shaped = ShapedSum(mask, np.float32)
-            return Filter(lambda padded, out, top: shaped.apply(padded, out, top, count), margins, dtype)
-        if len(mask) <= _BYTES_PER_WORD:
-            return _box_of_bytes(*mask.shape)
-    window = window_sum(mask)
+    largest_sum = math.inf if dtype.kind == "f" else count * (256**dtype.itemsize - 1)
+    if count == mask.size and dtype.kind == "u" and largest_sum <= _MAX_SUM_IN_INT32:
+        return _whole_box_filter(*mask.shape, dtype)
+    is_exact = largest_sum <= _MAX_SUM_IN_FLOAT32
+    if is_exact and count <= MAX_DIRECT_COUNT:
+        return Correlation(mask.astype(np.float64), count).filter(dtype)
+    window = ShapedSum(mask, np.float32) if is_exact and count < mask.size else window_sum(mask)
 
     def run(padded: Array, out: Array, top: int) -> None:
         for strip in strips(padded, out, top, window.rows):
-            means = np.empty(strip.out.shape)
+            means = strip.out if window.dtype == out.dtype else np.empty(strip.out.shape)
             window.apply(strip.padded, means, strip.top, count)
             strip.out[...] = means
 

@@ -29,7 +29,8 @@ def _mean_filter(mask: Array, mean: Callable[[Array, _Total], Array]) -> Filter:
                 window.apply(terms, sums, row)
                 return sums
 
-            samples = np.where(strip.padded <= 0, 0, strip.padded).astype(np.float64)
+            # Adding 0 turns −0 into 0, whose reciprocal is +∞.
+            samples = np.add(np.maximum(strip.padded, 0), 0, dtype=np.float64)
             with np.errstate(all="ignore"):
                 strip.out[...] = mean(samples, total)
 

@@ -1,5 +1,7 @@
 """The one rounding at the end: halves away from zero, then clipped."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -7,35 +9,24 @@ import cv2
 import numpy as np
 
 from acutance.image import Array
-from acutance.kernels import simd
+from acutance.kernels import wide
+from acutance.kernels.borders import Margins
 from acutance.kernels.filters import Filter
-from acutance.kernels.jit import FLOAT, kernel, reads, subroutine, writes
+from acutance.kernels.jit import FLOAT, kernel, reads, writes
 from acutance.kernels.tables import look_up, table_filter
 
-# Adding a whole half would carry the largest float below one half up to 1.
-_ALMOST_HALF = np.nextafter(np.float32(0.5), np.float32(0))
-_LANES = 8
-
-
-@subroutine
-def round_vector(values: Any) -> Any:
-    """Shift float32 lanes so that truncating them rounds halves away from zero."""
-    sign = simd.reinterpret(values, np.int32) & simd.splat(np.int32(-(2**31)))
-    return values + simd.reinterpret(sign | simd.reinterpret(simd.splat(_ALMOST_HALF), np.int32), np.float32)
+_LANES = 32
+_BYTES = 4 * _LANES
 
 
 @kernel(*[(reads(np.float32, 1), FLOAT, FLOAT, writes(depth, 1)) for depth in (np.uint8, np.uint16, np.int16)])
 def _round(values: Array, low: float, high: float, out: Array) -> bool:
-    lowest, highest = simd.splat(low), simd.splat(high)
-    worst = simd.splat(np.int32(0))
+    worst = wide.zeros(values, _BYTES)
+    lowest, highest, last = wide.splat(low, worst), wide.splat(high, worst), len(values) - _LANES
     for start in range(0, len(values), _LANES):
-        index = min(start, len(values) - _LANES)
-        given = simd.load(values, index)
-        clipped = simd.minimum(simd.maximum(given, lowest), highest)
-        simd.store(out, index, round_vector(clipped))
-        # As integers, the bits of a distance keep their order, and NaN ranks above all.
-        worst = simd.maximum(worst, simd.reinterpret(simd.absolute(given - clipped), np.int32))
-    return simd.any_lane(worst > simd.reinterpret(simd.splat(np.float32(0.5)), np.int32))
+        index = start if start < last else last
+        worst = wide.store_levels(out, index, wide.load(values, index, worst), lowest, highest, worst)
+    return not wide.largest(worst) <= 0.5
 
 
 def round_into(values: Array, low: float, high: float, out: Array) -> bool:
@@ -91,3 +82,22 @@ class Rounding:
             look_up(band, table, out)
 
         return Filter(run, reads=lookup.reads, writes=self.dtype, stopwatch=lookup.stopwatch)
+
+
+def self_rounding(run: Callable[[Array, Array, int], float], margins: Margins, reads: np.dtype[Any]) -> Filter:
+    """A filter whose `run` fills float32, or uint8 if it is last. It returns how far it had to clip to 0…255."""
+
+    def run_unrounded(padded: Array, out: Array, top: int) -> None:
+        run(padded, out, top)
+
+    def rounded(rounding: Rounding) -> Filter | None:
+        def run_rounded(padded: Array, out: Array, top: int) -> None:
+            if not (overshoot := run(padded, out, top)) <= 0.5:
+                rounding.clipped = True
+                if not math.isfinite(overshoot):
+                    rounding.overflowed = True
+
+        is_bytes = rounding.dtype == np.uint8 and rounding.high == 255
+        return Filter(run_rounded, margins, reads, rounding.dtype) if is_bytes else None
+
+    return Filter(run_unrounded, margins, reads, rounded=rounded)

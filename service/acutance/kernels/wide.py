@@ -51,15 +51,69 @@ def splat(_typing: Any, number: Any, like: Any) -> Any:
     return like(like.dtype, like), emit
 
 
-@simd.instruction
-def store(_typing: Any, array: Any, index: Any, vector: Any) -> Any:
-    """Write every lane. Floats that go into an unsigned array are rounded, and must lie within its range."""
+def _bits(context: Any, builder: Any, value: Any, vector: Any) -> Any:
+    """As integers, the bits of floats of 0 or more keep their order, and NaN ranks above all."""
+    whole = simd.Vector(types.Integer.from_bitwidth(vector.dtype.bitwidth), vector.count)
+    return builder.bitcast(value, context.get_value_type(whole))
 
-    def emit(context: Any, builder: Any, _signature: Any, values: Any) -> None:
-        value = values[2]
-        if isinstance(vector.dtype, types.Float) and isinstance(array.dtype, types.Integer):
-            value = builder.fadd(value, ir.Constant(value.type, [_ALMOST_HALF] * vector.count))
+
+@simd.instruction
+def store_levels(_typing: Any, array: Any, index: Any, vector: Any, low: Any, high: Any, overshoot: Any) -> Any:
+    """Write float lanes: as they are to floats; clipped and rounded, halves away from zero, to integers.
+
+    The result is `overshoot`, raised in each lane to how far that lane was clipped.
+    """
+
+    def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        value, worst = values[2], values[5]
+        if isinstance(array.dtype, types.Integer):
+            clipped = simd.emit_maximum(builder, vector.dtype, value, values[3])
+            clipped = simd.emit_minimum(builder, vector.dtype, clipped, values[4])
+            distance = simd.call_llvm(builder, "fabs", builder.fsub(value, clipped))
+            pair = (_bits(context, builder, lanes, vector) for lanes in (worst, distance))
+            worst = builder.bitcast(simd.emit_maximum(builder, types.int32, *pair), worst.type)
+            half = ir.Constant(value.type, [_ALMOST_HALF] * vector.count)
+            half = simd.call_llvm(builder, "copysign", half, clipped) if array.dtype.signed else half
+            value = builder.fadd(clipped, half)
         address = simd.emit_address(context, builder, array, values[0], values[1], vector.count)
         builder.store(simd.emit_cast(context, builder, value, vector.dtype, array.dtype), address, align=1)
+        return worst
 
-    return types.void(array, types.int64, vector), emit
+    return vector(array, types.int64, vector, vector, vector, vector), emit
+
+
+@simd.instruction
+def largest(_typing: Any, overshoot: Any) -> Any:
+    """The largest of float lanes that are 0 or more; NaN if any is."""
+
+    def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        bits = _bits(context, builder, values[0], overshoot)
+        most = simd.call_llvm(builder, "vector.reduce.smax", bits, result=bits.type.element)
+        return builder.bitcast(most, values[0].type.element)
+
+    return overshoot.dtype(overshoot), emit
+
+
+@simd.instruction
+def running_total(_typing: Any, vector: Any, before: Any, channels: Any) -> Any:
+    """Cumulative sums of integer lanes, for each of a constant number of interleaved channels.
+
+    They go on from `before`, the result for the samples just before these.
+    """
+    if not isinstance(channels, types.IntegerLiteral):
+        return None
+    count, step = vector.count, channels.literal_value
+
+    def emit(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        def picked(value: Any, places: list[int]) -> Any:
+            """Place `count` holds a zero."""
+            order = ir.Constant(ir.VectorType(ir.IntType(32), count), places)
+            return builder.shuffle_vector(value, ir.Constant(value.type, None), order)
+
+        total, reach = values[0], step
+        while reach < count:
+            total = builder.add(total, picked(total, [count] * reach + list(range(count - reach))))
+            reach *= 2
+        return builder.add(total, picked(values[1], [count - step + lane % step for lane in range(count)]))
+
+    return vector(vector, vector, channels), emit

@@ -4,20 +4,26 @@ Nothing is ever subtracted from a running sum. So a huge or infinite sample affe
 and each sum is the same however the image is cut into bands.
 """
 
+import math
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from acutance.image import Array
 from acutance.kernels import simd, wide
-from acutance.kernels.correlation import STRIP_SAMPLES, Taps, check_band
+from acutance.kernels.correlation import Taps, check_band
+from acutance.kernels.filters import MIN_COLUMNS
 from acutance.kernels.jit import BOOL, INT, kernel, reads, writes
 
 _RADIX = 4
+_STRIP_SAMPLES = 1 << 15
+"""A few float64 arrays of this many samples stay in cache together."""
+_COLUMNS_PER_MARGIN_COLUMN = 4
 _MAX_DIRECT_RUN = 12
 """Up to this many neighbours in a row are added one by one."""
-_MAX_DIRECT_COUNT = 40
+MAX_DIRECT_COUNT = 40
 """Up to this many pixels of a shaped footprint are added one by one."""
 
 
@@ -45,24 +51,36 @@ def _sum_columns(source: Array, side: int, top: int, squared: bool, out: Array) 
 
 
 class Strip(NamedTuple):
-    """A few rows of a band, as a `Filter` gets them."""
+    """A piece of a band, as a `Filter` gets it, and where in the image it starts."""
 
     padded: Array
     out: Array
     top: int
+    left: int
 
 
 def strips(padded: Array, out: Array, top: int, side: int) -> Iterator[Strip]:
     """Cut a band into pieces that stay in cache, at rows where a window `side` rows high wastes no work."""
-    margin = len(padded) - len(out)
-    step = side * max(1, STRIP_SAMPLES // (side * padded[0].size))
-    for start in range(-(top % step), len(out), step):
+    (rows, columns, channels), down, across = out.shape, len(padded) - len(out), padded.shape[1] - out.shape[1]
+    widest = max(_STRIP_SAMPLES // (side * channels), _COLUMNS_PER_MARGIN_COLUMN * across, 2 * MIN_COLUMNS)
+    count = math.ceil(columns / widest)
+    step = side * max(1, _STRIP_SAMPLES * count // (side * padded[0].size))
+    for start in range(-(top % step), rows, step):
         first = max(start, 0)
-        yield Strip(padded[first : start + step + margin], out[first : start + step], top + first)
+        given, result = padded[first : start + step + down], out[first : start + step]
+        if count == 1:
+            yield Strip(given, result, top + first, 0)
+            continue
+        for left, right in pairwise(columns * index // count for index in range(count + 1)):
+            tile = np.empty((len(result), right - left, channels), out.dtype)
+            yield Strip(np.ascontiguousarray(given[:, left : right + across]), tile, top + first, left)
+            result[:, left:right] = tile
 
 
 class BoxSum:
     """Float64 sums of float32 or float64 samples over a rectangle."""
+
+    dtype = np.float64
 
     def __init__(self, rows: int, columns: int) -> None:
         self.rows, self.columns = rows, columns
@@ -99,8 +117,8 @@ class ShapedSum:
     """Sums over any footprint. Where one of its columns contains another, as in a disk, they share the work."""
 
     def __init__(self, mask: Array, dtype: Any = np.float64) -> None:
-        self.rows, self.columns, self._dtype = *mask.shape, dtype
-        self._direct = Taps(mask, dtype) if np.count_nonzero(mask) <= _MAX_DIRECT_COUNT else None
+        self.rows, self.columns, self.dtype = *mask.shape, dtype
+        self._direct = Taps(mask, dtype) if np.count_nonzero(mask) <= MAX_DIRECT_COUNT else None
         self._stages: list[tuple[Taps, bool, Taps]] = []
         if self._direct is None:
             places: dict[bytes, list[int]] = {}
@@ -115,19 +133,15 @@ class ShapedSum:
                 held = column
 
     def apply(self, padded: Array, out: Array, _top: int, divisor: float = 1) -> None:
-        """Fill `out`, of the sums' dtype. Float32 sums take uint8 samples."""
-        samples = padded if padded.dtype == np.uint8 else padded.astype(self._dtype, copy=False)
+        """Fill `out`, of the sums' dtype."""
+        samples = padded.astype(self.dtype, copy=False)
         if self._direct is not None:
             self._direct.apply(samples, out, divisor)
             return
-        step = max(1, STRIP_SAMPLES // padded[0].size)
-        between = np.empty((step, *padded.shape[1:]), self._dtype)
-        for start in range(0, len(out), step):
-            strip = out[start : start + step]
-            columns = between[: len(strip)]
-            for number, (down, grows, across) in enumerate(self._stages, 1):
-                down.apply(samples[start:], columns, add=grows)
-                across.apply(columns, strip, divisor if number == len(self._stages) else 1, add=number > 1)
+        columns = np.empty((len(out), *padded.shape[1:]), self.dtype)
+        for number, (down, grows, across) in enumerate(self._stages, 1):
+            down.apply(samples, columns, add=grows)
+            across.apply(columns, out, divisor if number == len(self._stages) else 1, add=number > 1)
 
 
 def window_sum(mask: Array) -> BoxSum | ShapedSum:

@@ -3,7 +3,6 @@
 from typing import Literal
 
 from acutance.image import Shape
-from acutance.kernels.correlation import rounding_itself
 from acutance.kernels.filters import Filter
 from acutance.kernels.means import mean_filter
 from acutance.ops.base import Cost
@@ -49,7 +48,7 @@ class Gaussian(GaussianOp):
     example = {"sigma": 1.5}
 
     def filter(self, source: Source, context: Context) -> Filter:
-        return rounding_itself(self.blur(source.dtype, context))
+        return self.blur(source.dtype, context)
 
     def cost(self, shape: Shape) -> Cost:
         return Cost(0.3 + 0.025 * sum(self.sides))

@@ -105,7 +105,7 @@ class Correlate(_KernelOp):
     """Weight each pixel's neighbours by a kernel, and add them up.
 
     Σ k(i, j)·f(y+i, x+j), as MATLAB's `filter2`. A kernel of length n covers offsets −(n−1)//2 to n//2. One that is
-    the product of a column and a row runs in two passes, and any other with over 300 weights through the FFT.
+    the product of a column and a row runs in two passes, and any other of about 12×12 or more through the FFT.
     """
 
     op: Literal["correlate"] = "correlate"

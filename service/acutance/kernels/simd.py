@@ -213,6 +213,14 @@ def any_lane(_typing: Any, mask: Any) -> Any:
 
 
 @instruction
+def count_lanes(_typing: Any, mask: Any) -> Any:
+    def emit(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        return builder.ctpop(builder.zext(builder.bitcast(values[0], ir.IntType(mask.count)), ir.IntType(64)))
+
+    return types.int64(mask), emit
+
+
+@instruction
 def total(_typing: Any, vector: Any) -> Any:
     """The sum of the lanes, in their own dtype."""
 

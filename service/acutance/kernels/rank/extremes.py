@@ -5,13 +5,12 @@ spans then cover each rectangle, so time grows with the logarithm of its sides (
 """
 
 from collections import defaultdict
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numba import types
 
 from acutance.image import Array
-from acutance.kernels import simd
+from acutance.kernels import simd, wide
 from acutance.kernels.jit import BOOL, DEPTHS, INT, kernel, reads, writes
 from acutance.kernels.rank.planes import Select, samples
 
@@ -19,8 +18,8 @@ _GROWTH = 4
 """Each pass makes spans this many times longer."""
 _DIRECT_PIXELS = 13
 """Up to here, reading every pixel of the footprint costs less than a second pass."""
-_LANES = 64
-"""No more than a band's `MIN_COLUMNS`."""
+_VECTOR_BYTES = 64
+"""No more samples than a band's `MIN_COLUMNS`."""
 
 
 class _Pass(NamedTuple):
@@ -112,19 +111,12 @@ def _plan(mask: Array) -> list[_Pass]:
     return passes
 
 
-@simd.instruction
-def _load(_typing: Any, array: Any, index: Any) -> Any:
-    def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        return builder.load(simd.emit_address(context, builder, array, *values, _LANES), align=1)
-
-    return simd.Vector(array.dtype, _LANES)(array, types.int64), emit
-
-
 @kernel(*[(reads(depth, 2), INT, reads(np.int64, 2), BOOL, BOOL, writes(depth, 2)) for depth in DEPTHS])
 def _reduce(source: Array, channels: int, places: Array, greatest: bool, started: bool, out: Array) -> None:
     """The extreme of `source` at the given (row, column) places, and of what `out` holds if it is `started`."""
     rows, width = out.shape
-    stride = source.shape[1]
+    like = wide.zeros(out, _VECTOR_BYTES)
+    stride, lanes = source.shape[1], wide.lanes(like)
     for y in range(rows):
         for first in range(0, len(places), 4):
             # Four at a time, repeating the last: an extreme is none the worse for it.
@@ -134,10 +126,11 @@ def _reduce(source: Array, channels: int, places: Array, greatest: bool, started
             b = (y + places[second, 0]) * stride + places[second, 1] * channels
             c = (y + places[third, 0]) * stride + places[third, 1] * channels
             d = (y + places[fourth, 0]) * stride + places[fourth, 1] * channels
-            for start in range(0, width, _LANES):
-                x = min(start, width - _LANES)
-                p, q, r, s = _load(source, a + x), _load(source, b + x), _load(source, c + x), _load(source, d + x)
-                so_far = _load(out, y * width + x) if started or first else p
+            for start in range(0, width, lanes):
+                x = min(start, width - lanes)
+                p, q = wide.load(source, a + x, like), wide.load(source, b + x, like)
+                r, s = wide.load(source, c + x, like), wide.load(source, d + x, like)
+                so_far = wide.load(out, y * width + x, like) if started or first else p
                 if greatest:
                     best = simd.maximum(simd.maximum(simd.maximum(p, q), simd.maximum(r, s)), so_far)
                 else:

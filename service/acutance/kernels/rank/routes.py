@@ -15,12 +15,13 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from acutance.image import Array
+from acutance.kernels.rank.columns import column_selection
 from acutance.kernels.rank.extremes import extreme_reads, extreme_selection
 from acutance.kernels.rank.network import windows_at_once
 from acutance.kernels.rank.planes import Select
 from acutance.kernels.rank.sliding import outline, sliding_selection
 from acutance.kernels.rank.strips import strip_selection
-from acutance.kernels.rank.unrolled import SIDES, unrolled_median
+from acutance.kernels.rank.unrolled import is_unrolled, unrolled_selection
 
 Route: TypeAlias = Callable[[Array, range, np.dtype[Any]], Select]
 
@@ -61,21 +62,20 @@ def _extreme(mask: Array, ranks: range, _dtype: np.dtype[Any]) -> Select:
     return extreme_selection(mask, greatest=ranks.start > 0)
 
 
-def _unrolled(mask: Array, _ranks: range, _dtype: np.dtype[Any]) -> Select:
-    return unrolled_median(len(mask))
-
-
 def _fastest(mask: Array, ranks: range, dtype: np.dtype[Any], samples: int) -> _Estimate:
-    count, side = int(np.count_nonzero(mask)), len(mask)
-    if len(ranks) == 1 and ranks.start in (0, count - 1):
+    count = int(np.count_nonzero(mask))
+    is_extreme = len(ranks) == 1 and ranks.start in (0, count - 1)
+    if is_unrolled(mask, ranks):
+        return _Estimate(0.1 + (0.002 if is_extreme else 0.015) * count * dtype.itemsize, unrolled_selection)
+    if is_extreme:
         return _Estimate(0.1 + 0.008 * extreme_reads(mask) * dtype.itemsize, _extreme)
-    if side in SIDES and count == mask.size == side**2 and ranks == middle_ranks(count):
-        return _Estimate(0.02 * count * dtype.itemsize, _unrolled)
     across, down = outline(mask), outline(mask.T)
     sliding = (10 if dtype == np.uint8 else 50) + 1.5 * min(across, down)
     estimates = [_Estimate(sliding * (2 if len(ranks) > 2 else 1), sliding_selection)]
+    if dtype == np.uint8 and count == mask.size and len(ranks) <= 2:
+        estimates.append(_Estimate(7 * len(ranks), column_selection))
     if count <= _MAX_NETWORK_PIXELS:
         comparators = (0.5 * down + 0.03 * len(ranks)) * log2(count) ** 2
-        building = 3000 * comparators * windows_at_once(side) / samples if count > 81 else 0
+        building = 3000 * comparators * windows_at_once(len(mask)) / samples if count > 81 else 0
         estimates.append(_Estimate(0.3 + 0.02 * comparators * dtype.itemsize + building, strip_selection))
     return min(estimates, key=lambda estimate: estimate.nanoseconds)

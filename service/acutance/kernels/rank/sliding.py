@@ -7,9 +7,10 @@ histogram short and serves 16 bits and floats alike.
 from typing import Any
 
 import numpy as np
+from llvmlite import ir
 
 from acutance.image import Array
-from acutance.kernels import simd
+from acutance.kernels import simd, wide
 from acutance.kernels.filters import per_channel
 from acutance.kernels.jit import INT, kernel, reads, subroutine, writes
 from acutance.kernels.parallel import spans
@@ -17,8 +18,10 @@ from acutance.kernels.rank.planes import Select
 
 _MIN_TILE = 64
 _MIN_BYTE_TILE = 256
-_SKIP = 8
-"""Empty bins are passed a vector at a time."""
+_BLOCK = 16
+"""Bins are passed this many at a time. A histogram has as many empty ones before and after it."""
+_BLOCK_BYTES = 4 * _BLOCK
+_LEFT, _RIGHT, _TOP, _BOTTOM = range(4)
 _LIMB_BITS = 8
 """A float32 is a 24-bit whole number times a power of two. Summing those whose powers share all but their last three
 bits in one int64 is exact, so an outlier leaves no trace once it is out of the window."""
@@ -37,20 +40,20 @@ def sliding_selection(mask: Array, ranks: range, dtype: np.dtype[Any]) -> Select
     # Where the footprint ends on its left, right, top and bottom.
     beyond = (framed[1:-1, :-2], framed[1:-1, 2:], framed[:-2, 1:-1], framed[2:, 1:-1])
     edges = [np.argwhere(mask > neighbours) for neighbours in beyond]
-    sideways, downward = np.stack(edges[:2]), np.stack(edges[2:])
+    places, starts = np.concatenate(edges), np.cumsum([0, *map(len, edges)], dtype=np.uint64)
     tile_rows, tile_columns = (max(side, _MIN_BYTE_TILE if dtype == np.uint8 else _MIN_TILE) for side in mask.shape)
 
     def select_tile(tile: Array, shape: tuple[int, ...]) -> Array:
         levels, keys = _numbered(tile)
-        counts = np.bincount(keys[: len(mask), : mask.shape[1]][mask], minlength=len(levels) + _SKIP).astype(np.int32)
-        steps = np.array([keys.shape[1], 1])
-        moves = (sideways @ steps).astype(np.uint32), (downward @ steps).astype(np.uint32)
+        first_window = keys[: len(mask), : mask.shape[1]][mask]
+        counts = np.bincount(first_window + _BLOCK, minlength=len(levels) + 2 * _BLOCK).astype(np.int32)[_BLOCK:]
+        offsets = (places[:, 0] * keys.shape[1] + places[:, 1]).astype(np.uint32)
         if len(ranks) <= 2:
             found = np.empty((len(ranks), *shape), np.uint32)
-            _find_ranks(keys, *moves, counts, ranks.start, found)
+            _find_ranks(keys, offsets, starts, counts, ranks.start, found)
             return levels[found[0]] if len(ranks) == 1 else levels[found].mean(axis=0, dtype=np.float64)
         sums = np.empty(shape)
-        _sum_ranks(keys, *moves, counts, ranks.start, ranks.stop, *_limbs(levels), sums)
+        _sum_ranks(keys, offsets, starts, counts, ranks.start, ranks.stop, *_limbs(levels), sums)
         return sums / len(ranks)
 
     def select_plane(padded: Array, out: Array) -> None:
@@ -100,38 +103,56 @@ def _limbs(levels: Array) -> tuple[Array, Array, Array, Array]:
     return (values / units[limbs]).astype(np.int64), limbs.astype(np.uint32), units, np.zeros(len(units), np.int64)
 
 
+@simd.instruction
+def _sum(_typing: Any, counts: Any) -> Any:
+    def emit(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        return simd.call_llvm(builder, "vector.reduce.add", values[0], result=values[0].type.element)
+
+    return counts.dtype(counts), emit
+
+
+@simd.instruction
+def _running_sums(_typing: Any, counts: Any) -> Any:
+    def emit(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        sums, lanes = values[0], counts.count
+        for power in range(lanes.bit_length() - 1):
+            earlier = ir.Constant(sums.type, [lanes + lane - 2**power for lane in range(lanes)])
+            sums = builder.add(sums, builder.shuffle_vector(ir.Constant(sums.type, None), sums, earlier))
+        return sums
+
+    return counts(counts), emit
+
+
 @subroutine
 def _seek(counts: Array, key: int, below: int, rank: int) -> tuple[int, int]:
     """The key that holds `rank` and the count of those below it, starting from another such pair."""
-    nothing = simd.splat(np.int32(0))
+    nothing = wide.zeros(counts, _BLOCK_BYTES)
     while below > rank:
-        while key > _SKIP and not simd.any_lane(simd.load(counts, key - _SKIP) != nothing):
-            key -= _SKIP
-        key -= 1
-        below -= counts[np.uint64(key)]
-    while below + counts[np.uint64(key)] <= rank:
-        below += counts[np.uint64(key)]
-        key += 1
-        while not simd.any_lane(simd.load(counts, key) != nothing):
-            key += _SKIP
-    return key, below
+        key -= _BLOCK
+        below -= _sum(wide.load(counts, key, nothing))
+    while True:
+        block = wide.load(counts, key, nothing)
+        if below + _sum(block) > rank:
+            passed = _running_sums(block) <= wide.splat(rank - below, nothing)
+            return key + simd.count_lanes(passed), below + _sum(simd.where(passed, block, nothing))
+        key, below = key + _BLOCK, below + _sum(block)
 
 
 @subroutine
-def _step(y: int, x: int, columns: int, sideways: Array, downward: Array) -> tuple[int, int, Array, Array]:
-    """The next place on a path that snakes down a tile, the edge that leaves the window and the one that enters."""
+def _step(y: int, x: int, columns: int) -> tuple[int, int, int, int]:
+    """The next place on a path that snakes down a tile, the side of the window that leaves and the one that enters."""
     if y % 2 == 0 and x < columns - 1:
-        return y, x + 1, sideways[0], sideways[1]
+        return y, x + 1, _LEFT, _RIGHT
     if y % 2 == 1 and x > 0:
-        return y, x - 1, sideways[1], sideways[0]
-    return y + 1, x, downward[0], downward[1]
+        return y, x - 1, _RIGHT, _LEFT
+    return y + 1, x, _TOP, _BOTTOM
 
 
-_WINDOW = (reads(np.uint32, 2), reads(np.uint32, 2), reads(np.uint32, 2), writes(np.int32, 1))
+_WINDOW = (reads(np.uint32, 2), reads(np.uint32, 1), reads(np.uint64, 1), writes(np.int32, 1))
 
 
 @kernel((*_WINDOW, INT, writes(np.uint32, 3)))
-def _find_ranks(keys: Array, sideways: Array, downward: Array, counts: Array, rank: int, found: Array) -> None:
+def _find_ranks(keys: Array, offsets: Array, starts: Array, counts: Array, rank: int, found: Array) -> None:
     """The keys at `rank` and, if `found` has a second plane, at the next."""
     planes, rows, columns = found.shape
     flat, stride = keys.ravel(), keys.shape[1]
@@ -142,12 +163,13 @@ def _find_ranks(keys: Array, sideways: Array, downward: Array, counts: Array, ra
         if planes == 2:
             found[1, y, x] = _seek(counts, key, below, rank + 1)[0]
         before = np.uint64(y * stride + x)
-        y, x, leaving, entering = _step(y, x, columns, sideways, downward)
+        y, x, leaving, entering = _step(y, x, columns)
         if y == rows:
             return
         after = np.uint64(y * stride + x)
-        for index in range(len(leaving)):
-            old, new = flat[before + leaving[index]], flat[after + entering[index]]
+        old_edge, new_edge = starts[leaving], starts[entering]
+        for index in range(starts[leaving + 1] - old_edge):
+            old, new = flat[before + offsets[old_edge + index]], flat[after + offsets[new_edge + index]]
             counts[old] -= 1
             counts[new] += 1
             below += np.int64(new < key) - np.int64(old < key)
@@ -166,7 +188,7 @@ def _find_ranks(keys: Array, sideways: Array, downward: Array, counts: Array, ra
     )
 )
 def _sum_ranks(
-    keys: Array, sideways: Array, downward: Array, counts: Array, start: int, stop: int,
+    keys: Array, offsets: Array, starts: Array, counts: Array, start: int, stop: int,
     amounts: Array, limbs: Array, units: Array, totals: Array, sums: Array,
 ) -> None:  # fmt: skip
     """The sum of ranks `start` to `stop` − 1. `totals` holds that of the keys from `low` up to, but without, `high`."""
@@ -187,12 +209,13 @@ def _sum_ranks(
             total += units[limb] * (totals[limb] - excess * (limb == limbs[low]) + lacking * (limb == limbs[high]))
         sums[y, x] = total
         before = np.uint64(y * stride + x)
-        y, x, leaving, entering = _step(y, x, columns, sideways, downward)
+        y, x, leaving, entering = _step(y, x, columns)
         if y == rows:
             return
         after = np.uint64(y * stride + x)
-        for index in range(len(leaving)):
-            old, new = flat[before + leaving[index]], flat[after + entering[index]]
+        old_edge, new_edge = starts[leaving], starts[entering]
+        for index in range(starts[leaving + 1] - old_edge):
+            old, new = flat[before + offsets[old_edge + index]], flat[after + offsets[new_edge + index]]
             counts[old] -= 1
             counts[new] += 1
             below_low += np.int64(new < low) - np.int64(old < low)

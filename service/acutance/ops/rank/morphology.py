@@ -1,0 +1,89 @@
+"""Opening, closing, and what they remove."""
+
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+
+from acutance.image import Array, Shape
+from acutance.kernels.borders import Border, Margins
+from acutance.kernels.filters import FLOAT32, Filter
+from acutance.kernels.luma import luma, luma_filter, with_new_luma
+from acutance.kernels.rank.routes import selection, selection_nanoseconds
+from acutance.ops.base import Cost
+from acutance.ops.context import Context
+from acutance.ops.params import REQUIRED, param
+from acutance.ops.source import Source
+from acutance.ops.window import WindowOp
+
+
+class Morphology(WindowOp):
+    """Removes, or picks out, bright or dark details that the footprint does not fit into. Grey or binary.
+
+    `open` is the minimum and then the maximum; `close` is the maximum and then the minimum. The maximum uses the
+    footprint turned 180°, so that nothing shifts when it is even-sized or lopsided. Each of the two passes applies the
+    border to its own input. `tophat` is f − open and `blackhat` is close − f (Serra, 1982).
+    """
+
+    op: Literal["morphology"] = "morphology"
+    family = "rank"
+    example = {"mode": "open", "size": 5, "footprint": "disk"}
+
+    mode: Literal["open", "close", "tophat", "blackhat"] = param(
+        REQUIRED,
+        "`open` removes small bright details and `close` small dark ones. `tophat` and `blackhat` keep only what "
+        "they remove, which also evens out the background.",
+    )
+
+    def run(self, source: Source, context: Context) -> Source:
+        def then(earlier: Source, step: Filter) -> Source:
+            return earlier.then(replace(step, border=context.border, stopwatch=context.stopwatch))
+
+        on_luma = self.channels == "luma" and source.shape.channels == 3
+        subtracts = self.mode in ("tophat", "blackhat")
+        original = source.pixels if on_luma or subtracts else None
+        result = then(source, luma_filter(source.dtype)) if on_luma else source
+        for greatest in (False, True) if self.mode in ("open", "tophat") else (True, False):
+            result = then(result, self._pass(result, greatest))
+        if original is None:
+            return result
+        return then(result, self._recolouring(original) if on_luma else self._difference(original, context.border))
+
+    def _pass(self, source: Source, greatest: bool) -> Filter:
+        mask, ranks, margins = self.mask, range(1), self.margins
+        if greatest:
+            mask, ranks = mask[::-1, ::-1], range(self.count - 1, self.count)
+            margins = Margins(margins.bottom, margins.top, margins.right, margins.left)
+        select = selection(mask, ranks, source.dtype, source.shape.samples)
+        return Filter(lambda padded, out, _top: select(padded, out), margins, source.dtype, source.dtype)
+
+    def _difference(self, original: Array, border: Border) -> Filter:
+        dtype = original.dtype if original.dtype.kind == "u" and self._never_negative(border) else FLOAT32
+
+        def run(filtered: Array, out: Array, top: int) -> None:
+            self._subtract(original[top : top + len(out)], filtered, out)
+
+        return Filter(run, reads=original.dtype, writes=dtype)
+
+    def _recolouring(self, original: Array) -> Filter:
+        def run(filtered: Array, out: Array, top: int) -> None:
+            colour = original[top : top + len(out)].astype(np.float32, copy=False)
+            before = luma(colour)
+            if self.mode in ("tophat", "blackhat"):
+                filtered = self._subtract(before, filtered, np.empty_like(before))
+            out[...] = with_new_luma(colour, before, filtered)
+
+        return Filter(run, channels=3)
+
+    def _subtract(self, original: Array, filtered: Array, out: Array) -> Array:
+        pair = (original, filtered) if self.mode == "tophat" else (filtered, original)
+        return np.subtract(*pair, out=out, dtype=out.dtype)
+
+    def _never_negative(self, border: Border) -> bool:
+        """Whether open ≤ f ≤ close is sure to hold at the image's edge too."""
+        rows, columns = self.sides
+        symmetric = np.array_equal(self.mask, self.mask[::-1]) and np.array_equal(self.mask, self.mask[:, ::-1])
+        return border == "wrap" or (border in ("reflect", "mirror") and symmetric and rows % 2 == columns % 2 == 1)
+
+    def cost(self, shape: Shape) -> Cost:
+        return Cost(2 * selection_nanoseconds(self.mask, range(1), shape.samples))

@@ -1,0 +1,68 @@
+"""Filters that replace only the pixels which look wrong."""
+
+from typing import Literal
+
+from pydantic import field_validator
+
+from acutance.image import Shape
+from acutance.kernels.borders import Margins
+from acutance.kernels.filters import Filter
+from acutance.kernels.rank.adaptive import adaptive_selection
+from acutance.kernels.rank.isolated import replace_isolated
+from acutance.ops.base import Cost, HasBorder, HasChannels, LocalOp
+from acutance.ops.context import Context
+from acutance.ops.params import MAX_SIDE, param
+from acutance.ops.source import Source
+
+
+class AdaptiveMedian(HasBorder, HasChannels, LocalOp):
+    """A median that grows its window as far as it must. Removes dense salt-and-pepper noise and keeps fine detail.
+
+    The square window grows 3, 5, … until its minimum < median < maximum. The pixel f is then kept if
+    minimum < f < maximum, and otherwise takes that median (Hwang and Haddad, 1995).
+    """
+
+    op: Literal["adaptive_median"] = "adaptive_median"
+    family = "rank"
+    example = {"max_size": 7}
+
+    max_size: int = param(7, "The side of the largest window: an odd number.", ge=3, le=MAX_SIDE)
+    fallback: Literal["median", "center"] = param(
+        "median", "What a pixel becomes if the largest window fails too: that window's median, or its own value."
+    )
+
+    @field_validator("max_size")
+    @classmethod
+    def _check_odd(cls, side: int) -> int:
+        if side % 2 == 0:
+            raise ValueError(f"The window grows 3, 5, 7, … and is never {side} wide. Use {side - 1} or {side + 1}.")
+        return side
+
+    def filter(self, source: Source, context: Context) -> Filter:
+        select = adaptive_selection(self.max_size, self.fallback == "center", source.dtype)
+        margins = Margins.of_window(self.max_size, self.max_size)
+        return Filter(lambda padded, out, _top: select(padded, out), margins, source.dtype, source.dtype)
+
+    def cost(self, shape: Shape) -> Cost:
+        # Time depends on the picture: this allows for one pixel in a hundred reaching the largest window.
+        return Cost(2 + 0.001 * self.max_size**2)
+
+    def window_sides(self) -> dict[str, int]:
+        return {"max_size": self.max_size}
+
+
+class RemoveIsolated(HasBorder, HasChannels, LocalOp):
+    """Fills pinholes and drops one-pixel specks, typically after a threshold.
+
+    A pixel whose 8 neighbours all hold one value takes that value. Every other pixel is kept. A pixel on the image's
+    edge is its own neighbour under the borders `reflect` and `replicate`: use `mirror` to clean the edge too.
+    """
+
+    op: Literal["remove_isolated"] = "remove_isolated"
+    family = "rank"
+
+    def filter(self, source: Source, context: Context) -> Filter:
+        return Filter(replace_isolated, Margins.of_window(3, 3), source.dtype, source.dtype)
+
+    def cost(self, shape: Shape) -> Cost:
+        return Cost(0.2)

@@ -1,10 +1,14 @@
 """Chooses the fastest way to a window's ranks.
 
-| Window and ranks | Route |
-| --- | --- |
-| the least or the greatest | `extremes` |
-| the median of a 3×3, 5×5 or 7×7 square | `unrolled` |
-| any other | `strips` or `sliding`, whichever is estimated to take less time on the whole image |
+| Route | Serves | Taken |
+| --- | --- | --- |
+| `unrolled` | minimum, median and maximum of squares up to 7×7 and of disks and diamonds up to 5×5 | always |
+| `extremes` | any other minimum or maximum | always |
+| `strips` | any ranks of up to 1,200 pixels | while fastest: up to about 11×11 at 8 bits, and 31×31 at other depths |
+| `columns` | one or two ranks of an 8-bit rectangle | from there on |
+| `sliding` | anything | for the rest, and on images too small to repay building a network |
+
+The last three compete by their estimated nanoseconds for each sample, which were fitted to measurements on photos.
 """
 
 from collections.abc import Callable
@@ -70,12 +74,13 @@ def _fastest(mask: Array, ranks: range, dtype: np.dtype[Any], samples: int) -> _
     if is_extreme:
         return _Estimate(0.1 + 0.008 * extreme_reads(mask) * dtype.itemsize, _extreme)
     across, down = outline(mask), outline(mask.T)
-    sliding = (10 if dtype == np.uint8 else 50) + 1.5 * min(across, down)
-    estimates = [_Estimate(sliding * (2 if len(ranks) > 2 else 1), sliding_selection)]
+    sliding = 35 + 1.4 * min(across, down) if dtype == np.uint8 else 100 + 3.5 * min(across, down)
+    estimates = [_Estimate(sliding * (3 if len(ranks) > 2 else 1), sliding_selection)]
     if dtype == np.uint8 and count == mask.size and len(ranks) <= 2:
-        estimates.append(_Estimate(7 * len(ranks), column_selection))
+        estimates.append(_Estimate(6.5 * len(ranks), column_selection))
     if count <= _MAX_NETWORK_PIXELS:
-        comparators = (0.5 * down + 0.03 * len(ranks)) * log2(count) ** 2
-        building = 3000 * comparators * windows_at_once(len(mask)) / samples if count > 81 else 0
-        estimates.append(_Estimate(0.3 + 0.02 * comparators * dtype.itemsize + building, strip_selection))
+        comparators = (0.55 * down + 0.08 * len(ranks)) * log2(count) ** 2
+        # A small network is built at once, and remembered.
+        building = 5000 * comparators * windows_at_once(len(mask)) / samples if count > 81 else 0
+        estimates.append(_Estimate(0.3 + 0.025 * comparators * dtype.itemsize + building, strip_selection))
     return min(estimates, key=lambda estimate: estimate.nanoseconds)

@@ -4,6 +4,7 @@ Time grows with the footprint's outline, not its area. A tile's distinct values 
 histogram short and serves 16 bits and floats alike.
 """
 
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from acutance.image import Array
 from acutance.kernels import simd, wide
 from acutance.kernels.filters import per_channel
 from acutance.kernels.jit import INT, kernel, reads, subroutine, writes
-from acutance.kernels.parallel import spans
+from acutance.kernels.parallel import each, spans
 from acutance.kernels.rank.planes import Select
 
 _MIN_TILE = 64
@@ -59,10 +60,14 @@ def sliding_selection(mask: Array, ranks: range, dtype: np.dtype[Any]) -> Select
     def select_plane(padded: Array, out: Array) -> None:
         if turned:
             padded, out = padded.T, out.T
-        for top, bottom in spans(out.shape[0], tile_rows):
-            for left, right in spans(out.shape[1], tile_columns):
-                tile = padded[top : bottom + mask.shape[0] - 1, left : right + mask.shape[1] - 1]
-                out[top:bottom, left:right] = select_tile(tile, (bottom - top, right - left))
+
+        def fill(area: tuple[tuple[int, int], tuple[int, int]]) -> None:
+            (top, bottom), (left, right) = area
+            tile = padded[top : bottom + mask.shape[0] - 1, left : right + mask.shape[1] - 1]
+            out[top:bottom, left:right] = select_tile(tile, (bottom - top, right - left))
+
+        # A tall window makes the whole image one band, so its tiles are all that threads can share.
+        each(fill, list(product(spans(out.shape[0], tile_rows), spans(out.shape[1], tile_columns))))
 
     run = per_channel(select_plane)
     return lambda padded, out: run(padded, out, 0)

@@ -1,5 +1,6 @@
 """Filters that sort a window and keep some of its ranks."""
 
+from dataclasses import replace
 from typing import Literal, Self
 
 import cv2
@@ -10,6 +11,7 @@ from acutance.errors import ParameterError
 from acutance.image import Array, Shape
 from acutance.kernels.filters import FLOAT32, Filter
 from acutance.kernels.rank.routes import middle_ranks, selection, selection_nanoseconds
+from acutance.kernels.rounding import Rounding
 from acutance.ops.base import Cost
 from acutance.ops.context import Context
 from acutance.ops.params import MAX_SIDE, param
@@ -158,9 +160,19 @@ class Midpoint(WindowOp):
             low, high = np.empty((2, *out.shape), padded.dtype)
             least(padded, low)
             greatest(padded, high)
-            cv2.addWeighted(low, 0.5, high, 0.5, 0, out, cv2.CV_32F)
+            if out.dtype == FLOAT32:
+                cv2.addWeighted(low, 0.5, high, 0.5, 0, out, cv2.CV_32F)
+            else:
+                # OpenCV rounds halves to even. A quarter more sends them all up, and moves nothing else.
+                cv2.addWeighted(low, 0.5, high, 0.5, 0.25, out)
 
-        return Filter(run, self.margins, source.dtype)
+        exact = Filter(run, self.margins, source.dtype)
+
+        def rounded(rounding: Rounding) -> Filter | None:
+            cannot_clip = rounding.dtype == exact.reads == np.uint8 and rounding.high == 255
+            return replace(exact, writes=rounding.dtype) if cannot_clip else None
+
+        return replace(exact, rounded=rounded)
 
     def cost(self, shape: Shape) -> Cost:
         return Cost(0.3 + 2 * selection_nanoseconds(self.mask, range(1), shape.samples))

@@ -8,7 +8,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 
 import acutance
+from acutance.errors import TooCostly
 from acutance.kernels import chain
+from acutance.pipeline.limits import Limits
 from tests.support import process, refusal, run, scene
 
 DEPTHS = ["uint8", "uint16", "int16", "float32"]
@@ -219,3 +221,10 @@ def test_remove_isolated_equals_the_definition(depth, border):
 )
 def test_senseless_parameters_are_refused_at_their_field(step, field):
     assert refusal(step).pointer == f"/steps/0/{field}"
+
+
+def test_a_huge_median_is_too_costly_only_beyond_8_bits():
+    pipeline, limits = {"steps": [{"op": "median", "size": 511}], "metrics": []}, Limits(seconds=0.1)
+    assert not acutance.process(np.zeros((512, 512), np.uint8), pipeline, limits=limits).image.any()
+    with pytest.raises(TooCostly):
+        acutance.process(np.zeros((512, 512), np.uint16), pipeline, limits=limits)

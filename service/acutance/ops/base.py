@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import ValidationInfo, model_validator
 
 from acutance.errors import ParameterError
-from acutance.image import Array, Image, Shape
+from acutance.image import Array, Depth, Image, Shape
 from acutance.kernels.borders import Border
 from acutance.kernels.filters import Curve, Filter, curve_filter
 from acutance.kernels.luma import luma, luma_filter, through_luma, with_new_luma
@@ -74,6 +74,10 @@ class Op(Model):
     def cost(self, shape: Shape) -> Cost:
         """For an input of this shape. It decides `too_costly` and memory admission, so measure it."""
         raise NotImplementedError
+
+    def cost_at_depth(self, shape: Shape, depth: Depth) -> Cost:
+        """The same, knowing the upload's depth, for an op that is far slower beyond 8 bits."""
+        return self.cost(shape)
 
     def result_shape(self, shape: Shape) -> Shape:
         """Known before any pixels are made. Raises `ParameterError` if the step cannot apply to such an image."""

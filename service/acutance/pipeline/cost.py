@@ -56,7 +56,7 @@ def estimate_steps(
     for position, (name, step) in enumerate(zip(pipeline.step_ids, pipeline.steps, strict=True)):
         source = pipeline.input_of(position)
         with pointing_at(position):
-            cost = step.cost(shapes[source])
+            cost = step.cost_at_depth(shapes[source], upload.depth)
         samples = max(shapes[source].samples, shapes[name].samples)
         in_bands = isinstance(step, LocalOp) and not cost.bytes and not upload.has_alpha
         if not in_bands and source in held:

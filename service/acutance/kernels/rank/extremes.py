@@ -50,11 +50,6 @@ def extreme_selection(mask: Array, greatest: bool) -> Select:
     return select
 
 
-def extreme_reads(mask: Array) -> int:
-    """How many values are read for each result."""
-    return sum(len(step.places) for step in _plan(mask))
-
-
 def _rectangles(mask: Array) -> Array:
     """Rows of (top, left, height, width). Runs that start and end in the same columns, row after row, are joined."""
     rows, ends = np.nonzero(np.diff(mask, axis=1, prepend=False, append=False))

@@ -18,9 +18,9 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from acutance.image import Array
+from acutance.image import Array, Depth
 from acutance.kernels.rank.columns import column_selection
-from acutance.kernels.rank.extremes import extreme_reads, extreme_selection
+from acutance.kernels.rank.extremes import extreme_selection
 from acutance.kernels.rank.network import windows_at_once
 from acutance.kernels.rank.planes import Select
 from acutance.kernels.rank.sliding import outline, sliding_selection
@@ -45,9 +45,9 @@ def selection(mask: Array, ranks: range, dtype: np.dtype[Any], samples: int) -> 
     return prepare(mask.tobytes(), mask.shape, ranks, dtype, 1 << samples.bit_length())
 
 
-def selection_nanoseconds(mask: Array, ranks: range, samples: int) -> float:
-    """For each 8-bit sample."""
-    return _fastest(mask, ranks, np.dtype(np.uint8), samples).nanoseconds
+def selection_nanoseconds(mask: Array, ranks: range, samples: int, depth: Depth = "uint8") -> float:
+    """For each sample."""
+    return _fastest(mask, ranks, np.dtype(depth), samples).nanoseconds
 
 
 def middle_ranks(count: int) -> range:
@@ -71,9 +71,10 @@ def _fastest(mask: Array, ranks: range, dtype: np.dtype[Any], samples: int) -> _
     is_extreme = len(ranks) == 1 and ranks.start in (0, count - 1)
     if is_unrolled(mask, ranks):
         return _Estimate(0.1 + (0.002 if is_extreme else 0.015) * count * dtype.itemsize, unrolled_selection)
-    if is_extreme:
-        return _Estimate(0.1 + 0.008 * extreme_reads(mask) * dtype.itemsize, _extreme)
     across, down = outline(mask), outline(mask.T)
+    if is_extreme:
+        reads = 4 * log2(count + 1) + (0 if count == mask.size else 2 * across)
+        return _Estimate(0.1 + 0.008 * reads * dtype.itemsize, _extreme)
     sliding = 35 + 1.4 * min(across, down) if dtype == np.uint8 else 100 + 3.5 * min(across, down)
     estimates = [_Estimate(sliding * (3 if len(ranks) > 2 else 1), sliding_selection)]
     if dtype == np.uint8 and count == mask.size and len(ranks) <= 2:

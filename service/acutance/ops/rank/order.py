@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import model_validator
 
 from acutance.errors import ParameterError
-from acutance.image import Array, Shape
+from acutance.image import Array, Depth, Shape
 from acutance.kernels.filters import FLOAT32, Filter
 from acutance.kernels.rank.routes import middle_ranks, selection, selection_nanoseconds
 from acutance.kernels.rounding import Rounding
@@ -35,7 +35,10 @@ class RankOp(WindowOp):
         return Filter(lambda padded, out, _top: select(padded, out), self.margins, source.dtype, writes)
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(selection_nanoseconds(self.mask, self.ranks(), shape.samples))
+        return self.cost_at_depth(shape, "uint8")
+
+    def cost_at_depth(self, shape: Shape, depth: Depth) -> Cost:
+        return Cost(selection_nanoseconds(self.mask, self.ranks(), shape.samples, depth))
 
 
 class Median(RankOp):

@@ -44,8 +44,8 @@ class AdaptiveMedian(HasBorder, HasChannels, LocalOp):
         return Filter(lambda padded, out, _top: select(padded, out), margins, source.dtype, source.dtype)
 
     def cost(self, shape: Shape) -> Cost:
-        # Time depends on the picture: this allows for one pixel in a hundred reaching the largest window.
-        return Cost(2 + 0.001 * self.max_size**2)
+        # Time depends on the picture: this allows for a few pixels in a hundred reaching the largest window.
+        return Cost(2 + 0.01 * self.max_size**2)
 
     def window_sides(self) -> dict[str, int]:
         return {"max_size": self.max_size}

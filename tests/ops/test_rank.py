@@ -115,6 +115,16 @@ def test_percentile_equals_scipy_and_reports_its_rank(percentile):
     assert np.array_equal(result.image, ndimage.rank_filter(pixels, rank - 1, 5))
 
 
+@pytest.mark.parametrize("shape", [(1, 1), (1, 2), (3, 1, 3), (2, 2), (4, 1)])
+@pytest.mark.parametrize(
+    "step", [{"op": "median"}, {"op": "maximum"}, {"op": "midpoint"}, {"op": "morphology", "mode": "open"}]
+)
+def test_a_window_of_one_pixel_changes_nothing(step, shape):
+    pixels = noise(shape, "uint8")
+    assert np.array_equal(run(pixels, step | {"size": 1}), pixels)
+    assert np.array_equal(process(pixels, step | {"size": 1}, output={}).image, pixels)
+
+
 def test_midpoint_of_the_largest_floats_is_finite():
     pixels = np.full((4, 4), 3e38, np.float32)
     assert np.array_equal(run(pixels, {"op": "midpoint"}), pixels)

@@ -66,7 +66,13 @@ def _extreme(mask: Array, ranks: range, _dtype: np.dtype[Any]) -> Select:
     return extreme_selection(mask, greatest=ranks.start > 0)
 
 
+def _copy(_mask: Array, _ranks: range, _dtype: np.dtype[Any]) -> Select:
+    return lambda padded, out: np.copyto(out, padded)
+
+
 def _fastest(mask: Array, ranks: range, dtype: np.dtype[Any], samples: int) -> _Estimate:
+    if mask.size == 1:  # With no margins, a band may be narrower than a vector.
+        return _Estimate(0.1, _copy)
     count = int(np.count_nonzero(mask))
     is_extreme = len(ranks) == 1 and ranks.start in (0, count - 1)
     if is_unrolled(mask, ranks):

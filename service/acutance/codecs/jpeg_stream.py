@@ -113,7 +113,8 @@ def segment(marker: int, body: bytes) -> bytes:
 
 
 def _segments_to_first_scan(data: bytes) -> list[Segment]:
-    segments, position, gaps = [], 2, 0
+    segments: list[Segment] = []
+    position, gaps = 2, 0
     while len(segments) < _MAX_SEGMENTS:
         match = _SEGMENT_START.search(data, position, position + _MAX_GAP - gaps)
         if match is None or match[1] == END[1:]:

@@ -1,6 +1,7 @@
 """The stored samples of a TIFF page, after checking what tifffile would otherwise fill with zeros or grey."""
 
 import math
+import re
 
 import imagecodecs
 import numpy as np
@@ -8,6 +9,7 @@ import tifffile
 from tifffile import COMPRESSION
 
 from acutance.codecs import formats, jpeg_stream
+from acutance.codecs.quiet import complaints
 from acutance.codecs.reader import Damaged, Unreadable
 from acutance.codecs.tiff_page import Photometric, TiffPage
 from acutance.image import Array
@@ -17,6 +19,8 @@ _BOUNDED = {1, 2, 3, 4, 5, 8, 32773, 32946, 34925, 34926, 50000, 50013}
 # Compressions whose strips are whole files, with sizes of their own.
 _EMBEDDED = {33003, 33004, 33005, 34712, 34927, 34933, 50001}
 _JPEG = {COMPRESSION.JPEG, COMPRESSION.JPEG_LOSSY}
+_FAX = {COMPRESSION.CCITTRLE, COMPRESSION.CCITTFAX3, COMPRESSION.CCITTFAX4}
+_LOST_PIXELS = re.compile("Premature|Bad code|length mismatch|Corrupt|Not enough data|Read error|Decoding error")
 _BLOCK_SIDE = 32  # JPEG strips may be padded to whole blocks
 
 
@@ -31,6 +35,9 @@ def stored_samples(data: bytes, index: int, page: TiffPage, source: tifffile.Tif
     is_ycbcr = page.photometric == Photometric.YCBCR and compression not in _EMBEDDED
     if compression == COMPRESSION.OJPEG or (is_ycbcr and (compression not in _JPEG or source.planarconfig != 1)):
         return _rendered_by_libtiff(data, index, page)
+    if compression in _FAX and page.samples == 1:
+        # tifffile's own fax decoder fills lost rows without a word.
+        return _by_libtiff(data, index, as_rgb=False).reshape(page.rows, page.columns, 1)
     planes = source.asarray(squeeze=False, maxworkers=1)
     return np.moveaxis(planes[:, 0, :, :, 0], 0, 2) if len(planes) > 1 else planes[0, 0]
 
@@ -73,7 +80,15 @@ def _rendered_by_libtiff(data: bytes, index: int, page: TiffPage) -> Array:
     """For subsampled YCbCr and the withdrawn JPEG scheme of 1992, which tifffile does not read."""
     if page.bits != 8 or page.samples not in (1, 3):
         raise Unreadable("YCbCr that is not three 8-bit samples")
-    rgba = imagecodecs.tiff_decode(data, index, asrgb=True)
+    rgba = _by_libtiff(data, index, as_rgb=True)
     # libtiff applies the mirroring of an orientation but not its transposition, so that half is undone.
     mirrored_axes = [(), (1,), (0, 1), (0,)][(page.exif.orientation - 1) % 4]
     return np.flip(rgba, mirrored_axes)[..., : page.samples]
+
+
+def _by_libtiff(data: bytes, index: int, as_rgb: bool) -> Array:
+    with complaints() as heard:
+        samples = imagecodecs.tiff_decode(data, index, asrgb=as_rgb, verbose=1)
+    if any(map(_LOST_PIXELS.search, heard)):
+        raise Damaged("some of its rows cannot be decoded")
+    return samples

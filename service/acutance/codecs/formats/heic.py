@@ -4,10 +4,11 @@ import numpy as np
 import pi_heif
 
 from acutance.codecs import boxes, exif
+from acutance.codecs.code_points import equivalent_profile
 from acutance.codecs.model import PageHeader
 from acutance.codecs.reader import FileReader, page_header
 from acutance.codecs.samples import unpremultiplied
-from acutance.image import Image, Metadata
+from acutance.image import Depth, Image, Metadata
 
 _CHANNELS = {"L": 1, "I": 1, "LA": 2, "La": 2, "RGB": 3, "RGBA": 4, "RGBa": 4}
 
@@ -23,7 +24,7 @@ class Reader(FileReader):
     def header(self, index: int) -> PageHeader:
         picture = self._pictures[index]
         columns, rows = picture.size
-        depth = "uint16" if picture.info["bit_depth"] > 8 else "uint8"
+        depth: Depth = "uint16" if picture.info["bit_depth"] > 8 else "uint8"
         return page_header(rows, columns, _CHANNELS[picture.mode.partition(";")[0]], depth)
 
     def read(self, index: int) -> Image:
@@ -36,4 +37,7 @@ class Reader(FileReader):
         orientation, dots_per_inch = exif.parse(picture.info.get("exif"))
         if dots_per_inch and orientation >= 5:
             dots_per_inch = dots_per_inch[::-1]
-        return Image.from_samples(samples, white, Metadata(picture.info.get("icc_profile") or None, dots_per_inch))
+        profile = picture.info.get("icc_profile") or None
+        if not profile and (named := picture.info.get("nclx_profile")) and samples.ndim == 3:
+            profile = equivalent_profile(named["color_primaries"], named["transfer_characteristics"], self.notices)
+        return Image.from_samples(samples, white, Metadata(profile, dots_per_inch))

@@ -10,7 +10,7 @@ from acutance.codecs.directory import Directory, Layout, Tag
 from acutance.codecs.jpeg_stream import APP0, APP1, APP2, END, START, Stream, segment
 from acutance.codecs.model import PageHeader
 from acutance.codecs.reader import Damaged, FileReader, Unreadable, page_header
-from acutance.image import Image, Metadata
+from acutance.image import Depth, Image, Metadata
 
 _JFIF, _ICC, _MPO_INDEX = b"JFIF\0", b"ICC_PROFILE\0", b"MPF\0"
 _JFIF_UNITS_PER_INCH = {1: 1.0, 2: 2.54}
@@ -62,7 +62,7 @@ class Reader(FileReader):
         stream = self._turn_to(index)
         if stream.components not in (1, 3, 4):
             raise Unreadable(f"{stream.components} colour components")
-        depth = "uint16" if stream.bits > 8 else "uint8"
+        depth: Depth = "uint16" if stream.bits > 8 else "uint8"
         return page_header(stream.rows, stream.columns, min(stream.components, 3), depth, self._exif.orientation)
 
     def read(self, index: int) -> Image:

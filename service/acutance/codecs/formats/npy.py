@@ -1,30 +1,41 @@
-"""NumPy's array files. Only the header is parsed, so nothing is ever unpickled."""
+"""NumPy's array files. The header is matched as text, so nothing is ever evaluated or unpickled."""
 
 import io
 import math
+import re
 
 import numpy as np
 from numpy.lib import format as npy
 
 from acutance.codecs.model import PageHeader
-from acutance.codecs.reader import FileReader, Unreadable
+from acutance.codecs.reader import Damaged, FileReader, Unreadable
 from acutance.codecs.samples import array_header, to_image
 from acutance.image import Image
 
 _MAX_HEADER_BYTES = 12_000
+_DESCRIPTION = re.compile(rb"""['"]descr['"]:\s*(?:['"]([<>|=]?[biufcOSUVmM]\d{0,9})(?:\[\w+])?['"]|\[)""")
+_ORDER = re.compile(rb"""['"]fortran_order['"]:\s*(True|False)""")
+_SHAPE = re.compile(rb"""['"]shape['"]:\s*\(([\dL,\s]{0,400})\)""")
 
 
 class Reader(FileReader):
     def __init__(self, data: bytes) -> None:
         super().__init__(data)
-        stream = io.BytesIO(data[:_MAX_HEADER_BYTES])
-        major, minor = npy.read_magic(stream)
-        if major not in (1, 2, 3):
-            raise Unreadable(f"format version {major}.{minor}")
-        # Version 3 differs from 2 only in the encoding of field names, which an image does not have.
-        read_header = npy.read_array_header_1_0 if major == 1 else npy.read_array_header_2_0
-        self._shape, self._by_columns, self._dtype = read_header(stream)
-        self._start = stream.tell()
+        self.require(12)
+        if data[6] not in (1, 2, 3):
+            raise Unreadable(f"format version {data[6]}")
+        text_start = 10 if data[6] == 1 else 12
+        self._start = text_start + int.from_bytes(data[8:text_start], "little")
+        self.require(self._start)
+        text = data[text_start : min(self._start, _MAX_HEADER_BYTES)]
+        description, order, shape = _DESCRIPTION.search(text), _ORDER.search(text), _SHAPE.search(text)
+        if not (description and order and shape):
+            raise Damaged("its header lacks the type, order or shape")
+        if description[1] is None:
+            raise Unreadable("records with named fields")
+        self._dtype = np.dtype(description[1].decode())
+        self._by_columns = order[1] == b"True"
+        self._shape = tuple(map(int, re.findall(rb"\d+", shape[1])))
 
     def header(self, index: int) -> PageHeader:
         return array_header(self._shape, self._dtype)

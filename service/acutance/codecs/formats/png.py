@@ -10,13 +10,14 @@ import imagecodecs
 import numpy as np
 
 from acutance.codecs import exif
+from acutance.codecs.code_points import equivalent_profile
 from acutance.codecs.colour import MAX_PROFILE_BYTES
 from acutance.codecs.model import PageHeader
 from acutance.codecs.planning import CAPACITIES
 from acutance.codecs.quiet import complaints
 from acutance.codecs.reader import Damaged, FileReader, Unreadable, page_header
 from acutance.errors import Notice
-from acutance.image import Array, Image, Metadata
+from acutance.image import Array, Depth, Image, Metadata
 
 if TYPE_CHECKING:
     from acutance.codecs.frames import Frames
@@ -25,7 +26,7 @@ _SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _CHUNK_START = struct.Struct(">I4s")
 _CHANNELS = {0: 1, 2: 3, 3: 3, 4: 2, 6: 4}  # by colour type
 _COLOUR_TYPES = {1: 0, 2: 4, 3: 2, 4: 6}  # by channels
-_WANTED = frozenset([b"IHDR", b"PLTE", b"tRNS", b"iCCP", b"pHYs", b"eXIf", b"acTL"])
+_WANTED = frozenset([b"IHDR", b"PLTE", b"tRNS", b"iCCP", b"cICP", b"pHYs", b"eXIf", b"acTL"])
 _MAX_CHUNKS = 500_000
 _MAX_CHUNK_BYTES = 1 << 20
 _FILTER_UP = 2
@@ -76,7 +77,7 @@ class Reader(FileReader):
         return self.data[place.start + 8 : place.stop - 4] if place else b""
 
     def header(self, index: int) -> PageHeader:
-        depth = "uint16" if self._bits == 16 and index == 0 else "uint8"
+        depth: Depth = "uint16" if self._bits == 16 and index == 0 else "uint8"
         return page_header(self._rows, self._columns, self._channels, depth, self._exif.orientation)
 
     def read(self, index: int) -> Image:
@@ -124,7 +125,8 @@ class Reader(FileReader):
 
     def _profile(self) -> bytes | None:
         if b"iCCP" not in self._chunks:
-            return None
+            named = self._body(b"cICP")
+            return equivalent_profile(named[0], named[1], self.notices) if len(named) == 4 else None
         inflater = zlib.decompressobj()
         with suppress(zlib.error):
             profile = inflater.decompress(self._body(b"iCCP").partition(b"\0")[2][1:], MAX_PROFILE_BYTES)
@@ -143,7 +145,7 @@ def write(image: Image) -> bytes:
     filtered[:, 0] = _FILTER_UP
     filtered[0, 1:] = lines[0]
     np.subtract(lines[1:], lines[:-1], out=filtered[1:, 1:])
-    packed = memoryview(imagecodecs.deflate_encode(filtered.data.cast("B"), level=1))
+    packed = memoryview(imagecodecs.deflate_encode(filtered.data.cast("B"), level=1))  # type: ignore[arg-type]
 
     header = struct.pack(">IIBBxxx", columns, rows, 8 * samples.itemsize, _COLOUR_TYPES[image.channels])
     parts = [_SIGNATURE, *_chunk(b"IHDR", header)]
@@ -157,7 +159,7 @@ def write(image: Image) -> bytes:
 
 
 def _chunk(kind: bytes, body: bytes | memoryview) -> list[bytes | memoryview]:
-    checksum = imagecodecs.deflate_crc32(body, zlib.crc32(kind))
+    checksum = imagecodecs.deflate_crc32(body, zlib.crc32(kind))  # type: ignore[arg-type]
     return [_CHUNK_START.pack(len(body), kind), body, checksum.to_bytes(4, "big")]
 
 

@@ -12,6 +12,7 @@ from acutance.codecs.samples import to_image
 from acutance.image import FULL_SCALE, Array, Depth, Image
 
 _MAX_HEADER_BYTES = 1 << 18
+_SPACE = b" \t\r\n\v\f"
 _COMMENT = rb"#[^\r\n]*+"
 _FIELD = rb"(?:\s|%b)++([-+.\w]{1,40}+)" % _COMMENT
 _HEADER_END = rb"(?:%b)?\s" % _COMMENT
@@ -33,7 +34,7 @@ class _Raster(NamedTuple):
     start: int
 
     @property
-    def count(self) -> int:
+    def sample_count(self) -> int:
         return self.rows * self.columns * self.channels
 
     @property
@@ -41,7 +42,7 @@ class _Raster(NamedTuple):
         """Of raw samples."""
         if self.kind == b"4":
             return self.start + self.rows * ((self.columns + 7) // 8)
-        return self.start + self.count * np.dtype(self.dtype).itemsize
+        return self.start + self.sample_count * np.dtype(self.dtype).itemsize
 
 
 class Reader(FileReader):
@@ -84,18 +85,19 @@ class Reader(FileReader):
         return stored.view(raster.dtype)
 
     def _plain(self, raster: _Raster) -> Array:
-        text = re.sub(_COMMENT, b"", self.data[raster.start :]).strip(b" \t\r\n\0\x1a")
-        if text.translate(None, b"0123456789 \t\r\n\v\f"):
-            raise Damaged("its samples are not all whole numbers")
+        text = re.sub(_COMMENT, b"", self.data[raster.start :]).strip(_SPACE + b"\0\x1a")
         samples: Array
         if raster.kind == b"1":
-            samples = np.frombuffer(text.translate(None, b" \t\r\n\v\f"), np.uint8) - np.uint8(ord("0"))
+            digits = text.translate(None, _SPACE)[: raster.sample_count]  # anything may follow a bitmap
+            samples = np.frombuffer(digits, np.uint8) - np.uint8(ord("0"))
+        elif text.translate(None, b"0123456789" + _SPACE):
+            raise Damaged("its samples are not all whole numbers")
         elif re.search(rb"[1-9]\d{5}", text):  # which could wrap round to a valid sample
             raise Damaged(f"it has samples outside 0 to its maxval, {raster.maxval}")
         else:
             samples = np.fromstring(text, np.int32, sep=" ")
-        if samples.size != raster.count:
-            raise Damaged(f"it has {samples.size:,} samples, and its header says {raster.count:,}")
+        if samples.size != raster.sample_count:
+            raise Damaged(f"it has {samples.size:,} samples, and its header says {raster.sample_count:,}")
         return samples
 
 

@@ -77,7 +77,12 @@ def test_rounding_happens_once_at_the_end(step):
 
 
 def test_depths_agree(op, step):
-    if op.family in ("noise", "histogram") or step["op"] in ("quantize", "threshold", "stretch"):
+    in_own_levels = step["op"] in ("erlang_noise", "exponential_noise", "rayleigh_noise")  # These take no share.
+    if (op.family in ("noise", "histogram") and not in_own_levels) or step["op"] in (
+        "quantize",
+        "threshold",
+        "stretch",
+    ):
         in_bytes = run(scene(dtype="uint16"), step).mean() / 257
         assert in_bytes == pytest.approx(run(scene(), step).mean(), abs=8)
         return

@@ -77,7 +77,7 @@ def _mix_rows(plane: Array, starts: Array, weights: Array, top: int, lines: Arra
             for tap in range(taps):
                 given = wide.load(plane, (first + tap) * columns + x, zeros)
                 sums = simd.multiply_add(given, wide.splat(weight[tap], zeros), sums)
-            wide.store(lines, y * lines.shape[1] + x, sums)
+            simd.store(lines, y * lines.shape[1] + x, sums)
         for x in range(whole, columns):
             total = np.float32(0)
             for tap in range(taps):

@@ -1,0 +1,62 @@
+"""Filtering in the logarithm, where lighting and reflectance add."""
+
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from acutance.image import Array, Shape
+from acutance.kernels.fourier import each_plane
+from acutance.kernels.responses import gaussian, squared_distance
+from acutance.ops.base import Cost
+from acutance.ops.context import Context
+from acutance.ops.frequency.base import Distance, FrequencyOp
+from acutance.ops.params import param
+
+FEWEST_LEVELS = 255
+
+
+class Homomorphic(FrequencyOp):
+    """Even out lighting or thin cloud, and raise local contrast.
+
+    ln(1 + f) is filtered by low_gain + (high_gain − low_gain)·(1 − exp(−D²/2D₀²)) and raised again, and each channel
+    is scaled back to its mean. Where white is below 255, as in float images, f is counted in 255ths of white, or the
+    1 would swamp it. Negative f counts as 0.
+    """
+
+    op: Literal["homomorphic"] = "homomorphic"
+    cutoff: Distance = param(0.02, "D₀. What varies more slowly than this counts as lighting.")
+    low_gain: float = param(0.5, "The gain for lighting. 0 removes it, and 1 keeps it.", ge=0, le=100)
+    high_gain: float = param(1.5, "The gain for detail.", ge=0, le=100)
+
+    @model_validator(mode="after")
+    def _check_units(self) -> Self:
+        self.check_unit("cutoff", self.cutoff)
+        return self
+
+    def cost(self, shape: Shape) -> Cost:
+        return Cost(12, 28)
+
+    def _response(self, u: Array, v: Array) -> Array:
+        return self.high_gain + (self.low_gain - self.high_gain) * gaussian(squared_distance(u, v, self.cutoff))
+
+    def transform(self, pixels: Array, context: Context) -> Array:
+        if pixels.min() < 0:
+            context.warn(
+                "negative_values", "homomorphic counts negative values as 0. To keep them, add an offset first."
+            )
+        level = np.float32(min(1, context.white / FEWEST_LEVELS))
+
+        def filter_plane(plane: Array) -> Array:
+            light = np.maximum(plane, 0)
+            mean = light.mean(dtype=np.float64)
+            light /= level
+            result = self.filtered(np.log1p(light, out=light)[..., None], self._response, context.border)[..., 0]
+            # The scaling below undoes this shift, which keeps the exponential finite.
+            result -= result.max()
+            np.exp(result, out=result)
+            result *= np.float32((mean + level) / result.mean(dtype=np.float64))
+            result -= level
+            return result
+
+        return each_plane(filter_plane, pixels)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import ndimage
 
-from tests.support import refusal, run, scene
+from tests.support import process, refusal, run, scene
 
 MODES = {"reflect": "reflect", "mirror": "mirror", "replicate": "nearest", "wrap": "wrap", "zero": "constant"}
 
@@ -63,6 +63,26 @@ def test_magnitude_holds_over_the_range_of_floats(scale):
     pixels = speckle((8, 9), np.float32)
     scaled = run(pixels * np.float32(scale), {"op": "sobel"})
     np.testing.assert_allclose(scaled / scale, run(pixels, {"op": "sobel"}), rtol=1e-4)
+
+
+@pytest.mark.parametrize(
+    "step",
+    [
+        *(step | {"component": axis} for step, _ in GRADIENTS.values() for axis in "xy"),
+        *({"op": "scharr", "component": "y", "overlay": weight} for weight in (0, -3, 4, 0.5)),
+        *({"op": "laplacian", "neighbors": n, "overlay": weight} for n in (4, 8) for weight in (None, -1)),
+        {"op": "sobel"},
+        {"op": "sobel", "component": "x", "threshold": 9},
+        {"op": "roberts", "component": "direction"},
+    ],
+)
+def test_routes_from_bytes_to_bytes_match_rounding_the_floats(step):
+    extremes = np.where(speckle((9, 70, 3), np.uint8) > 127, 255, 0).astype(np.uint8)
+    for pixels in (extremes, scene(5, 131), np.full((1, 1), 9, np.uint8)):
+        direct = process(pixels, step, output={"depth": "uint8"})
+        assert np.array_equal(direct.image, np.floor(run(pixels, step).clip(0, 255) + 0.5))
+        through_floats = process(pixels.astype(np.float32), step, input={"white": 255}, output={"depth": "uint8"})
+        assert [w["code"] for w in direct.warnings] == [w["code"] for w in through_floats.warnings]
 
 
 def test_kirsch_is_the_best_of_eight_masks():

@@ -48,12 +48,13 @@ def test_canny_rings_a_disk_over_the_range_of_floats(scale):
     assert_one_thin_ring(run(disk() * np.float32(scale), CANNY), 20)
 
 
-def test_a_long_weak_edge_joined_to_one_strong_spot_survives_whole():
+@pytest.mark.parametrize("ramp", [20, 27, 50])
+def test_a_long_weak_edge_joined_to_one_strong_spot_survives_whole(ramp):
     pixels = np.zeros((3000, 100), np.uint8)
     pixels[:, 50:] = 20
     step = CANNY | {"low": 20, "high": 100}
     assert not run(pixels, step).any()
-    pixels[-50:, 50:] = np.linspace(20, 69, 50)[:, None]
+    pixels[-ramp:, 50:] = np.linspace(20, 90, ramp)[:, None]
     edges = run(pixels, step, threads=2)[:-60]
     assert (edges[:, 49] == 255).all()
     assert np.count_nonzero(edges) == len(edges)

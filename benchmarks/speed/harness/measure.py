@@ -1,10 +1,11 @@
 """Times one row, and compares its result with its peers'."""
 
-import math
 import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,13 +14,14 @@ import numpy as np
 from acutance.errors import AcutanceError
 from acutance.image import Array, Shape
 from acutance.ops import all_ops
-from benchmarks.speed.harness.photo import photo, square
+from benchmarks.speed.harness.photo import SIDE, photo, square
 from benchmarks.speed.harness.row import Peer, Row
 
 MAX_COLOUR_RATIO = 3.3
 _SLOW_SECONDS = 0.3
 _SIDE_FOR_SLOW_COLOUR = 512
 _WARM_UP_SIDE = 128
+_RUNS_IN_A_TURN = 3
 
 
 class Timing(NamedTuple):
@@ -72,49 +74,51 @@ class Bench:
         pixels = self._input(row, row.colour, row.side)
         with suppress(AcutanceError):  # The steps may not fit so small an image; the kernels then load when timed.
             row.ours(square(pixels, _WARM_UP_SIDE))()
-        ours = self._time(row.ours(pixels))
+        ours, contests = self._contests(row, pixels, [peer for peer in row.peers if not peer.side])
+        for peer in row.peers:
+            if peer.side:
+                contests += self._contests(row, self._input(row, row.colour, peer.side), [peer])[1]
         return Measurement(
             row,
             ours.seconds,
             1e9 * ours.seconds / max(pixels.size, np.size(ours.result)),
             _declared_nanoseconds(row, pixels),
             self._colour_ratio(row, ours.seconds) if row.grey_and_colour and not self.quick else None,
-            [self._contest(row, peer, pixels, ours) for peer in row.peers],
+            contests,
         )
 
     def _input(self, row: Row, colour: bool, side: int | None) -> Array:
         pixels = square(photo(self.photo_file, row.depth, colour), side)
         return row.prepare(pixels) if row.prepare else pixels
 
-    def _time(self, call: Callable[[], Any]) -> Timing:
-        """The least CPU time of as many runs as fit in a moment."""
-        most_runs, allowance = (3, 0.1) if self.quick else (15, 0.4)
-        best, spent = math.inf, 0.0
-        for _ in range(most_runs):
-            result = None  # Freed first, as a caller in a loop would find the memory.
-            started = time.process_time()
-            result = call()
-            seconds = time.process_time() - started
-            best, spent = min(best, seconds), spent + seconds
-            if spent > allowance:
-                break
-        return Timing(best, result)
+    def _contests(self, row: Row, pixels: Array, peers: list[Peer]) -> tuple[Timing, list[Contest]]:
+        calls = [partial(peer.run, peer.setup(pixels) if peer.setup else pixels) for peer in peers]
+        ours, *others = self._time(row.ours(pixels), *calls)
+        return ours, [
+            Contest(peer, ours.seconds, theirs.seconds, disagreement(ours.result, theirs.result, peer))
+            for peer, theirs in zip(peers, others, strict=True)
+        ]
 
     def _colour_ratio(self, row: Row, seconds: float) -> float:
-        side = row.side
-        if seconds > _SLOW_SECONDS and (side is None or side > _SIDE_FOR_SLOW_COLOUR):
-            side = _SIDE_FOR_SLOW_COLOUR
-            seconds = self._time(row.ours(self._input(row, row.colour, side))).seconds
-        other = self._time(row.ours(self._input(row, not row.colour, side))).seconds
-        return seconds / other if row.colour else other / seconds
+        side = min(row.side or SIDE, _SIDE_FOR_SLOW_COLOUR) if seconds > _SLOW_SECONDS else row.side
+        grey, colour = self._time(*(row.ours(self._input(row, colour, side)) for colour in (False, True)))
+        return colour.seconds / grey.seconds
 
-    def _contest(self, row: Row, peer: Peer, pixels: Array, ours: Timing) -> Contest:
-        if peer.side:
-            pixels = self._input(row, row.colour, peer.side)
-            ours = self._time(row.ours(pixels))
-        given = peer.setup(pixels) if peer.setup else pixels
-        theirs = self._time(lambda: peer.run(given))
-        return Contest(peer, ours.seconds, theirs.seconds, disagreement(ours.result, theirs.result, peer))
+    def _time(self, *calls: Callable[[], Any]) -> list[Timing]:
+        """The least CPU time of as many runs of each as fit in a moment.
+
+        The calls take turns, so that a slow spell of the machine falls on all of them.
+        """
+        turns, allowance = (2, 0.1) if self.quick else (5, 0.3)
+        times: list[list[float]] = [[] for _ in calls]
+        results: list[Any] = [None] * len(calls)
+        for _, index, _ in product(range(turns), range(len(calls)), range(_RUNS_IN_A_TURN)):
+            if sum(times[index]) < allowance:
+                results[index] = None  # Freed first, as a caller in a loop would find the memory.
+                started = time.process_time()
+                results[index] = calls[index]()
+                times[index].append(time.process_time() - started)
+        return [Timing(min(seconds), result) for seconds, result in zip(times, results, strict=True)]
 
 
 def disagreement(our_result: Any, their_result: Any, peer: Peer) -> str | None:

@@ -17,7 +17,7 @@ class Peer:
     """Takes the row's input, and gives anything that `np.asarray` reads. A lazy libvips image needs `.numpy()`."""
     _: KW_ONLY
     target: float | None = None
-    """How many times its speed we must reach. By default 0.9 of OpenCV, and 2 of any other library."""
+    """How many times its speed we must reach. By default 0.9 of OpenCV, and 2 of any other library; 0 sets none."""
     tolerance: float | None = None
     """The largest difference between the results, in levels. None where the definitions differ."""
     outliers: float = 0

@@ -42,7 +42,7 @@ def _lines(measurement: Measurement) -> Iterator[list[str]]:
             peer.library,
             _figure(1e3 * contest.their_seconds),
             _figure(contest.ratio),
-            f"{peer.least_ratio:g}",
+            f"{peer.least_ratio:g}" if peer.least_ratio else "none",
             *own,
             _notes(contest.misses + own_misses, peer.side or row.side, agrees),
         ]

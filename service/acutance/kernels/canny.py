@@ -76,10 +76,11 @@ def _ridges(blurred: Array, ring: Array, out: Array) -> None:
             after = simd.where(flat, wide.load(ring, middle + at + 1, zero), wide.load(ring, below + at, zero))
             before = simd.multiply_add(share, simd.where(falls, nw, simd.where(flat, sw, ne)) - before, before)
             after = simd.multiply_add(share, simd.where(falls, se, simd.where(flat, ne, sw)) - after, after)
-            # Of two equal pixels the first wins, so that a clean step gives a line one pixel wide.
+            # Of two equal pixels the first wins, so that a clean step gives a line one pixel wide. Its
+            # allowance is the wider one, or both could lose and leave a gap.
             magnitude = wide.load(ring, middle + at, zero)
             tie = (simd.absolute(wide.load(blurred, row * down + at + 1, zero)) + magnitude) * wide.splat(_TIE, zero)
-            ridge = (magnitude - before > tie) & (after - magnitude <= tie)
+            ridge = (magnitude - before > tie) & (after - magnitude <= tie + tie)
             simd.store(out, (row - 2) * width + at - 1, simd.where(ridge, magnitude, zero - magnitude))
 
 

@@ -1,6 +1,7 @@
-"""Derivatives from a pixel's eight neighbours. Bands are float32, with one pixel of margin all round."""
+"""Derivatives from a pixel's eight neighbours. Bands have one pixel of margin all round."""
 
 import math
+from dataclasses import replace
 from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
 import numpy as np
@@ -8,8 +9,9 @@ import numpy as np
 from acutance.image import Array
 from acutance.kernels import simd, wide
 from acutance.kernels.borders import Margins
-from acutance.kernels.filters import Filter
+from acutance.kernels.filters import FLOAT32, Filter
 from acutance.kernels.jit import BOOL, FLOAT, INT, kernel, reads, subroutine, writes
+from acutance.kernels.rounding import self_rounding
 
 Reading: TypeAlias = Literal["l2", "l1", "max", "x", "y", "direction"]
 Offset: TypeAlias = tuple[int, int]
@@ -18,7 +20,8 @@ NEIGHBOURS = Margins(1, 1, 1, 1)
 
 _L2, _L1, _MAX, _X, _Y, _DIRECTION = range(len(get_args(Reading)))
 _KIRSCH = 0
-_BANDS = (reads(np.float32, 3), writes(np.float32, 3))
+_BYTE = np.dtype(np.uint8)
+_FLOATS = np.zeros(1, np.float32)
 _TAN_22_5 = math.tan(math.pi / 8)
 _ARCTAN_SERIES = np.float32([math.degrees((-1) ** term / (2 * term + 1)) for term in reversed(range(8))])
 
@@ -31,6 +34,13 @@ class Masks(NamedTuple):
     x: tuple[Offset, Offset] = ((0, 1), (0, -1))
     """The (down, right) offsets of the pixel that is added, and of the one that is subtracted."""
     y: tuple[Offset, Offset] = ((1, 0), (-1, 0))
+
+    def matrix(self, axis: Literal["x", "y"]) -> Array:
+        corners = np.outer([1, 0, 1], [-1.0, 0, 1]) * self.corner_weight
+        matrix, pair = (corners, self.x) if axis == "x" else (corners.T, self.y)
+        for (down, right), sign in zip(pair, (1, -1), strict=True):
+            matrix[1 + down, 1 + right] += sign * self.weight
+        return matrix
 
 
 @subroutine
@@ -49,11 +59,17 @@ def _degrees(x: Any, y: Any) -> Any:
     return simd.where(more == zero, zero, simd.where(y < zero, zero - angle, angle))
 
 
-@kernel((*_BANDS, reads(np.int64, 2), FLOAT, FLOAT, INT, BOOL))
+@kernel(
+    *[
+        (reads(depth, 3), writes(depth, 3), reads(np.int64, 2), FLOAT, FLOAT, INT, BOOL)
+        for depth in (np.float32, np.uint8)
+    ]
+)
 def _gradient(
     padded: Array, out: Array, offsets: Array, weight: float, corner_weight: float, reading: int, any_range: bool
-) -> None:
-    like = wide.zeros(out, 64)
+) -> float:
+    """How far the result was clipped, if `out` is uint8."""
+    overshoot = like = wide.zeros(_FLOATS, 64)
     right = out.shape[2]
     down, length = padded.shape[1] * right, out.shape[1] * right
     x_plus, x_minus = offsets[0, 0] * down + offsets[0, 1] * right, offsets[1, 0] * down + offsets[1, 1] * right
@@ -86,10 +102,11 @@ def _gradient(
                 result = _degrees(x, y)
             else:
                 result = x if reading == _X else y
-            simd.store(out, row * length + column, result)
+            overshoot = wide.store_levels(out, row * length + column, result, like, wide.splat(255, like), overshoot)
+    return wide.largest(overshoot)
 
 
-@kernel((*_BANDS, INT))
+@kernel((reads(np.float32, 3), writes(np.float32, 3), INT))
 def _ring(padded: Array, out: Array, neighbours: int) -> None:
     """The Laplacian of 4 or 8 neighbours, or Kirsch's response. Differences come first, so flat ground gives 0."""
     like = wide.zeros(out, 64)
@@ -126,11 +143,17 @@ def gradient_filter(masks: Masks, reading: Reading, dtype: np.dtype[Any]) -> Fil
         get_args(Reading).index(reading),
         dtype.kind == "f",
     )
-    return Filter(lambda padded, out, _top: _gradient(padded, out, *settings), NEIGHBOURS)
+    step = self_rounding(lambda padded, out, _top: _gradient(padded, out, *settings), NEIGHBOURS, _BYTE)
+    return replace(step, reads=FLOAT32, rounded=step.rounded if dtype == _BYTE else None)
 
 
 def laplacian_filter(neighbours: Literal[4, 8]) -> Filter:
     return Filter(lambda padded, out, _top: _ring(padded, out, neighbours), NEIGHBOURS)
+
+
+def laplacian_matrix(neighbours: Literal[4, 8]) -> Array:
+    corner = float(neighbours == 8)
+    return np.array([[corner, 1, corner], [1, -neighbours, 1], [corner, 1, corner]])
 
 
 def kirsch_filter() -> Filter:

@@ -14,6 +14,8 @@ MAX_DIRECT_TAPS = 81
 _ROUNDING = 3e-7
 """A bound on the response's float32 error, for each unit of Σ|mask| and of the three samples that gauge the level."""
 _LANES = 8
+_STRIP_SAMPLES = 1 << 15
+"""The three terms are added a strip at a time, while it is in cache."""
 
 
 class LaplacianOfGaussian:
@@ -34,11 +36,15 @@ class LaplacianOfGaussian:
             self._terms = [Separable(*product) for product in products]
 
     def apply(self, padded: Array, out: Array, _top: int = 0) -> None:
-        self._terms[0].apply(padded, out)
-        part = np.empty_like(out)
-        for term in self._terms[1:]:
-            term.apply(padded, part)
-            out += part
+        first, *others = self._terms
+        height = max(4, _STRIP_SAMPLES // out[0].size // 4 * 4) if others else len(out)
+        part = np.empty_like(out[:height])
+        for start in range(0, len(out), height):
+            strip = out[start : start + height]
+            first.apply(padded[start:], strip)
+            for term in others:
+                term.apply(padded[start:], part[: len(strip)])
+                strip += part[: len(strip)]
 
     def filter(self) -> Filter:
         return Filter(self.apply, self.margins)

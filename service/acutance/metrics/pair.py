@@ -33,14 +33,14 @@ class Pair:
             return self
         return replace(self, pixels=self.pixels[..., index, None], reference=self.reference[..., index, None])
 
-    def each_band(self, work: Callable[[Array, Array], R], overlap: int = 0) -> list[R]:
+    def each_band(self, work: Callable[[Array, Array], R], overlap: int = 0, most_rows: int = 1 << 16) -> list[R]:
         """`work(pixels, reference)` for C-contiguous bands, both uint8 or both float32, that share `overlap` rows.
 
         All but the last have an even height without those rows. The cuts depend on the shape alone, so a sum over
         the bands is the same on any number of threads.
         """
         rows, columns, channels = self.shape
-        height = 2 * max(1, _BAND_SAMPLES // (2 * columns * channels), 2 * overlap)
+        height = 2 * max(1, min(_BAND_SAMPLES // (columns * channels), most_rows) // 2, 2 * overlap)
         bands = parallel.spans(rows - overlap, height)
         return parallel.each(lambda band: work(*self._rows(band[0], band[1] + overlap)), bands)
 

@@ -11,6 +11,8 @@ from acutance.kernels.ssim import ssim_sums
 from acutance.metrics.pair import Pair
 
 _SCALE_EXPONENTS = (0.0448, 0.2856, 0.3001, 0.2363, 0.1333)
+_BAND_ROWS = 128
+"""The kernel's scratch grows with a band's height, not its width."""
 
 
 class SsimWindow(NamedTuple):
@@ -45,7 +47,9 @@ def _means(pair: Pair, white: float, window: SsimWindow) -> tuple[float, float]:
     """The mean SSIM, and the mean of its contrast and structure term."""
     rows, columns, channels = pair.shape
     weights, overlap = _half_weights(window), window.size - 1
-    sums = pair.each_band(lambda first, second: ssim_sums(first, second, white, weights, window.size), overlap)
+    sums = pair.each_band(
+        lambda first, second: ssim_sums(first, second, white, weights, window.size), overlap, _BAND_ROWS
+    )
     count = (rows - overlap) * (columns - overlap) * channels
     return sum(band.ssim for band in sums) / count, sum(band.contrast_structure for band in sums) / count
 

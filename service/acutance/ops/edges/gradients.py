@@ -6,6 +6,7 @@ from pydantic import model_validator
 
 from acutance.errors import ParameterError
 from acutance.image import Shape
+from acutance.kernels.byte_masks import with_byte_route
 from acutance.kernels.derivatives import Masks, gradient_filter, kirsch_filter
 from acutance.kernels.filters import Filter
 from acutance.ops.base import Cost, HasBorder, HasChannels, LocalOp
@@ -34,7 +35,10 @@ class GradientOp(HasBorder, HasChannels, HasShow, LocalOp):
 
     def filter(self, source: Source, context: Context) -> Filter:
         reading = self.norm if self.component == "magnitude" else self.component
-        return self.shown(gradient_filter(self.masks(), reading, source.dtype), context)
+        step = self.shown(gradient_filter(self.masks(), reading, source.dtype), context)
+        if self.threshold is None and reading in ("x", "y"):
+            return with_byte_route(step, self.shown_matrix(self.masks().matrix(reading)), source.dtype)
+        return step
 
     def cost(self, shape: Shape) -> Cost:
         return Cost(0.7)

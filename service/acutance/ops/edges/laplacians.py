@@ -6,8 +6,9 @@ from typing import Literal
 import cv2
 
 from acutance.image import Shape
+from acutance.kernels.byte_masks import with_byte_route
 from acutance.kernels.correlation import gaussian_size
-from acutance.kernels.derivatives import laplacian_filter
+from acutance.kernels.derivatives import laplacian_filter, laplacian_matrix
 from acutance.kernels.filters import Filter
 from acutance.kernels.marr_hildreth import MAX_DIRECT_TAPS, LaplacianOfGaussian
 from acutance.ops.base import Cost, HasBorder, HasChannels, LocalOp
@@ -35,10 +36,11 @@ class Laplacian(HasBorder, HasChannels, HasOverlay, LocalOp):
     neighbors: Literal[4, 8] = param(4, "4 leaves the diagonal neighbours out; 8 counts them.")
 
     def filter(self, source: Source, context: Context) -> Filter:
-        return self.shown(laplacian_filter(self.neighbors), context)
+        step = self.shown(laplacian_filter(self.neighbors), context)
+        return with_byte_route(step, self.shown_matrix(laplacian_matrix(self.neighbors)), source.dtype)
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(0.5)
+        return Cost(0.25)
 
 
 class LaplacianOfGaussianOp(GaussianOp):

@@ -2,9 +2,11 @@
 
 from typing import Annotated, Literal, Self
 
+import numpy as np
 from pydantic import model_validator
 
 from acutance.errors import ParameterError
+from acutance.image import Array
 from acutance.kernels.filters import Filter
 from acutance.kernels.show import overlaid, thresholded
 from acutance.ops.context import Context
@@ -21,6 +23,10 @@ class HasOverlay(Model):
 
     def shown(self, response: Filter, context: Context) -> Filter:
         return response if self.overlay is None else overlaid(response, self.overlay)
+
+    def shown_matrix(self, matrix: Array) -> Array:
+        """The one 3×3 mask that does the work of this one and of the overlay."""
+        return matrix if self.overlay is None else self.overlay * matrix + np.diag([0, 1, 0])
 
 
 class HasShow(HasOverlay):

@@ -1,0 +1,1 @@
+"""Blurring by a point spread function, and the ways to undo it."""

@@ -74,6 +74,11 @@ def _tiff_layouts():
         yield compression, Kind(pillow(BITS > 0, "TIFF", compression=compression), BITS * 255)
     yield "jpeg", Kind(tiff(SMOOTH, compression="jpeg", rowsperstrip=16), SMOOTH, tolerance=10)
     yield "jpeg-tables", Kind(pillow(SMOOTH, "TIFF", compression="jpeg", quality=98), SMOOTH, tolerance=4)
+    reversed_bits = pillow(BITS > 0, "TIFF", compression="group3", tiffinfo={262: 0, 266: 2, 292: 1})
+    yield "fax-2d-reversed-bits", Kind(reversed_bits, BITS * 255)
+    stream = pillow(SMOOTH, "JPEG", quality=98)
+    old_jpeg = bare_tiff(stream, {259: 6, 262: 6, 277: 3, 512: 1, 513: 8, 514: len(stream)})
+    yield "old-jpeg", Kind(old_jpeg, SMOOTH, tolerance=10)
     yield "pages", Kind(tiff(GREY, RGB16), GREY, notices=MORE)
 
 
@@ -104,6 +109,9 @@ def _tiff_colours():
     luma, red, blue = np.moveaxis(cv2.cvtColor(SMOOTH, cv2.COLOR_RGB2YCrCb), 2, 0)
     ycbcr = bare_tiff(np.dstack([luma, blue, red]).tobytes(), {262: 6, 277: 3, 530: (1, 1)})
     yield "ycbcr", Kind(ycbcr, SMOOTH, tolerance=2)
+    pairs = np.pad(GREY, ((0, 0), (0, 1))).reshape(ROWS, -1, 2)
+    subsampled = bare_tiff(np.dstack([pairs, np.full_like(pairs, 128)]).tobytes(), {262: 6, 277: 3, 530: (2, 1)})
+    yield "ycbcr-subsampled", Kind(subsampled, np.dstack([GREY] * 3))
     # scikit-image's white is D65 and TIFF's is D50, which moves colours a little.
     lab = np.rint(rgb2lab(SMOOTH) * [2.55, 1, 1]).astype(int).astype(np.uint8)
     yield "lab", Kind(tiff(lab, photometric="cielab"), SMOOTH, tolerance=36, notices=CONVERTED)
@@ -188,6 +196,9 @@ def _jpeg2000():
     yield "codestream", Kind(pillow(GREY16, "JPEG2000", no_jp2=True), GREY16, 65535)
     yield "rgb-16", Kind(imagecodecs.jpeg2k_encode(RGB16), RGB16, 65535)
     yield "12-bit", Kind(imagecodecs.jpeg2k_encode(TWELVE, bitspersample=12), TWELVE, 4095)
+    yield "cmyk", Kind(pillow(INK, "JPEG2000", "CMYK"), INK_AS_RGB, notices=CONVERTED)
+    ycc = cv2.cvtColor(SMOOTH, cv2.COLOR_RGB2YCrCb)[..., [0, 2, 1]]
+    yield "ycbcr", Kind(pillow(ycc, "JPEG2000", "YCbCr"), SMOOTH, tolerance=2)
     yield "signed", Kind(imagecodecs.jpeg2k_encode(SIGNED), SIGNED, 32767)
 
 

@@ -64,7 +64,8 @@ def test_a_damaged_jpeg_scan_is_refused(data):
 @pytest.mark.parametrize(
     "data",
     [
-        JPEG + b"a maker's trailer",
+        JPEG + b"a maker's trailer" + bytes(200),
+        JPEG[:2] + b"\xff\xee\0\x0eAdobe\0\x64\0\0\0\0\2" + JPEG[20:],
         JPEG[:SCAN] + b"\0\1\2" + JPEG[SCAN:],
         JPEG[:SCAN] + b"\xff\xff" + JPEG[SCAN:],
         JPEG[:-2] + bytes(100) + JPEG[-2:],
@@ -72,10 +73,25 @@ def test_a_damaged_jpeg_scan_is_refused(data):
         overwritten(JPEG, SCAN + 11, bytes(3)),
         JPEG[:2] + b"\xff\xe2\0\x14ICC_PROFILE\0\3\2junk" + JPEG[2:],
     ],
-    ids=["trailer", "gap", "fill", "zero padding", "JFIF 2", "scan fields", "broken profile"],
+    ids=["trailer", "Adobe transform", "gap", "fill", "zero padding", "JFIF 2", "scan fields", "broken profile"],
 )
 def test_harmless_jpeg_faults_are_read(data):
     np.testing.assert_array_equal(read(data).pixels, read(JPEG).pixels)
+
+
+def test_zeros_after_a_jpeg_scan_are_padding_and_zeros_within_it_are_damage():
+    for count in range(1, 200, 3):
+        np.testing.assert_array_equal(read(JPEG[:-2] + bytes(count) + JPEG[-2:]).pixels, read(JPEG).pixels)
+    for position in [*range(SCAN + 14, len(JPEG) - 200, 5), len(JPEG) - 202]:
+        with pytest.raises(InvalidImage):
+            codecs.decode(overwritten(JPEG, position, bytes(200)), None)
+
+
+def test_a_blank_page_may_be_coded_as_zeros():
+    blank = np.full((400, 400), 255, np.uint8)
+    data = pillow(blank, "JPEG", optimize=True)
+    assert bytes(500) in data
+    np.testing.assert_array_equal(read(data).to_samples(), blank)
 
 
 @pytest.mark.parametrize("position", [20, 200, -14])

@@ -13,12 +13,15 @@ from acutance.image import Array
 APP0, APP1, APP2, APP14 = 0xE0, 0xE1, 0xE2, 0xEE
 START, END = b"\xff\xd8", b"\xff\xd9"
 
-_START_OF_SCAN = 0xDA
+_HUFFMAN_TABLES, _START_OF_SCAN = 0xC4, 0xDA
+_SEQUENTIAL_HUFFMAN = (0xC0, 0xC1)
 _SEQUENTIAL, _PROGRESSIVE, _LOSSLESS = (0xC0, 0xC1, 0xC9), (0xC2, 0xCA), (0xC3,)
 _FRAME_MARKERS = frozenset(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
 _SEGMENT_START = re.compile(rb"\xff([\xc0-\xcf\xd9-\xfe])(..)", re.S)
 _MAX_SEGMENTS = 20_000
 _MAX_GAP = 65536
+_END_OF_BLOCK = 0
+_BLANK_RUN = bytes(128)
 _COLOUR_SPACES = {1: "GRAY", 3: "RGB", 4: "CMYK"}
 
 
@@ -83,7 +86,26 @@ class Stream:
         raise Damaged(f"the decoder reports “{complaint.rpartition('(): ')[2]}”")
 
     def _turbo(self, data: bytes) -> Array:
-        return simplejpeg.decode_jpeg(data, _COLOUR_SPACES[self.components], strict=True)
+        samples = simplejpeg.decode_jpeg(data, _COLOUR_SPACES[self.components], strict=True)
+        if self._has_blanked_bytes(data):
+            raise Damaged("part of its scan has been overwritten with zeros")
+        return samples
+
+    def _has_blanked_bytes(self, data: bytes) -> bool:
+        """Zeros decode without complaint, but unless they spell "end of block" no picture has a long run of them."""
+        if self._process not in _SEQUENTIAL_HUFFMAN:
+            return False
+        *tables, scan = self.segments if data is self.data else _segments_to_first_scan(data)
+        run = data.find(_BLANK_RUN, scan.end)
+        if run < 0 or data.find(END, scan.end, run) >= 0:
+            return False
+        first_ac_table, shortest_code_means = 0x10 | data[scan.start + 2] & 0x0F, None
+        for marker, position, end in tables:
+            while marker == _HUFFMAN_TABLES and position + 17 < end:
+                if data[position] == first_ac_table:
+                    shortest_code_means = data[position + 17]
+                position += 17 + sum(data[position + 1 : position + 17])
+        return shortest_code_means != _END_OF_BLOCK
 
     def _tidied(self) -> bytes:
         """The stream without the harmless faults that cameras and editors leave in headers, which also fail it."""
@@ -94,6 +116,8 @@ class Stream:
                 body = body[:5] + b"\1" + body[6:]  # the major version
             elif marker == _START_OF_SCAN and self._process in _SEQUENTIAL:
                 body = body[:-3] + b"\0\x3f\0"  # fields that only a progressive scan uses
+            elif marker == APP14 and body.startswith(b"Adobe") and any(body[11:12]):
+                body = body[:11] + (b"\2" if self.components == 4 else b"\1")  # YCCK or YCbCr, as libjpeg assumes
             elif marker >= APP0 and marker != APP14:
                 continue
             parts.append(segment(marker, body))
@@ -134,4 +158,6 @@ def _without_padding(data: bytes, complaint: str) -> bytes | None:
         return None
     scans = data[: data.rfind(END)].rstrip(b"\xff")
     count = int(match[1])
-    return scans[:-count] + END if scans.endswith(bytes(count)) else None
+    # Where the picture itself ran on into the zeros, they are lost data and not padding.
+    is_padding = scans.endswith(bytes(count)) and not scans.endswith(bytes(count + 32))
+    return scans[:-count] + END if is_padding else None

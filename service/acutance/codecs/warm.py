@@ -11,6 +11,10 @@ from acutance.image import Image
 
 def warm_up() -> None:
     """Import every format, then use each writable one, since the libraries load parts of themselves late."""
+    import PIL.Image
+
+    # A process that warms up is the service's own, where MAX_PIXELS is the limit. Pillow's would warn below it.
+    PIL.Image.MAX_IMAGE_PIXELS = None
     for name in formats.SIGNATURES:
         formats.load(name)
     image = Image.from_samples(np.zeros((2, 2, 3), np.uint8))

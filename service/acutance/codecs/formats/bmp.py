@@ -2,6 +2,7 @@
 
 import struct
 
+import cv2
 import numpy as np
 
 from acutance.codecs import exif
@@ -99,6 +100,8 @@ class Reader(FileReader):
 
     def _direct(self) -> Array:
         lines, white = self._lines(), FULL_SCALE[self._depth]
+        if self._bits == 24:
+            return _red_and_blue_swapped(lines.reshape(self._rows, self._columns, 3))
         samples = np.zeros((self._rows, self._columns, self._channels), self._depth)
         for channel, mask in enumerate(self._masks):
             shift = (mask & -mask).bit_length() - 1
@@ -119,14 +122,17 @@ class Reader(FileReader):
         return Metadata(profile, exif.from_dots_per_metre(*dots_per_metre))
 
 
+def _red_and_blue_swapped(pixels: Array) -> Array:
+    return cv2.cvtColor(pixels, cv2.COLOR_BGR2RGB)
+
+
 def write(image: Image) -> bytes:
     """8-bit grey, 24-bit colour, or 32 bits with a version 4 header, since older ones cannot declare alpha."""
     rows, columns, _ = image.shape
     channels = image.channels
     lines = np.zeros((rows, (columns * channels + 3) // 4 * 4), np.uint8)
     stored = lines[::-1, : columns * channels].reshape(rows, columns, channels)
-    for channel in range(image.shape.channels):
-        stored[..., channel] = image.pixels[..., -1 - channel]
+    stored[..., :3] = image.pixels if channels == 1 else _red_and_blue_swapped(image.pixels)
     extension = palette = b""
     if image.alpha is not None:
         stored[..., 3] = image.alpha

@@ -49,7 +49,7 @@ class Reader(FileReader):
         if self._channels in (1, 3) and b"tRNS" in self._chunks:
             self._channels += 1
         self._exif = exif.parse(self._body(b"eXIf"))
-        if b"acTL" in self._chunks:
+        if 0 < int.from_bytes(self._body(b"acTL")[:4], "big") < 2**31:
             self.page_count = 1 + self._later_frames
 
     def _find_chunks(self) -> bool:

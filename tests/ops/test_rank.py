@@ -10,6 +10,7 @@ from scipy import ndimage
 import acutance
 from acutance.errors import TooCostly
 from acutance.kernels import chain
+from acutance.ops.window import shaped_mask
 from acutance.pipeline.limits import Limits
 from tests.support import process, refusal, run, scene
 
@@ -29,6 +30,10 @@ def sorted_windows(pixels, mask, border="reflect"):
     margins = [((side - 1) // 2, side // 2) for side in mask.shape] + [(0, 0)] * (pixels.ndim - 2)
     padded = np.pad(pixels.astype(np.float64), margins, PADDING[border])
     return np.sort(sliding_window_view(padded, mask.shape, (0, 1))[..., mask], axis=-1)
+
+
+def run_in_own_depth(pixels, step, **fields):
+    return run(pixels, step, output={}, **fields)
 
 
 def square(side):
@@ -74,6 +79,20 @@ def test_square_medians_equal_scipy_in_thin_bands(depth, side, monkeypatch):
 
 
 @pytest.mark.parametrize("depth", DEPTHS)
+@pytest.mark.parametrize("border", list(PADDING))
+@pytest.mark.parametrize("shape", [(4, 128), (17, 131, 3), (14, 200)])
+def test_common_windows_on_an_image_wide_enough_to_be_read_in_place(depth, border, shape):
+    pixels = noise(shape, depth)
+    for footprint, side in [("square", 3), ("square", 5), ("square", 7), ("plus", 3), ("disk", 5)]:
+        mask, window = shaped_mask(footprint, side, side), {"size": side, "footprint": footprint}
+        windows = sorted_windows(pixels, mask, border)
+        for op, rank in {"minimum": 0, "median": mask.sum() // 2, "maximum": -1}.items():
+            assert np.array_equal(run_in_own_depth(pixels, {"op": op} | window, border=border), windows[..., rank])
+        opened = run_in_own_depth(pixels, {"op": "morphology", "mode": "open"} | window, border=border)
+        assert np.array_equal(opened, sorted_windows(windows[..., 0], mask, border)[..., -1])
+
+
+@pytest.mark.parametrize("depth", DEPTHS)
 def test_the_largest_window_on_a_small_image(depth):
     pixels = noise((3, 4), depth)
     windows = sorted_windows(pixels, square(511), "mirror")
@@ -93,7 +112,7 @@ def test_bytes_in_and_out_are_the_exact_result_rounded(op, size, border):
     windows = sorted_windows(pixels, np.ones(np.broadcast_to(size, 2), bool), border)
     low, high = windows[..., 0], windows[..., -1]
     exact = {"median": np.median(windows, axis=-1), "minimum": low, "maximum": high, "midpoint": (low + high) / 2}[op]
-    result = acutance.process(pixels, {"steps": [{"op": op, "size": size}], "border": border, "metrics": []}).image
+    result = run_in_own_depth(pixels, {"op": op, "size": size}, border=border)
     assert np.array_equal(result, np.floor(exact + 0.5))
 
 
@@ -102,7 +121,7 @@ def test_bytes_in_and_out_are_the_exact_result_rounded(op, size, border):
 def test_trimmed_means_round_halves_away_from_zero(depth, size):
     pixels = noise((9, 70), depth)
     exact = sorted_windows(pixels, np.ones(size, bool))[..., 1:-1].mean(axis=-1).astype(np.float32).astype(float)
-    result = process(pixels, {"op": "alpha_trimmed_mean", "size": size}, output={}).image
+    result = run_in_own_depth(pixels, {"op": "alpha_trimmed_mean", "size": size})
     assert np.array_equal(result, np.trunc(exact + np.copysign(0.5, exact)))
 
 
@@ -122,7 +141,7 @@ def test_percentile_equals_scipy_and_reports_its_rank(percentile):
 def test_a_window_of_one_pixel_changes_nothing(step, shape):
     pixels = noise(shape, "uint8")
     assert np.array_equal(run(pixels, step | {"size": 1}), pixels)
-    assert np.array_equal(process(pixels, step | {"size": 1}, output={}).image, pixels)
+    assert np.array_equal(run_in_own_depth(pixels, step | {"size": 1}), pixels)
 
 
 def test_midpoint_of_the_largest_floats_is_finite():

@@ -21,6 +21,8 @@ ROWS_PER_MARGIN_ROW = 6
 MAX_FUSED_MARGIN = 48
 """Past this many margin rows, holding the image between two filters is cheaper than computing rows twice."""
 MIN_THREADED_SAMPLES = 1 << 17
+MAX_UNFUSED_BYTES = 1 << 23
+"""Up to this size an image stays in the last-level cache between one shortcut and the next."""
 
 
 class Chain:
@@ -103,11 +105,9 @@ class _Run:
         self.outer: dict[int, Array] = {}
 
     def result(self, shape: Shape) -> Array:
-        first = self.filters[0]
         threads = parallel.thread_count() if shape.samples >= MIN_THREADED_SAMPLES else 1
-        if len(self.filters) == 1 and first.shortcut and threads == 1 and first.reads == self.source.dtype:
-            self.seconds[0] = 1
-            return first.shortcut(self.source).reshape(shape)
+        if threads == 1 and (whole := self._by_shortcuts()) is not None:
+            return whole
         out = np.empty(shape, self.filters[-1].writes)
         bands = parallel.spans(self.rows, self._band_rows())
 
@@ -120,6 +120,21 @@ class _Run:
             for band in bands:
                 fill(band)
         return out
+
+    def _by_shortcuts(self) -> Array | None:
+        pixels = self.source
+        shortcuts = [step.shortcut for step in self.filters if step.shortcut and step.reads == pixels.dtype]
+        if len(shortcuts) < len(self.filters):
+            return None
+        if len(shortcuts) > 1 and (
+            pixels.nbytes > MAX_UNFUSED_BYTES or any(step.writes != pixels.dtype for step in self.filters)
+        ):
+            return None
+        for level, shortcut in enumerate(shortcuts):
+            started = perf_counter()
+            pixels = shortcut(pixels).reshape(self.rows, self.columns, -1)
+            self.seconds[level] = perf_counter() - started
+        return pixels
 
     def _band_rows(self) -> int:
         sample_bytes = max(max(step.reads.itemsize, step.writes.itemsize) for step in self.filters)

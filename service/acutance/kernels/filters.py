@@ -45,7 +45,7 @@ class Filter:
     """For a filter that looks integer samples up: the result for each bit pattern."""
     shortcut: Callable[[Array], Array] | None = None
     """A faster way to the very same result from the whole unpadded image, such as one OpenCV call.
-    It is used when the filter runs alone on one thread."""
+    It is used on one thread, when the filter runs alone or, on a small image, among others that have one."""
     rounded: Callable[[Any], "Filter | None"] | None = None
     """Given the final `Rounding`, a filter that does this one's work and that rounding in one pass, or None if it has
     none for that depth. It gives the very same pixels, and tells the `Rounding` if it clips."""

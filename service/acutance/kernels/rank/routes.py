@@ -18,14 +18,16 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from acutance.image import Array, Depth
+from acutance.image import Array, Depth, Shape
+from acutance.kernels.borders import Border, Margins
+from acutance.kernels.filters import FLOAT32, Filter
 from acutance.kernels.rank.columns import column_selection
 from acutance.kernels.rank.extremes import extreme_selection
 from acutance.kernels.rank.network import windows_at_once
 from acutance.kernels.rank.planes import Select
 from acutance.kernels.rank.sliding import outline, sliding_selection
 from acutance.kernels.rank.strips import strip_selection
-from acutance.kernels.rank.unrolled import is_unrolled, unrolled_selection
+from acutance.kernels.rank.unrolled import is_unrolled, unrolled_selection, unrolled_shortcut
 
 Route: TypeAlias = Callable[[Array, range, np.dtype[Any]], Select]
 
@@ -43,6 +45,20 @@ def selection(mask: Array, ranks: range, dtype: np.dtype[Any], samples: int) -> 
     """One of `ranks`, which count from 0, in `dtype`; or the float32 mean of several. For an image of `samples`."""
     prepare = _remembered if mask.size <= _MAX_REMEMBERED_AREA else _prepare
     return prepare(mask.tobytes(), mask.shape, ranks, dtype, 1 << samples.bit_length())
+
+
+def rank_filter(
+    mask: Array, ranks: range, margins: Margins, shape: Shape, dtype: np.dtype[Any], border: Border
+) -> Filter:
+    """`selection` as a filter for an image of this shape."""
+    select = selection(mask, ranks, dtype, shape.samples)
+    return Filter(
+        lambda padded, out, _top: select(padded, out),
+        margins,
+        reads=dtype,
+        writes=dtype if len(ranks) == 1 else FLOAT32,
+        shortcut=unrolled_shortcut(mask, ranks, shape, border),
+    )
 
 
 def selection_nanoseconds(mask: Array, ranks: range, samples: int, depth: Depth = "uint8") -> float:

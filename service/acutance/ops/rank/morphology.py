@@ -9,7 +9,7 @@ from acutance.image import Array, Shape
 from acutance.kernels.borders import Border, Margins
 from acutance.kernels.filters import FLOAT32, Filter
 from acutance.kernels.luma import luma, luma_filter, with_new_luma
-from acutance.kernels.rank.routes import selection, selection_nanoseconds
+from acutance.kernels.rank.routes import rank_filter, selection_nanoseconds
 from acutance.ops.base import Cost
 from acutance.ops.context import Context
 from acutance.ops.params import REQUIRED, param
@@ -44,18 +44,17 @@ class Morphology(WindowOp):
         original = source.pixels if on_luma or subtracts else None
         result = then(source, luma_filter(source.dtype)) if on_luma else source
         for greatest in (False, True) if self.mode in ("open", "tophat") else (True, False):
-            result = then(result, self._pass(result, greatest))
+            result = then(result, self._pass(result, greatest, context.border))
         if original is None:
             return result
         return then(result, self._recolouring(original) if on_luma else self._difference(original, context.border))
 
-    def _pass(self, source: Source, greatest: bool) -> Filter:
+    def _pass(self, source: Source, greatest: bool, border: Border) -> Filter:
         mask, ranks, margins = self.mask, range(1), self.margins
         if greatest:
             mask, ranks = mask[::-1, ::-1], range(self.count - 1, self.count)
             margins = Margins(margins.bottom, margins.top, margins.right, margins.left)
-        select = selection(mask, ranks, source.dtype, source.shape.samples)
-        return Filter(lambda padded, out, _top: select(padded, out), margins, source.dtype, source.dtype)
+        return rank_filter(mask, ranks, margins, source.shape, source.dtype, border)
 
     def _difference(self, original: Array, border: Border) -> Filter:
         dtype = original.dtype if original.dtype.kind == "u" and self._never_negative(border) else FLOAT32

@@ -10,7 +10,7 @@ from pydantic import model_validator
 from acutance.errors import ParameterError
 from acutance.image import Array, Depth, Shape
 from acutance.kernels.filters import FLOAT32, Filter
-from acutance.kernels.rank.routes import middle_ranks, selection, selection_nanoseconds
+from acutance.kernels.rank.routes import middle_ranks, rank_filter, selection, selection_nanoseconds
 from acutance.kernels.rounding import Rounding
 from acutance.ops.base import Cost
 from acutance.ops.context import Context
@@ -29,10 +29,7 @@ class RankOp(WindowOp):
         raise NotImplementedError
 
     def filter(self, source: Source, context: Context) -> Filter:
-        ranks = self.ranks()
-        select = selection(self.mask, ranks, source.dtype, source.shape.samples)
-        writes = source.dtype if len(ranks) == 1 else FLOAT32
-        return Filter(lambda padded, out, _top: select(padded, out), self.margins, source.dtype, writes)
+        return rank_filter(self.mask, self.ranks(), self.margins, source.shape, source.dtype, context.border)
 
     def cost(self, shape: Shape) -> Cost:
         return self.cost_at_depth(shape, "uint8")

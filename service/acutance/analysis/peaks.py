@@ -62,7 +62,8 @@ def find_peaks(grey: Array, quick: bool = False) -> list[Peak]:
         if not len(candidates) or len(found) >= MOST_PEAKS:
             break
         # The strongest go first and alone, since clipping gives them harmonics that vanish with them.
-        batch = candidates[candidates[:, 2] >= candidates[0, 2] / 4][: min(BATCH, MOST_PEAKS - len(found))]
+        batch = candidates[candidates[:, 2] >= candidates[0, 2] / 4][: 4 * BATCH]
+        batch = batch[~_harmonic(batch, batch, bin_size)][: min(BATCH, MOST_PEAKS - len(found))]
         tried = np.vstack([found, batch])
         fit = pairs.fit(tried[:, :2])
         amplitudes = np.abs(fit.waves.coefficients) / pairs.span

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from acutance.image import Array
+from acutance.kernels.declipping import clipped_moments
 
 _SIDE = 8
 _MAX_BLOCKS = 16384
@@ -127,19 +128,9 @@ def _spectrum_bands(rows: int, columns: int) -> tuple[Array, Array]:
     return np.kron(cosines(rows), cosines(columns))[1:].astype(np.float32), bands
 
 
-@cache
-def _clipped_moments() -> tuple[Array, Array, Array]:
-    """For x of unit variance and a rising mean: the chance that x > 0, and the mean and variance of max(x, 0)."""
-    centre = np.linspace(-1.5, 5, 66)
-    above = np.array([(1 + math.erf(value / math.sqrt(2))) / 2 for value in centre])
-    density = np.exp(-(centre**2) / 2) / math.sqrt(2 * math.pi)
-    mean = centre * above + density
-    return above, mean, (centre**2 + 1) * above + centre * density - mean**2
-
-
 def _power_kept_by_clipping(room: Array, clipped_share: Array) -> Array:
     """The share of the noise's power left in blocks whose means are `room` sigmas from where they were clipped."""
-    above, mean, variance = _clipped_moments()
+    _, above, mean, variance = clipped_moments()
     by_mean, by_count = np.interp(room, mean, variance), np.interp(1 - clipped_share, above, variance)
     # The mean is the steadier witness, but black print on white paper has a grey mean and is clipped throughout.
     return np.where(by_count < by_mean - 0.35, by_count, by_mean)

@@ -1,0 +1,79 @@
+"""Noise removal with nothing to tune."""
+
+from typing import Literal
+
+import numpy as np
+
+from acutance.analysis.impulses import find_impulses, without_impulses
+from acutance.analysis.noise import estimate_noise
+from acutance.image import Array, Image, Shape
+from acutance.kernels.declipping import undo_clipping_bias
+from acutance.kernels.nl_ridge import nl_ridge
+from acutance.ops.base import ArrayOp, Cost, HasChannels, ImageOp
+from acutance.ops.context import Context
+from acutance.ops.params import MAX_LEVEL, AutoAmount, param
+from acutance.ops.source import Source
+
+_FAINTEST_SIGMA = 1e-30
+"""Noise below this is none to float32."""
+
+
+class Denoise(HasChannels, ArrayOp):
+    """Removes Gaussian noise from grey or colour, and keeps edges and texture.
+
+    NL-Ridge (Herbreteau and Kervrann, 2022). Each 8×8 patch is grouped with its likes within 20 pixels. With a
+    group's centred patches as the rows of Y, and those of a first estimate as the rows of X, the result is
+    Y − λ(XXᵀ + λI)⁻¹Y, where λ is proportional to σ². Colour is grouped by brightness and filtered as brightness and
+    two colour differences. Where the noise was clipped at black or white, the bias of that is removed too.
+    """
+
+    op: Literal["denoise"] = "denoise"
+    family = "restoration"
+    example = {"noise_sigma": "auto"}
+
+    noise_sigma: AutoAmount = param(
+        "auto", "The noise's standard deviation in each channel. More than the true value smooths harder."
+    )
+
+    def run(self, source: Source, context: Context) -> Source:
+        if self.channels == "luma":
+            return super().run(source, context)
+        # Tiles are converted one at a time, which saves a float copy of the whole.
+        return source.with_pixels(self.transform(source.pixels, context))
+
+    def transform(self, pixels: Array, context: Context) -> Array:
+        if self.noise_sigma == "auto":
+            sigma = min(float(f"{estimate_noise(pixels):.4g}"), MAX_LEVEL)
+            context.resolve(noise_sigma=sigma)
+        else:
+            sigma = context.level(self.noise_sigma)
+        if sigma < _FAINTEST_SIGMA:
+            return pixels.astype(np.float32)
+        denoised = nl_ridge(pixels, sigma)
+        undo_clipping_bias(denoised, pixels, sigma, context.white)
+        return denoised
+
+    def cost(self, shape: Shape) -> Cost:
+        planes = 1 if self.channels == "luma" else shape.channels
+        return Cost((700 + 1700 * planes) / shape.channels, 8)
+
+
+class RemoveImpulses(ImageOp):
+    """Finds salt-and-pepper samples and rebuilds those alone. True black and white, such as a page's, stay.
+
+    Impulses are samples at the image's darkest or brightest level. They strike at one rate everywhere, so a sample is
+    kept where surroundings like its own hold that level far more often than this rate. The rest are filled with a thin
+    plate that bends along edges; in colour, a pixel's sound channels guide it. The shares found are reported as
+    `pepper` and `salt`.
+    """
+
+    op: Literal["remove_impulses"] = "remove_impulses"
+    family = "restoration"
+
+    def apply(self, image: Image, context: Context) -> Image:
+        impulses = find_impulses(image.pixels, image.white)
+        context.estimate(pepper=round(impulses.pepper, 6), salt=round(impulses.salt, 6))
+        return image.with_pixels(without_impulses(image.pixels, impulses)[0])
+
+    def cost(self, shape: Shape) -> Cost:
+        return Cost(100, 5)

@@ -115,3 +115,16 @@ def test_flat_ground_and_even_slopes_have_no_edges(step):
         assert not run(np.full((40, 70), level), step).any()
     y, x = np.indices((60, 90))
     assert not run((0.013 * (x - 40) + 0.007 * (y - 30)).astype(np.float32), step)[9:-9, 9:-9].any()
+
+
+@pytest.mark.parametrize("step", [CANNY, CROSSINGS, CROSSINGS | {"threshold": 1}])
+def test_an_earlier_overflow_is_reported_and_not_drawn_as_no_edges(step):
+    error = refusal({"op": "linear", "gain": 1e6}, step, pixels=disk() * np.float32(1e33))
+    assert "float32" in error.detail
+
+
+def test_auto_threshold_of_a_narrow_colour_image_counts_only_its_own_samples():
+    photo = data.chelsea()[100:130, 100:117]
+    response = run(photo, {"op": "laplacian_of_gaussian", "sigma": 2}, border="zero")
+    reported = process(photo, CROSSINGS, border="zero").steps[0]["parameters"]["threshold"]
+    assert reported == pytest.approx(0.75 * abs(response).mean())

@@ -132,7 +132,7 @@ def disagreement(our_result: Any, their_result: Any, peer: Peer) -> str | None:
     if peer.rim:
         errors = errors[peer.rim : -peer.rim, peer.rim : -peer.rim]
     share = float(np.mean(~(errors <= peer.tolerance)))
-    return f"{100 * share:.2g}% differ, by up to {errors.max():.3g}" if share > peer.outliers else None
+    return f"{100 * share:.3g}% differ, by up to {errors.max():.3g}" if share > peer.outliers else None
 
 
 def _declared_nanoseconds(row: Row, pixels: Array) -> float | None:

@@ -90,7 +90,7 @@ def linked_edges(ridges: Array, low: float, high: float) -> Array:
     # A blank column parts the rows, and blank rows frame them, so that no neighbour needs a bounds check.
     stride = columns + 1
     marks = np.zeros((rows + 2) * stride + 2 * _BYTE_LANES, np.uint8)
-    tiny = np.finfo(np.float32).tiny
+    tiny = float(np.finfo(np.float32).tiny)
     _mark(ridges.reshape(rows, columns), max(low, tiny), max(high, tiny), marks[stride + 1 :])
     _link(marks, stride, (rows + 1) * stride, np.empty(rows * columns, np.uint32))  # Only the part used takes memory.
     inside = marks[stride + 1 :][: rows * stride].reshape(rows, stride)[:, :columns]

@@ -1,10 +1,14 @@
 """The Laplacian of a Gaussian, and the places where it crosses zero."""
 
+import math
+
+import cv2
 import numpy as np
 
 from acutance.image import Array
 from acutance.kernels import simd
-from acutance.kernels.borders import Margins
+from acutance.kernels.borders import Border, Margins
+from acutance.kernels.chain import Chain
 from acutance.kernels.correlation import Separable, Taps, gaussian_weights, window_margins
 from acutance.kernels.filters import Filter
 from acutance.kernels.jit import FLOAT, INT, kernel, reads, writes
@@ -49,6 +53,18 @@ class LaplacianOfGaussian:
     def filter(self) -> Filter:
         return Filter(self.apply, self.margins)
 
+    def mean_size(self, image: Chain, border: Border) -> float:
+        """The mean absolute response, summed band by band so that it is never held whole."""
+        sums = []
+
+        def run(padded: Array, unused: Array, _top: int) -> None:
+            response = np.empty((*unused.shape[:2], padded.shape[2]), np.float32)
+            self.apply(padded, response)
+            sums.append(cv2.norm(response[:, : image.shape.columns], cv2.NORM_L1))
+
+        image.then(Filter(run, self.margins, writes=np.dtype(np.uint8), channels=1, border=border)).compute()
+        return math.fsum(sums) / image.shape.samples
+
     def crossings_filter(self, threshold: float, white: float) -> Filter:
         """`white` where the response changes sign by more than the threshold, and 0 elsewhere."""
         margins = Margins(*(margin + 1 for margin in self.margins))
@@ -91,4 +107,7 @@ def _crossings(
                 widest = simd.maximum(widest, simd.where((more > noise) & (zero - less > noise), more - less, zero))
             beside = (zero - centre > noise) & (highest > noise) & (highest - centre > step)
             between = (simd.absolute(centre) <= noise) & (widest > step + step)
-            simd.store(out, row * length + column, simd.where(beside | between, simd.splat(white), zero))
+            # Adding zero times the response passes an overflow on, as NaN, to be reported.
+            simd.store(
+                out, row * length + column, simd.where(beside | between, simd.splat(white), zero) + zero * centre
+            )

@@ -1,9 +1,6 @@
 """Second derivatives, and the edge map of their zero crossings."""
 
-from dataclasses import replace
 from typing import Literal
-
-import cv2
 
 from acutance.image import Shape
 from acutance.kernels.byte_masks import with_byte_route
@@ -40,7 +37,7 @@ class Laplacian(HasBorder, HasChannels, HasOverlay, LocalOp):
         return with_byte_route(step, self.shown_matrix(laplacian_matrix(self.neighbors)), source.dtype)
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(0.25)
+        return Cost(0.35)
 
 
 class LaplacianOfGaussianOp(GaussianOp):
@@ -90,11 +87,10 @@ class ZeroCrossings(LaplacianOfGaussianOp):
         mask = self.mask(context)
         if self.threshold != "auto":
             return mask.crossings_filter(context.level(self.threshold), context.white)
-        response = source.then(replace(mask.filter(), border=context.border)).pixels
-        threshold = _AUTO_SHARE * cv2.norm(response, cv2.NORM_L1) / response.size
+        threshold = _AUTO_SHARE * mask.mean_size(source.chain, context.border)
         context.resolve(threshold=threshold)
         return mask.crossings_filter(threshold, context.white)
 
     def cost(self, shape: Shape) -> Cost:
         nanoseconds = super().cost(shape).nanoseconds
-        return Cost(2 * nanoseconds + 1, 4) if self.threshold == "auto" else Cost(nanoseconds + 1)
+        return Cost(0.5 + nanoseconds * (2 if self.threshold == "auto" else 1))

@@ -50,7 +50,7 @@ class Contest:
 class Measurement:
     row: Row
     seconds: float
-    nanoseconds: float
+    nanoseconds: float | None
     """For each sample of the input or the result, whichever is larger."""
     declared_nanoseconds: float | None
     colour_ratio: float | None
@@ -81,7 +81,7 @@ class Bench:
         return Measurement(
             row,
             ours.seconds,
-            1e9 * ours.seconds / max(pixels.size, np.size(ours.result)),
+            1e9 * ours.seconds / max(pixels.size, np.size(ours.result)) if row.steps else None,
             _declared_nanoseconds(row, pixels),
             self._colour_ratio(row, ours.seconds) if row.grey_and_colour and not self.quick else None,
             contests,

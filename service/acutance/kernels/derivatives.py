@@ -23,7 +23,7 @@ _KIRSCH = 0
 _BYTE = np.dtype(np.uint8)
 _FLOATS = np.zeros(1, np.float32)
 _TAN_22_5 = math.tan(math.pi / 8)
-_ARCTAN_SERIES = np.float32([math.degrees((-1) ** term / (2 * term + 1)) for term in reversed(range(8))])
+_ARCTAN_SERIES = np.array([math.degrees((-1) ** term / (2 * term + 1)) for term in reversed(range(8))], np.float32)
 
 
 class Masks(NamedTuple):

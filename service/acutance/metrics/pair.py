@@ -12,7 +12,7 @@ from acutance.kernels.luma import luma
 
 R = TypeVar("R")
 
-_BAND_SAMPLES = 1 << 18
+_BAND_SAMPLES = 1 << 19
 
 
 @dataclass(frozen=True, eq=False)

@@ -52,7 +52,7 @@ def start(pool, task, *arguments, **options):
 
 
 @scenario
-async def test_blobs_of_any_size_cross_both_ways(pool, _gate):
+async def test_blobs_of_any_size_cross_both_ways(pool, gate):
     for size in (0, 10, 1_500_000, 5_000_000):
         writer, data = BlobWriter(), os.urandom(size)
         writer.write(data)
@@ -60,7 +60,7 @@ async def test_blobs_of_any_size_cross_both_ways(pool, _gate):
 
 
 @scenario
-async def test_errors_cross_and_keep_their_detail_from_the_caller(pool, _gate):
+async def test_errors_cross_and_keep_their_detail_from_the_caller(pool, gate):
     with pytest.raises(BadRequest, match="told"):
         await start(pool, tasks.fail, BadRequest("told"))
     with pytest.raises(TooCostly):
@@ -81,7 +81,7 @@ async def test_a_crash_costs_its_own_task_alone(pool, gate):
 
 
 @scenario
-async def test_workers_killed_while_idle_cost_nothing(pool, _gate):
+async def test_workers_killed_while_idle_cost_nothing(pool, gate):
     for pid in (before := pool.crew.pids):
         os.kill(pid, signal.SIGKILL)
     time.sleep(0.2)  # The loop stands still, so the pool has not noticed.
@@ -89,7 +89,7 @@ async def test_workers_killed_while_idle_cost_nothing(pool, _gate):
 
 
 @scenario
-async def test_the_pool_outlives_the_process_that_forks_its_workers(pool, _gate):
+async def test_the_pool_outlives_the_process_that_forks_its_workers(pool, gate):
     worker = psutil.Process(pool.crew.pids[0])
     worker.parent().kill()
     worker.kill()

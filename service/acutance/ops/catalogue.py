@@ -92,7 +92,7 @@ def _in_words(shape: dict[str, Any], definitions: dict[str, Any]) -> str:
     if shape["type"] == "string":
         return "n%" if "%" in shape.get("pattern", "") else "name"
     bounds = [
-        f"{sign} {shape[key]:g}"
+        f"{sign} {shape[key]:.10g}"
         for key, sign in (("minimum", "≥"), ("exclusiveMinimum", ">"), ("maximum", "≤"), ("exclusiveMaximum", "<"))
         if abs(shape.get(key, MAX_LEVEL)) < MAX_LEVEL
     ]

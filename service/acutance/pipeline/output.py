@@ -14,9 +14,10 @@ from acutance.pipeline.spec import Pipeline
 
 
 def plan_output(pipeline: Pipeline, source: Source, upload_format: str, page_count: int) -> OutputPlan:
+    is_stack = pipeline.input.page == "all" and upload_format != "npy"
     return codecs.plan_output(
         upload_format=upload_format,
-        format=pipeline.output.format,
+        format=pipeline.output.format or ("tiff" if is_stack else None),
         depth=pipeline.output.depth,
         source_depth=source.depth,
         white=source.white,

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
+import cv2
 import numpy as np
 
 from acutance.image import Array, Shape
@@ -31,7 +32,8 @@ class Pair:
     def channel(self, index: int) -> "Pair":
         if self.shape.channels == 1:
             return self
-        return replace(self, pixels=self.pixels[..., index, None], reference=self.reference[..., index, None])
+        pixels, reference = (cv2.extractChannel(image, index)[..., None] for image in (self.pixels, self.reference))
+        return replace(self, pixels=pixels, reference=reference)
 
     def each_band(self, work: Callable[[Array, Array], R], overlap: int = 0, most_rows: int = 1 << 16) -> list[R]:
         """`work(pixels, reference)` for C-contiguous bands, both uint8 or both float32, that share `overlap` rows.

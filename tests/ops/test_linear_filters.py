@@ -162,8 +162,11 @@ def test_sharpening(dtype):
     threshold = ordered[np.diff(ordered).argmax() :][:2].mean()
     result = run(pixels, {"op": "unsharp_mask", "sigma": 2, "amount": 1.5, "threshold": threshold})
     assert_close(result, np.where(np.abs(detail) >= threshold, pixels + 1.5 * detail, pixels))
-    result = run(pixels, {"op": "high_boost", "gain": 2.5, "size": [4, 5]})
-    assert_close(result, 2.5 * pixels - windows(pixels, 4, 5).mean((-2, -1)))
+    for amount in -1, 2, 30:
+        assert_close(run(pixels, {"op": "unsharp_mask", "sigma": 2, "amount": amount}), pixels + amount * detail)
+    for size in [4, 5], [3, 12]:
+        result = run(pixels, {"op": "high_boost", "gain": 2.5, "size": size})
+        assert_close(result, 2.5 * pixels - windows(pixels, *size).mean((-2, -1)))
 
 
 @pytest.mark.parametrize(
@@ -185,3 +188,34 @@ def test_a_band_too_small_for_its_window_is_refused():
     band = np.zeros((4, 80, 1), np.float32)
     with pytest.raises(ValueError, match="3×3 window"):
         Taps(np.ones((3, 3))).apply(band, band.copy())
+
+
+@pytest.mark.parametrize("rows", [1, 3, 9])
+@pytest.mark.parametrize(
+    "step",
+    [
+        {"op": "unsharp_mask"},
+        {"op": "unsharp_mask", "threshold": 1},
+        {"op": "high_boost"},
+        {"op": "correlate", "kernel": "sharpen8"},
+    ],
+)
+def test_clipping_is_reported_only_when_it_happens(step, rows):
+    pixels = np.full((rows, 70), 200, np.uint8)
+    assert process(pixels, step, output={}).warnings == []
+    pixels[-1, -1] = 255
+    result = process(pixels, step, output={})
+    assert [warning["code"] for warning in result.warnings] == ["clipped"]
+    np.testing.assert_array_equal(result.image, rounded(run(pixels, step), "uint8"))
+
+
+@pytest.mark.parametrize("size", [(1, 2), (3, 3), (2, 7), (6, 10), (11, 11)])
+def test_small_boxes_divide_every_possible_sum_exactly(size):
+    count = size[0] * size[1]
+    sums = np.arange(255 * count + 1)
+    blocks = (sums[:, None] + np.arange(count)) // count
+    pixels = np.hstack(blocks.reshape(-1, *size)).astype(np.uint8)
+    means = process(pixels, {"op": "mean", "size": list(size)}, output={}).image
+    np.testing.assert_array_equal(
+        means[(size[0] - 1) // 2, (size[1] - 1) // 2 :: size[1]], (2 * sums + count) // (2 * count)
+    )

@@ -6,7 +6,7 @@ import pytest
 from scipy import signal, special
 from skimage.filters import threshold_sauvola
 
-from acutance.kernels import chain
+from acutance.kernels import chain, window_sums
 from tests.ops.windows import DEPTHS, assert_close, random_pixels, windows
 from tests.support import process, refusal, run, scene
 
@@ -152,11 +152,12 @@ def test_bilateral_with_no_reach_changes_nothing(fields):
 @pytest.mark.parametrize(
     "step", [{"op": "kuwahara"}, {"op": "adaptive_wiener", "size": 7}, {"op": "contraharmonic_mean", "order": 60}]
 )
-def test_band_height_changes_no_pixel(monkeypatch, step):
-    pixels = np.abs(random_pixels((41, 70), "float32")) ** 9
+def test_the_size_of_bands_and_tiles_changes_no_pixel(monkeypatch, step):
+    pixels = np.abs(random_pixels((41, 300), "float32")) ** 9
     whole = run(pixels, step)
     monkeypatch.setattr(chain, "ROWS_PER_MARGIN_ROW", 0)
     monkeypatch.setattr(chain, "BAND_BYTES", 5 * pixels[0].nbytes)
+    monkeypatch.setattr(window_sums, "_STRIP_SAMPLES", 1)
     np.testing.assert_array_equal(run(pixels, step), whole)
 
 

@@ -10,10 +10,10 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from acutance.image import Array
 from acutance.kernels import simd, wide
 from acutance.kernels.borders import Margins
-from acutance.kernels.correlation import Separable, gaussian_weights, readable
 from acutance.kernels.filters import FLOAT32, Filter
 from acutance.kernels.jit import FLOAT, INT, kernel, reads, writes
 from acutance.kernels.luma import luma
+from acutance.kernels.separable import Separable, gaussian_weights, readable
 
 WORKING_WHITE = 255
 """Every depth is scaled to this. One picture then gives the very same sums, and so the same edges, at any depth."""

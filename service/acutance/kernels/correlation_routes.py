@@ -7,16 +7,17 @@ import cv2
 import numpy as np
 
 from acutance.image import Array
-from acutance.kernels.correlation import Separable, Taps, readable, window_margins
+from acutance.kernels.correlation import Taps, window_margins
 from acutance.kernels.filters import FLOAT32, Filter, per_channel
 from acutance.kernels.parallel import spans
 from acutance.kernels.rounding import self_rounding
+from acutance.kernels.separable import Separable
 
 MAX_DIRECT_TAPS = {np.float32: 130, np.float64: 220}
 """A matrix with more weights, zeros aside, that does not separate is faster through an FFT of this precision."""
 _PASS_TAPS = 4
 """What a second pass costs, in taps."""
-_MIN_TILE = 256
+_MIN_TILE = 400
 _MAX_TILE = 768
 _MAX_WHOLE_WEIGHT = 1 << 16
 _MAX_SINGLE_SUM = 1 << 19
@@ -110,6 +111,7 @@ class Correlation:
             return Filter(per_channel(tiles.apply), margins, dtype)
         # A power of two goes into the weights exactly, which saves the division.
         scale, divisor = (1 / self._divisor, 1) if math.frexp(self._divisor)[0] == 0.5 else (1, self._divisor)
-        route = Separable(self._factors[0] * scale, self._factors[1]) if self._factors else Taps(self._matrix * scale)
-        reads = readable(dtype) if self._factors else FLOAT32
-        return self_rounding(lambda padded, out, _top: route.apply(padded, out, divisor), margins, reads)
+        if self._factors:
+            return Separable(self._factors[0] * scale, self._factors[1]).filter(dtype, divisor)
+        taps = Taps(self._matrix * scale)
+        return self_rounding(lambda padded, out, _top: taps.apply(padded, out, divisor), margins, FLOAT32)

@@ -9,9 +9,10 @@ from acutance.image import Array
 from acutance.kernels import simd
 from acutance.kernels.borders import Border, Margins
 from acutance.kernels.chain import Chain
-from acutance.kernels.correlation import Separable, Taps, gaussian_weights, window_margins
+from acutance.kernels.correlation import Taps, window_margins
 from acutance.kernels.filters import Filter
 from acutance.kernels.jit import FLOAT, INT, kernel, reads, writes
+from acutance.kernels.separable import Separable, gaussian_weights
 
 MAX_DIRECT_TAPS = 81
 """Up to this many weights, applying the mask as it is beats three separable passes."""

@@ -49,6 +49,7 @@ def _round_small_box(
             for column in range(columns):
                 total += wide.load(sums, x + column * channels, zero)
             scaled = simd.convert((simd.convert(total, np.uint32) * factors) >> high_word, np.uint16)
+            wide.prefetch(out, (y + 2) * length + x)
             simd.store(out, y * length + x, scaled >> shifts)
 
 

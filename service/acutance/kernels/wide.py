@@ -3,15 +3,17 @@
 They take the operators and functions of `simd`.
 """
 
+from collections.abc import Iterable
 from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 
 from acutance.kernels import simd
 
 # Adding a whole half would carry the largest float32 below one half up to 1.
-_ALMOST_HALF = 0.5 - 2**-25
+ALMOST_HALF = 0.5 - 2**-25
 
 
 @simd.instruction
@@ -51,6 +53,38 @@ def splat(_typing: Any, number: Any, like: Any) -> Any:
     return like(like.dtype, like), emit
 
 
+@simd.instruction
+def prefetch(_typing: Any, array: Any, index: Any) -> Any:
+    """Start to fetch a sample's cache line. An index beyond the array does no harm."""
+
+    def emit(context: Any, builder: Any, _signature: Any, values: Any) -> None:
+        address = builder.bitcast(simd.emit_address(context, builder, array, *values, 1), cgutils.voidptr_t)
+        hints = [cgutils.int32_t(hint) for hint in (0, 2, 1)]  # read; keep in the second level; data
+        signature = ir.FunctionType(ir.VoidType(), [address.type, *[cgutils.int32_t] * 3])
+        builder.call(cgutils.get_or_insert_function(builder.module, signature, "llvm.prefetch.p0"), [address, *hints])
+
+    return types.void(array, types.int64), emit
+
+
+def _picked(builder: Any, first: Any, second: Any, places: Iterable[int]) -> Any:
+    """The lanes at these places of two vectors laid end to end."""
+    order = list(places)
+    return builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(ir.IntType(32), len(order)), order))
+
+
+@simd.instruction
+def advanced(_typing: Any, vector: Any, following: Any, step: Any) -> Any:
+    """The lanes from the constant `step` on, filled up from a vector that follows it and may be shorter."""
+    if not isinstance(step, types.IntegerLiteral):
+        return None
+
+    def emit(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        longer = _picked(builder, values[1], values[1], (lane % following.count for lane in range(vector.count)))
+        return _picked(builder, values[0], longer, range(step.literal_value, step.literal_value + vector.count))
+
+    return vector(vector, following, step), emit
+
+
 def _bits(context: Any, builder: Any, value: Any, vector: Any) -> Any:
     """As integers, the bits of floats of 0 or more keep their order, and NaN ranks above all."""
     whole = simd.Vector(types.Integer.from_bitwidth(vector.dtype.bitwidth), vector.count)
@@ -72,7 +106,7 @@ def store_levels(_typing: Any, array: Any, index: Any, vector: Any, low: Any, hi
             distance = simd.call_llvm(builder, "fabs", builder.fsub(value, clipped))
             pair = (_bits(context, builder, lanes, vector) for lanes in (worst, distance))
             worst = builder.bitcast(simd.emit_maximum(builder, types.int32, *pair), worst.type)
-            half = ir.Constant(value.type, [_ALMOST_HALF] * vector.count)
+            half = ir.Constant(value.type, [ALMOST_HALF] * vector.count)
             half = simd.call_llvm(builder, "copysign", half, clipped) if array.dtype.signed else half
             value = builder.fadd(clipped, half)
         address = simd.emit_address(context, builder, array, values[0], values[1], vector.count)
@@ -105,15 +139,11 @@ def running_total(_typing: Any, vector: Any, before: Any, channels: Any) -> Any:
     count, step = vector.count, channels.literal_value
 
     def emit(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        def picked(value: Any, places: list[int]) -> Any:
-            """Place `count` holds a zero."""
-            order = ir.Constant(ir.VectorType(ir.IntType(32), count), places)
-            return builder.shuffle_vector(value, ir.Constant(value.type, None), order)
-
-        total, reach = values[0], step
+        total, reach, blank = values[0], step, ir.Constant(values[0].type, None)
         while reach < count:
-            total = builder.add(total, picked(total, [count] * reach + list(range(count - reach))))
+            total = builder.add(total, _picked(builder, blank, total, range(count - reach, 2 * count - reach)))
             reach *= 2
-        return builder.add(total, picked(values[1], [count - step + lane % step for lane in range(count)]))
+        carried = _picked(builder, values[1], blank, (count - step + lane % step for lane in range(count)))
+        return builder.add(total, carried)
 
     return vector(vector, vector, channels), emit

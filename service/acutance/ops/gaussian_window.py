@@ -1,11 +1,7 @@
 """The sampled Gaussian that several ops start from."""
 
-from typing import Any
-
-import numpy as np
-
-from acutance.kernels.correlation import gaussian_filter, gaussian_size
-from acutance.kernels.filters import Filter
+from acutance.image import Array
+from acutance.kernels.separable import gaussian_size, gaussian_weights
 from acutance.ops.base import HasBorder, HasChannels, LocalOp
 from acutance.ops.context import Context
 from acutance.ops.params import MAX_SIDE, Size, param, rows_and_columns
@@ -22,9 +18,11 @@ class GaussianOp(HasBorder, HasChannels, LocalOp):
     def sides(self) -> tuple[int, int]:
         return rows_and_columns(self.size or gaussian_size(self.sigma))
 
-    def blur(self, dtype: np.dtype[Any], context: Context) -> Filter:
+    def weights(self, context: Context) -> tuple[Array, Array]:
+        """The column and the row whose product is the Gaussian. It also reports the size."""
         context.resolve(size=self.size or gaussian_size(self.sigma))
-        return gaussian_filter(self.sigma, *self.sides, dtype)
+        rows, columns = self.sides
+        return gaussian_weights(self.sigma, rows), gaussian_weights(self.sigma, columns)
 
     def window_sides(self) -> dict[str, int]:
         return {"size" if self.size else "sigma": max(self.sides)}

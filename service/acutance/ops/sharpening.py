@@ -8,6 +8,7 @@ from acutance.image import Shape
 from acutance.kernels.detail import recombined
 from acutance.kernels.filters import Filter
 from acutance.kernels.means import mean_filter
+from acutance.kernels.separable import Separable
 from acutance.ops.base import Cost
 from acutance.ops.box_window import BoxOp
 from acutance.ops.context import Context
@@ -16,6 +17,10 @@ from acutance.ops.params import Amount, param
 from acutance.ops.source import Source
 
 _MAX_GAIN = 1e6
+_MAX_MERGED_AMOUNT = 4
+"""Up to this, one kernel for the image and its blur rounds no worse than taking their difference first."""
+_MAX_MERGED_SIDE = 9
+"""Past this, running sums are faster than one kernel for the image and its mean."""
 
 
 class UnsharpMask(GaussianOp):
@@ -32,8 +37,11 @@ class UnsharpMask(GaussianOp):
     threshold: Amount = param(0.0, "Fainter detail than this is left alone, so that noise is not sharpened.")
 
     def filter(self, source: Source, context: Context) -> Filter:
-        blur = self.blur(source.dtype, context)
-        return recombined(blur, own=1, detail=self.amount, threshold=context.level(self.threshold))
+        down, across = self.weights(context)
+        threshold = context.level(self.threshold)
+        if not threshold and abs(self.amount) <= _MAX_MERGED_AMOUNT:
+            return Separable(-self.amount * down, across, own=1 + self.amount).filter(source.dtype)
+        return recombined(Separable(down, across).filter(source.dtype), own=1, detail=self.amount, threshold=threshold)
 
     def cost(self, shape: Shape) -> Cost:
         return Cost(0.7 + 0.025 * sum(self.sides))
@@ -51,6 +59,10 @@ class HighBoost(BoxOp):
     gain: float = param(2.0, "The weight of the image itself.", ge=-_MAX_GAIN, le=_MAX_GAIN)
 
     def filter(self, source: Source, context: Context) -> Filter:
+        rows, columns = self.sides
+        if source.dtype == np.uint8 and max(rows, columns) <= _MAX_MERGED_SIDE:
+            count = rows * columns
+            return Separable(-np.ones(rows), np.ones(columns), own=self.gain * count).filter(source.dtype, count)
         return recombined(mean_filter(np.ones(self.sides, bool), source.dtype), own=self.gain, blur=-1)
 
     def cost(self, shape: Shape) -> Cost:

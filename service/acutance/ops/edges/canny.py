@@ -11,8 +11,8 @@ from acutance.analysis.edge_levels import strong_edge_level
 from acutance.errors import ParameterError
 from acutance.image import Array, Shape
 from acutance.kernels.canny import WORKING_WHITE, linked_edges, ridge_filter
-from acutance.kernels.correlation import gaussian_size
 from acutance.kernels.filters import Filter
+from acutance.kernels.separable import gaussian_size
 from acutance.ops.base import Cost, HasBorder, Op
 from acutance.ops.context import Context
 from acutance.ops.gaussian_window import MAX_SIGMA, MIN_SIGMA

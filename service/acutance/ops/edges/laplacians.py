@@ -4,10 +4,10 @@ from typing import Literal
 
 from acutance.image import Shape
 from acutance.kernels.byte_masks import with_byte_route
-from acutance.kernels.correlation import gaussian_size
 from acutance.kernels.derivatives import laplacian_filter, laplacian_matrix
 from acutance.kernels.filters import Filter
 from acutance.kernels.marr_hildreth import MAX_DIRECT_TAPS, LaplacianOfGaussian
+from acutance.kernels.separable import gaussian_size
 from acutance.ops.base import Cost, HasBorder, HasChannels, LocalOp
 from acutance.ops.context import Context
 from acutance.ops.edges.show import HasOverlay

@@ -5,6 +5,7 @@ from typing import Literal
 from acutance.image import Shape
 from acutance.kernels.filters import Filter
 from acutance.kernels.means import mean_filter
+from acutance.kernels.separable import Separable
 from acutance.ops.base import Cost
 from acutance.ops.context import Context
 from acutance.ops.gaussian_window import GaussianOp
@@ -48,7 +49,7 @@ class Gaussian(GaussianOp):
     example = {"sigma": 1.5}
 
     def filter(self, source: Source, context: Context) -> Filter:
-        return self.blur(source.dtype, context)
+        return Separable(*self.weights(context)).filter(source.dtype)
 
     def cost(self, shape: Shape) -> Cost:
         return Cost(0.3 + 0.025 * sum(self.sides))

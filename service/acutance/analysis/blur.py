@@ -80,14 +80,21 @@ def estimate_blur(grey: Array) -> Blur:
             Blur("disk", {"radius": defocus.radius}, defocus.confidence, width),
             Blur("gaussian", {"sigma": gaussian.sigma}, gaussian.confidence, width),
         ]
-        best = max(best, *explanations, key=lambda blur: blur.confidence)
-        if best.confidence >= SURE or width < SOFT_EDGES * scale.factor:
+        found = max(explanations, key=lambda blur: blur.confidence)
+        finer_size = _size(best) if best.kind == found.kind else np.inf
+        if _is_better(_size(found), found.confidence, finer_size, best.confidence):
+            best = found
+        if width < SOFT_EDGES or (best.confidence >= SURE and _size(best) < 14 * scale.factor):
             break
     if best.confidence >= WEAK:
         return best
     if width >= SOFT_EDGES:
         return Blur("irregular", {}, round(min(1, width / SOFT_EDGES - 0.5), 2), width)
     return Blur("none", {}, round(1 - best.confidence, 2), width)
+
+
+def _size(blur: Blur) -> float:
+    return next(iter(blur.parameters.values()))
 
 
 def edge_width(grey: Array) -> float:
@@ -117,11 +124,14 @@ def _surest(scales: Iterator["_Scale"], estimate: Callable[["_Scale"], Estimate]
     best = None
     for scale in scales:
         found = estimate(scale)
-        if best is None or found.confidence > max(best.confidence, WEAK / 2):
+        if best is None or _is_better(found[0], found.confidence, best[0], best.confidence):
             best = found
-        if best.confidence >= SURE:
-            break
     return best or unknown
+
+
+def _is_better(size: float, confidence: float, finer_size: float, finer_confidence: float) -> bool:
+    """Whether a smaller copy's answer wins. A blur too long for a tile passes there for a shorter one."""
+    return confidence > max(finer_confidence, WEAK / 2) or (confidence >= SURE - 0.1 and size > 1.25 * finer_size)
 
 
 def _scales(grey: Array) -> Iterator["_Scale"]:

@@ -76,7 +76,7 @@ def find_peaks(grey: Array, quick: bool = False) -> list[Peak]:
         if news:
             waves = Waves(found[:, :2], fit.waves.coefficients[real] / pairs.span, pairs.shape)
             pattern = waves.render(rows, columns)
-            candidates = _candidates(part - pattern if quick else subtract_pattern(part, pattern), quick)
+            candidates = _candidates(part - pattern if quick else _without(part, pattern), quick)
     peaks = [_tidy_peak(u, v, amplitude * pairs.span) for u, v, amplitude in found]
     return sorted(peaks, key=lambda peak: -peak.amplitude)
 
@@ -94,7 +94,11 @@ def find_peaks_in_any(planes: Sequence[Array]) -> list[Peak]:
 
 def remove_waves(plane: Array, frequencies: Array) -> Array:
     """Fit a wave at or very near each (u, v), and subtract it from a float32 plane."""
-    return subtract_pattern(plane, PixelPairs(plane, FINAL_PAIRS).fit(frequencies).waves.render())
+    return subtract_pattern(plane, PixelPairs(plane, FINAL_PAIRS).fit(frequencies).waves.render)
+
+
+def _without(part: Array, pattern: Array) -> Array:
+    return subtract_pattern(part, lambda rows, columns: pattern[rows, columns])
 
 
 def _central(length: int) -> slice:

@@ -6,6 +6,7 @@ absent from the smooth ground and so gets no amplitude.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -28,6 +29,7 @@ class Waves:
     coefficients: Array
     shape: tuple[int, int]
 
+    @cached_property
     def phasors(self) -> tuple[Array, Array]:
         """exp(2πivy) for each wave and row, and exp(2πiux) for each wave and column."""
         down, across = (
@@ -36,9 +38,9 @@ class Waves:
         )
         return down, across
 
-    def render(self, rows: slice = slice(None), columns: slice = slice(None)) -> Array:
+    def render(self, rows: slice, columns: slice) -> Array:
         """The float32 sum of the waves over a part of the image."""
-        down, across = self.phasors()
+        down, across = self.phasors
         down, across = down[:, rows].T * self.coefficients.astype(np.complex64), across[:, columns]
         return np.hstack([down.real, -down.imag]) @ np.vstack([across.real, across.imag])
 
@@ -96,7 +98,7 @@ class PixelPairs:
 
     def _phasors(self, frequencies: Array) -> Array:
         """(wave, end of the pair, pair)"""
-        down, across = Waves(frequencies, np.empty(0), self.shape).phasors()
+        down, across = Waves(frequencies, np.empty(0), self.shape).phasors
         return down.take(self.y, axis=1) * across.take(self.x, axis=1)
 
     def _weighted_residuals(self, coefficients: Array, phasors: Array) -> tuple[Array, Array]:

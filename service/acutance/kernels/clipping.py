@@ -1,36 +1,56 @@
 """Takes a known pattern out of an image in which the pattern drove some samples to the end of the range."""
 
+from collections.abc import Callable
+from itertools import product
+
 import cv2
 import numpy as np
 
 from acutance.image import Array
+from acutance.kernels import parallel
 
+TILE, MARGIN = 256, 16
 SMOOTHING_ROUNDS = 6
 FEWEST_CLIPPED = 4
 """Fewer samples than this at the highest or lowest level are there by chance."""
 _NEIGHBOURS = np.array([[1, 4, 1], [4, 0, 4], [1, 4, 1]], np.float32) / 20
 
 
-def subtract_pattern(plane: Array, pattern: Array) -> Array:
-    """plane − pattern. At a clipped sample that is only a bound, so the neighbours give the value, within it."""
-    raisable, lowerable = _pile(plane, plane.max()) & (pattern > 0), _pile(plane, plane.min()) & (pattern < 0)
-    bounds = plane - pattern
-    if not (raisable.any() or lowerable.any()):
+def subtract_pattern(plane: Array, pattern: Callable[[slice, slice], Array]) -> Array:
+    """A float32 plane less `pattern(rows, columns)`.
+
+    At a clipped sample that is only a bound, so there the neighbours give the value, within the bound.
+    """
+    top, bottom = (
+        level if np.count_nonzero(plane == level) >= FEWEST_CLIPPED else np.nan for level in (plane.max(), plane.min())
+    )
+    result = np.empty(plane.shape, np.float32)
+
+    def fill(tile: tuple[tuple[int, int], tuple[int, int]]) -> None:
+        rows, columns = (slice(max(start - MARGIN, 0), stop + MARGIN) for start, stop in tile)
+        given, added = plane[rows, columns], pattern(rows, columns)
+        values = _smoothed(given - added, (given == top) & (added > 0), (given == bottom) & (added < 0))
+        (y, y_stop), (x, x_stop) = tile
+        result[y:y_stop, x:x_stop] = values[
+            y - rows.start : y_stop - rows.start, x - columns.start : x_stop - columns.start
+        ]
+
+    parallel.each(fill, list(product(*(parallel.spans(length, TILE) for length in plane.shape))))
+    return result
+
+
+def _smoothed(bounds: Array, raisable: Array, lowerable: Array) -> Array:
+    """The values made smooth, where only the marked ones may rise or fall."""
+    free = raisable | lowerable
+    if free.all() or not free.any():
         return bounds
-    known = (~(raisable | lowerable)).astype(np.float32)
+    known = (~free).astype(np.float32)
     result = _spread(bounds * known, known)
-    del known
-    lowest, highest = np.where(lowerable, -np.inf, bounds), bounds
-    highest[raisable] = np.inf
+    lowest, highest = np.where(lowerable, -np.inf, bounds), np.where(raisable, np.inf, bounds)
     for _ in range(SMOOTHING_ROUNDS):
         result = cv2.filter2D(result, -1, _NEIGHBOURS)
         np.minimum(np.maximum(result, lowest, out=result), highest, out=result)
     return result
-
-
-def _pile(plane: Array, level: float) -> Array:
-    there = plane == level
-    return there if np.count_nonzero(there) >= FEWEST_CLIPPED else np.zeros_like(there)
 
 
 def _spread(weighted: Array, weights: Array) -> Array:

@@ -13,8 +13,9 @@ import numpy as np
 from acutance.image import Array
 from acutance.kernels import fourier, parallel
 from acutance.kernels.borders import Border, Margins, pad
-from acutance.kernels.filters import merge_channels
+from acutance.kernels.filters import split_channels
 from acutance.kernels.fourier import Grid, Response
+from acutance.kernels.jit import kernel, reads, writes
 
 LINES_AT_ONCE = 32
 PIECE_SAMPLES = 1 << 16
@@ -22,44 +23,46 @@ TAIL = 1e-3
 """A filter's reach is half as far again as where this share of its impulse response is left."""
 SHORT_SIDE = 64
 """Up to this length, transforms are quick at any size."""
+_NO_GAINS = np.empty((0, 0), np.float32)
 
 
 def filtered(pixels: Array, response: Response, border: Border, centres: Sequence[tuple[float, float]] = ()) -> Array:
-    """(rows, columns, channels) pixels filtered by H(u, v) = H(−u, −v), which is given float64 axes.
+    """(rows, columns, channels) pixels of any depth, filtered by H(u, v) = H(−u, −v), which is given float64 axes.
 
-    `centres` are the (u, v) of its narrowest features, where those are not round the origin.
+    `centres` are the (u, v) round which H has its features. Without any, H must be the same at v and −v.
     """
     rows, columns, channels = pixels.shape
     grid = _grid((rows, columns), response, border, centres)
     top, bottom, left, right = fourier.centred((rows, columns), grid)
-    spectra = np.empty((channels, rows, grid[1] // 2 + 1), np.complex64)
+    u, v = np.fft.fftfreq(grid[1])[: grid[1] // 2 + 1, None], np.fft.rfftfreq(grid[0])[None, :]
+    spectra = np.empty((channels, rows, 2 * len(u)), np.float32)
     result = np.empty(pixels.shape, np.float32)
 
     def along_rows(band: slice) -> None:
         padded = pad(pixels[band], Margins(0, 0, left, right), border, as_float=True)
-        for channel in range(channels):
-            _real_forward(
-                cv2.extractChannel(padded, channel) if channels > 1 else padded[..., 0], spectra[channel, band]
-            )
-
-    u, v = np.fft.fftfreq(grid[1])[: spectra.shape[2], None], np.fft.fftfreq(grid[0])[None, :]
+        for plane, spectrum in zip(split_channels(padded), spectra, strict=True):
+            _forward(plane, spectrum[band])
 
     def along_columns(strip: slice) -> None:
-        gains = _gains(response, u[strip], v)
+        # Real and imaginary parts go as two real lines each, which OpenCV transforms five times as fast as one complex.
+        even, odd = _even_and_odd(response, u[strip], v) if centres else (_gains(response, u[strip], v), _NO_GAINS)
+        numbers = np.empty((2 * len(even), 2 * v.size), np.float32)
         for spectrum in spectra:
-            pairs = spectrum.view(np.float32).reshape(rows, -1, 2)[:, strip]
-            lines = pad(cv2.transpose(pairs), Margins(0, 0, top, bottom), border)
-            _complex_transform(lines, inverse=False)
-            fourier.multiply(lines.view(np.complex64)[..., 0], gains)
-            _complex_transform(lines, inverse=True)
-            cv2.transpose(lines[:, top : top + rows], pairs)
+            parts = spectrum[:, 2 * strip.start : 2 * strip.stop]
+            lines = cv2.transpose(parts)
+            _forward(pad(lines, Margins(0, 0, top, bottom), border) if top or bottom else lines, numbers)
+            _multiply(numbers, even, odd)
+            cv2.transpose(_inverse(numbers, grid[0])[:, top : top + rows], parts)
 
     def back_along_rows(band: slice) -> None:
-        planes = [_real_inverse(spectrum[band], grid[1])[:, left : left + columns] for spectrum in spectra]
-        result[band] = planes[0][..., None] if channels == 1 else merge_channels(planes)
+        planes = [_inverse(spectrum[band], grid[1])[:, left : left + columns] for spectrum in spectra]
+        if channels == 1:
+            result[band, :, 0] = planes[0]
+        else:
+            cv2.merge(planes, result[band])
 
     parallel.each(along_rows, _pieces(rows, grid[1]))
-    parallel.each(along_columns, _pieces(spectra.shape[2], 2 * grid[0]))
+    parallel.each(along_columns, _pieces(len(u), 2 * grid[0]))
     parallel.each(back_along_rows, _pieces(rows, grid[1]))
     return result
 
@@ -69,12 +72,37 @@ def _pieces(count: int, length: int) -> list[slice]:
 
 
 def _gains(response: Response, u: Array, v: Array) -> Array:
-    """H for a strip. The sample at v = −½ stands for +½ too, so that the result is the full DFT's real part."""
-    gains = np.ascontiguousarray(response(u, v), np.float32)
-    if v.size % 2 == 0:
-        gains[:, v.size // 2] += response(u, np.where(u == -0.5, -0.5, 0.5))[:, 0]
-        gains[:, v.size // 2] /= 2
-    return gains
+    return np.ascontiguousarray(response(u, v), np.float32)
+
+
+def _even_and_odd(response: Response, u: Array, v: Array) -> tuple[Array, Array]:
+    """The parts of H that keep and that change their sign with v."""
+    forth, back = _gains(response, u, v), _gains(response, u, -v)
+    if (u[-1, 0], v[0, -1]) == (-0.5, 0.5):
+        # The full DFT has this corner at (−½, −½) alone.
+        forth[-1, -1] = back[-1, -1]
+    return (forth + back) * 0.5, (forth - back) * 0.5
+
+
+@kernel((writes(np.float32, 2), reads(np.float32, 2), reads(np.float32, 2)))
+def _multiply(numbers: Array, even: Array, odd: Array) -> None:
+    """Pairs of rows hold the spectra A and B of a column's two parts: A ← even·A + i·odd·B, B ← even·B − i·odd·A."""
+    for line in range(len(even)):
+        a, b, same = numbers[2 * line], numbers[2 * line + 1], even[line]
+        if len(odd) == 0:
+            for index in range(len(same)):
+                a[2 * index] *= same[index]
+                a[2 * index + 1] *= same[index]
+                b[2 * index] *= same[index]
+                b[2 * index + 1] *= same[index]
+            continue
+        crossed = odd[line]
+        for index in range(len(same)):
+            a_real, a_imaginary, b_real, b_imaginary = a[2 * index], a[2 * index + 1], b[2 * index], b[2 * index + 1]
+            a[2 * index] = same[index] * a_real - crossed[index] * b_imaginary
+            a[2 * index + 1] = same[index] * a_imaginary + crossed[index] * b_real
+            b[2 * index] = same[index] * b_real + crossed[index] * a_imaginary
+            b[2 * index + 1] = same[index] * b_imaginary - crossed[index] * a_real
 
 
 def _grid(shape: Grid, response: Response, border: Border, centres: Sequence[tuple[float, float]]) -> Grid:
@@ -104,31 +132,21 @@ def _suits_opencv(length: int) -> bool:
     return length > 2 and (cv2.ipp.useIPP() or cv2.getOptimalDFTSize(length) == length)
 
 
-def _real_forward(lines: Array, spectra: Array) -> None:
+def _forward(lines: Array, numbers: Array) -> None:
+    """Fill `numbers` with the real and imaginary parts of each line's half spectrum."""
     length = lines.shape[1]
     if not _suits_opencv(length):
-        np.fft.rfft(lines, out=spectra)
+        np.fft.rfft(lines, out=numbers.view(np.complex64))
         return
-    # OpenCV's packed row is the spectrum without its two imaginary parts that are always 0.
-    numbers = spectra.view(np.float32)
+    # OpenCV's packed row is the same, without the two imaginary parts that are always 0.
     numbers[:, -1] = 0
     cv2.dft(lines, numbers[:, 1 : length + 1], cv2.DFT_ROWS)
-    spectra[:, 0] = numbers[:, 1].copy()
+    numbers[:, 0], numbers[:, 1] = numbers[:, 1], 0
 
 
-def _real_inverse(spectra: Array, length: int) -> Array:
-    """The spectra are overwritten."""
+def _inverse(numbers: Array, length: int) -> Array:
+    """The lines that `_forward` made `numbers` from. They are overwritten."""
     if not _suits_opencv(length):
-        return np.fft.irfft(spectra, length)
-    numbers = spectra.view(np.float32)
+        return np.fft.irfft(numbers.view(np.complex64), length)
     numbers[:, 1] = numbers[:, 0]
     return cv2.idft(numbers[:, 1 : length + 1], flags=cv2.DFT_ROWS | cv2.DFT_REAL_OUTPUT | cv2.DFT_SCALE)
-
-
-def _complex_transform(lines: Array, inverse: bool) -> None:
-    """Transform each row of (real, imaginary) pairs in place."""
-    if _suits_opencv(lines.shape[1]):
-        cv2.dft(lines, lines, cv2.DFT_ROWS | (cv2.DFT_INVERSE | cv2.DFT_SCALE if inverse else 0))
-    else:
-        numbers = lines.view(np.complex64)[..., 0]
-        (np.fft.ifft if inverse else np.fft.fft)(numbers, out=numbers)

@@ -45,11 +45,10 @@ class Destripe(HasChannels, ArrayOp):
     def _evened(self, plane: Array) -> Array:
         gain, offset = row_errors(as_rows(plane, self.direction))
         slope, shift = (
-            as_rows(term.astype(np.float32)[:, None], self.direction) for term in (1 - 1 / gain, offset / gain)
+            np.broadcast_to(as_rows(term.astype(np.float32)[:, None], self.direction), plane.shape)
+            for term in (1 - 1 / gain, offset / gain)
         )
-        stripes = plane * slope
-        stripes += shift
-        return subtract_pattern(plane, stripes)
+        return subtract_pattern(plane, lambda y, x: plane[y, x] * slope[y, x] + shift[y, x])
 
 
 class RepairLines(ArrayOp):

@@ -146,13 +146,17 @@ class PointOp(LocalOp):
 class ArrayOp(Op):
     """An op that needs the whole image as float32, and keeps its size."""
 
+    reads_any_depth: ClassVar[bool] = False
+    """True if `transform` takes integer pixels too, which saves a float32 copy."""
+
     def transform(self, pixels: Array, context: Context) -> Array:
         """(rows, columns, channels) float32, not to be written to, to a new array of the same shape."""
         raise NotImplementedError
 
     def run(self, source: Source, context: Context) -> Source:
-        pixels = source.pixels.astype(np.float32, copy=False)
-        if _works_on_luma(self, source):
+        on_luma = _works_on_luma(self, source)
+        pixels = source.pixels if self.reads_any_depth and not on_luma else source.pixels.astype(np.float32, copy=False)
+        if on_luma:
             before = luma(pixels)
             return source.with_pixels(with_new_luma(pixels, before, self.transform(before, context)))
         return source.with_pixels(self.transform(pixels, context).astype(np.float32, copy=False))

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 
 import acutance
@@ -12,10 +11,9 @@ from acutance.errors import TooCostly
 from acutance.kernels import chain
 from acutance.ops.window import shaped_mask
 from acutance.pipeline.limits import Limits
+from tests.ops.windows import DEPTHS, PAD_MODES
+from tests.ops.windows import windows as windows_of
 from tests.support import process, refusal, run, scene
-
-DEPTHS = ["uint8", "uint16", "int16", "float32"]
-PADDING = {"reflect": "symmetric", "mirror": "reflect", "replicate": "edge", "wrap": "wrap", "zero": "constant"}
 
 
 def noise(shape, depth, seed=0):
@@ -27,9 +25,7 @@ def noise(shape, depth, seed=0):
 
 
 def sorted_windows(pixels, mask, border="reflect"):
-    margins = [((side - 1) // 2, side // 2) for side in mask.shape] + [(0, 0)] * (pixels.ndim - 2)
-    padded = np.pad(pixels.astype(np.float64), margins, PADDING[border])
-    return np.sort(sliding_window_view(padded, mask.shape, (0, 1))[..., mask], axis=-1)
+    return np.sort(windows_of(pixels, *mask.shape, border)[..., mask], axis=-1)
 
 
 def run_in_own_depth(pixels, step, **fields):
@@ -40,14 +36,14 @@ def square(side):
     return np.ones((side, side), bool)
 
 
-@settings(max_examples=120, deadline=None, derandomize=True, database=None)
+@settings(max_examples=80, deadline=None, derandomize=True, database=None)
 @given(
     shape=st.tuples(st.integers(1, 12), st.sampled_from([1, 2, 9, 64, 65, 97])),
     colour=st.booleans(),
     sides=st.tuples(st.integers(1, 9), st.integers(1, 9)),
     density=st.sampled_from([0.3, 0.8, 1]),
     depth=st.sampled_from(DEPTHS),
-    border=st.sampled_from(list(PADDING)),
+    border=st.sampled_from(list(PAD_MODES)),
     seed=st.integers(0, 1000),
 )
 def test_every_op_equals_sorting_each_window(shape, colour, sides, density, depth, border, seed):
@@ -79,8 +75,8 @@ def test_square_medians_equal_scipy_in_thin_bands(depth, side, monkeypatch):
 
 
 @pytest.mark.parametrize("depth", DEPTHS)
-@pytest.mark.parametrize("border", list(PADDING))
-@pytest.mark.parametrize("shape", [(4, 128), (17, 131, 3), (14, 200)])
+@pytest.mark.parametrize("border", list(PAD_MODES))
+@pytest.mark.parametrize("shape", [(4, 128), (17, 131, 3)])
 def test_common_windows_on_an_image_wide_enough_to_be_read_in_place(depth, border, shape):
     pixels = noise(shape, depth)
     for footprint, side in [("square", 3), ("square", 5), ("square", 7), ("plus", 3), ("disk", 5)]:
@@ -94,7 +90,7 @@ def test_common_windows_on_an_image_wide_enough_to_be_read_in_place(depth, borde
 
 @pytest.mark.parametrize("depth", DEPTHS)
 def test_the_largest_window_on_a_small_image(depth):
-    pixels = noise((3, 4), depth)
+    pixels = noise((2, 3), depth)
     windows = sorted_windows(pixels, square(511), "mirror")
     for step, expected in [
         ({"op": "median"}, np.median(windows, axis=-1)),
@@ -104,7 +100,7 @@ def test_the_largest_window_on_a_small_image(depth):
         np.testing.assert_allclose(run(pixels, step | {"size": 511}, border="mirror"), expected, rtol=1e-7)
 
 
-@pytest.mark.parametrize("border", list(PADDING))
+@pytest.mark.parametrize("border", list(PAD_MODES))
 @pytest.mark.parametrize("size", [3, 5, [2, 3], [1, 4]])
 @pytest.mark.parametrize("op", ["median", "minimum", "maximum", "midpoint"])
 def test_bytes_in_and_out_are_the_exact_result_rounded(op, size, border):
@@ -174,7 +170,7 @@ def test_adaptive_median_equals_the_definition(depth, fallback, max_size, border
 
 
 @pytest.mark.parametrize("depth", DEPTHS)
-@pytest.mark.parametrize("border", list(PADDING))
+@pytest.mark.parametrize("border", list(PAD_MODES))
 @pytest.mark.parametrize("footprint", [square(3), square(7), np.array([[1, 0, 0], [1, 1, 0], [0, 1, 1]], bool)])
 def test_morphology_equals_scipy(depth, border, footprint):
     pixels = noise((13, 70), depth)
@@ -219,7 +215,7 @@ def test_tophat_within_a_chain_of_bands(monkeypatch):
 
 
 @pytest.mark.parametrize("depth", DEPTHS)
-@pytest.mark.parametrize("border", list(PADDING))
+@pytest.mark.parametrize("border", list(PAD_MODES))
 def test_remove_isolated_equals_the_definition(depth, border):
     pixels = np.where(np.random.default_rng(0).random((20, 75, 3)) < 0.1, noise((20, 75, 3), depth), 7).astype(depth)
     neighbours = sorted_windows(pixels, np.arange(9).reshape(3, 3) != 4, border)

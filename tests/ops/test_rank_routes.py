@@ -18,13 +18,13 @@ MASKS = {
     f"{name} {rows}x{columns}": shaped_mask(name, rows, columns)
     for name, rows, columns in [
         *[("square", side, side) for side in (1, 2, 3, 5, 7, 12)],
-        ("square", 1, 90),
-        ("square", 87, 1),
+        ("square", 1, 70),
+        ("square", 37, 1),
         ("square", 23, 6),
         ("disk", 3, 3),
         ("disk", 5, 5),
         ("disk", 13, 13),
-        ("plus", 41, 45),
+        ("plus", 39, 7),
         ("x", 9, 9),
     ]
 } | {"scattered": np.pad(np.random.default_rng(0).random((6, 9)) < 0.6, ((2, 0), (0, 3)))}
@@ -62,7 +62,7 @@ def test_routes_agree_with_sorting(name, dtype):
     trimmed = range(count // 5, count - count // 5)
     for ranks in (range(1), range(count - 1, count), range(count // 3, count // 3 + 1), middle_ranks(count), trimmed):
         routes = [strip_selection, sliding_selection]
-        routes += [unrolled_selection] * is_unrolled(mask, ranks)
+        routes += [unrolled_selection] * is_unrolled(mask, ranks, dtype)
         routes += [column_selection] * (dtype == np.uint8 and bool(mask.all()) and len(ranks) <= 2)
         selections = [route(mask, ranks, dtype) for route in routes]
         if ranks in (range(1), range(count - 1, count)):

@@ -57,7 +57,7 @@ def rank_filter(
         margins,
         reads=dtype,
         writes=dtype if len(ranks) == 1 else FLOAT32,
-        shortcut=unrolled_shortcut(mask, ranks, shape, border),
+        shortcut=unrolled_shortcut(mask, ranks, dtype, shape, border),
     )
 
 
@@ -91,7 +91,7 @@ def _fastest(mask: Array, ranks: range, dtype: np.dtype[Any], samples: int) -> _
         return _Estimate(0.1, _copy)
     count = int(np.count_nonzero(mask))
     is_extreme = len(ranks) == 1 and ranks.start in (0, count - 1)
-    if is_unrolled(mask, ranks):
+    if is_unrolled(mask, ranks, dtype):
         return _Estimate(0.1 + (0.002 if is_extreme else 0.015) * count * dtype.itemsize, unrolled_selection)
     across, down = outline(mask), outline(mask.T)
     if is_extreme:

@@ -1,10 +1,16 @@
-"""The commonest windows, with their networks compiled into straight code that keeps its values in registers."""
+"""The commonest windows, with their networks compiled into straight code that keeps its values in registers.
+
+Only the networks know a sample's type. The loops round them count in bytes, and so compile once for all depths.
+"""
 
 from collections.abc import Callable
 from functools import partial
+from itertools import product
 from typing import Any
 
+import numba
 import numpy as np
+from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
@@ -16,56 +22,63 @@ from acutance.kernels.rank.network import Network, selection_network
 from acutance.kernels.rank.planes import Select, needing_rows, samples
 
 _WINDOWS = 4
-_END_BYTES = 64
-"""How much of each end of a row is filtered from a padded copy: the widest vector."""
+_END = 64
+"""How many bytes at each end of a row are filtered from a padded copy: the widest vector."""
 
 
 def _diamond(radius: int) -> Array:
     return np.abs(np.indices((2 * radius + 1,) * 2) - radius).sum(axis=0) <= radius
 
 
-_SQUARES = [np.ones((side, side), bool) for side in (3, 5, 7)]
-# Up to 5×5, these diamonds are the disks too.
+# Up to 5×5, the diamonds are the disks too.
+_MASKS = [*(np.ones((side, side), bool) for side in (3, 5, 7)), _diamond(1), _diamond(2)]
 _CASES = [
-    (mask, range(rank, rank + 1))
-    for mask in (*_SQUARES, _diamond(1), _diamond(2))
+    (mask, range(rank, rank + 1), np.dtype(depth))
+    for mask, depth in product(_MASKS, DEPTHS)
     for rank in (0, int(mask.sum()) // 2, int(mask.sum()) - 1)
 ]
-_CASE_NUMBERS = {(mask.shape, mask.tobytes(), ranks): number for number, (mask, ranks) in enumerate(_CASES)}
+_NUMBERS = {(mask.shape, mask.tobytes(), ranks, dtype): number for number, (mask, ranks, dtype) in enumerate(_CASES)}
 
 
-def is_unrolled(mask: Array, ranks: range) -> bool:
-    return (mask.shape, mask.tobytes(), ranks) in _CASE_NUMBERS
+def is_unrolled(mask: Array, ranks: range, dtype: np.dtype[Any]) -> bool:
+    return (mask.shape, mask.tobytes(), ranks, dtype) in _NUMBERS
 
 
 def unrolled_selection(mask: Array, ranks: range, dtype: np.dtype[Any]) -> Select:
-    case, nothing, no_frame = (
-        _CASE_NUMBERS[mask.shape, mask.tobytes(), ranks],
-        np.empty(0, np.int64),
-        np.empty((0, 0), dtype),
-    )
+    case = _NUMBERS[mask.shape, mask.tobytes(), ranks, dtype]
+    nothing, no_frame = np.empty(0, np.int64), np.empty((0, 0), np.uint8)
 
     def select(padded: Array, out: Array) -> None:
-        _select(case, samples(padded), padded.shape[2], nothing, nothing, no_frame, samples(out))
+        _select(case, _bytes(padded), padded.shape[2] * dtype.itemsize, nothing, nothing, no_frame, _bytes(out))
 
     return needing_rows(_WINDOWS, select)
 
 
-def unrolled_shortcut(mask: Array, ranks: range, shape: Shape, border: Border) -> Callable[[Array], Array] | None:
+def unrolled_shortcut(
+    mask: Array, ranks: range, dtype: np.dtype[Any], shape: Shape, border: Border
+) -> Callable[[Array], Array] | None:
     """A way that reads a whole image in place. With so little to compute, padding it would take as long again."""
-    if not is_unrolled(mask, ranks) or shape.rows < _WINDOWS or shape.columns < 2 * _END_BYTES:
+    if not is_unrolled(mask, ranks, dtype) or shape.rows < _WINDOWS or shape.columns < 2 * _END:
         return None
-    case, reach = _CASE_NUMBERS[mask.shape, mask.tobytes(), ranks], len(mask) // 2
+    case, reach, pixel = (
+        _NUMBERS[mask.shape, mask.tobytes(), ranks, dtype],
+        len(mask) // 2,
+        shape.channels * dtype.itemsize,
+    )
 
     def filtered(pixels: Array) -> Array:
         rows = source_indexes(-reach, shape.rows + reach, shape.rows, border)
         outer = outer_columns(shape.columns, reach, reach, border)
-        frame = np.empty((_WINDOWS + 2 * reach, (shape.columns + 2 * reach) * shape.channels), pixels.dtype)
+        frame = np.empty((_WINDOWS + 2 * reach, (shape.columns + 2 * reach) * pixel), np.uint8)
         out = np.empty_like(pixels)
-        _select(case, samples(pixels), shape.channels, rows, outer, frame, samples(out))
+        _select(case, _bytes(pixels), pixel, rows, outer, frame, _bytes(out))
         return out
 
     return filtered
+
+
+def _bytes(band: Array) -> Array:
+    return samples(band).view(np.uint8)
 
 
 def _emit_network(builder: Any, dtype: Any, network: Network, load: Callable[[int, int], Any]) -> list[Any]:
@@ -83,81 +96,88 @@ def _emit_network(builder: Any, dtype: Any, network: Network, load: Callable[[in
     return [wires[wire] for (wire,) in network.outputs]
 
 
+def _define_loop(context: Any, module: Any, case: int) -> Any:
+    """One case's loop along the rows. As functions of their own, the cases compile much faster than inlined."""
+    mask, ranks, depth = _CASES[case]
+    dtype, number, pointer = numba.from_dtype(depth), ir.IntType(64), ir.IntType(8).as_pointer()
+    # Vectors wider than the processor's would not fit its registers.
+    size = _END if "+avx512bw" in context.codegen().magic_tuple()[2] else simd.VECTOR_BITS // 8
+    vector = context.get_value_type(simd.Vector(dtype, size // depth.itemsize))
+    signature = ir.FunctionType(ir.VoidType(), [pointer, number, pointer, number, number, number])
+    function = ir.Function(module, signature, f"select_rows_{case}")
+    function.linkage = "internal"
+    function.attributes.add("noinline")
+    builder = ir.IRBuilder(function.append_basic_block())
+    source, source_stride, target, target_stride, pixel, length = function.args
+    lines = [builder.gep(source, [builder.mul(source_stride, number(row))]) for row in range(len(mask) + _WINDOWS - 1)]
+
+    def load(columns: list[Any], row: int, column: int) -> Any:
+        return builder.load(builder.bitcast(builder.gep(lines[row], [columns[column]]), vector.as_pointer()), align=1)
+
+    with cgutils.for_range_slice(builder, number(0), length, number(size)) as (step, _):
+        x = simd.emit_minimum(builder, INT, step, builder.sub(length, number(size)))
+        columns = [builder.add(x, builder.mul(pixel, number(column))) for column in range(len(mask))]
+        results = _emit_network(builder, dtype, selection_network(mask, ranks, _WINDOWS), partial(load, columns))
+        for row, result in enumerate(results):
+            address = builder.gep(target, [builder.add(x, builder.mul(target_stride, number(row)))])
+            builder.store(result, builder.bitcast(address, vector.as_pointer()), align=1)
+    builder.ret_void()
+    return function
+
+
 @simd.instruction
 def _select_rows(
-    _typing: Any, case: Any, source: Any, corner: Any, channels: Any, out: Any, first: Any, length: Any
+    _typing: Any, case: Any, source: Any, corner: Any, pixel: Any, out: Any, first: Any, length: Any
 ) -> Any:
-    """Fill `length` samples in each of `_WINDOWS` rows of `out`, from its flat index `first` on.
+    """Fill `length` bytes in each of `_WINDOWS` rows of `out`, from its flat index `first` on.
 
-    The first window starts at `source`'s flat index `corner`. Each case becomes a loop of its own.
+    The first window starts at `source`'s flat index `corner`, and a pixel takes `pixel` bytes.
     """
 
     def emit(context: Any, builder: Any, _signature: Any, values: Any) -> None:
-        case, given, corner, channels, target, first, length = values
-        number = case.type
-        # Vectors wider than the processor's would not fit its registers.
-        lanes = (512 if "+avx512bw" in context.codegen().magic_tuple()[2] else simd.VECTOR_BITS) // out.dtype.bitwidth
-
-        def address(kind: Any, array: Any, start: Any, row: int, column: int) -> Any:
-            stride = builder.extract_value(context.make_array(kind)(context, builder, array).shape, 1)
-            offset = builder.add(builder.mul(stride, number(row)), builder.mul(channels, number(column)))
-            return simd.emit_address(context, builder, kind, array, builder.add(start, offset), lanes)
-
-        def load(start: Any, row: int, column: int) -> Any:
-            return builder.load(address(source, given, start, row, column), align=1)
-
-        for listed, (mask, ranks) in enumerate(_CASES):
-            with (
-                builder.if_then(builder.icmp_signed("==", case, number(listed))),
-                cgutils.for_range_slice(builder, number(0), length, number(lanes)) as (step, _),
-            ):
-                x = simd.emit_minimum(builder, INT, step, builder.sub(length, number(lanes)))
-                network = selection_network(mask, ranks, _WINDOWS)
-                results = _emit_network(builder, out.dtype, network, partial(load, builder.add(corner, x)))
-                for row, result in enumerate(results):
-                    builder.store(result, address(out, target, builder.add(first, x), row, 0), align=1)
+        case, given, corner, pixel, target, first, length = values
+        places = []
+        for kind, value, start in ((source, given, corner), (out, target, first)):
+            array = context.make_array(kind)(context, builder, value)
+            places += [builder.gep(array.data, [start]), builder.extract_value(array.shape, 1)]
+        for listed in range(len(_CASES)):
+            with builder.if_then(builder.icmp_signed("==", case, case.type(listed))):
+                builder.call(_define_loop(context, builder.module, listed), [*places, pixel, length])
 
     return types.void(INT, source, INT, INT, out, INT, INT), emit
 
 
 @subroutine
-def _pad_rows(image: Array, channels: int, rows: Array, top: int, outer: Array, only_ends: bool, frame: Array) -> None:
+def _pad_rows(image: Array, pixel: int, rows: Array, top: int, outer: Array, only_ends: bool, frame: Array) -> None:
     """Copy the image's `rows` from `top` on into `frame`, between their `outer` columns."""
-    width, reach, zeros = image.shape[1], len(outer) // 2, wide.zeros(image, _END_BYTES)
-    lanes = wide.lanes(zeros)
+    width, reach, zeros = image.shape[1], len(outer) // 2, wide.zeros(image, _END)
     for line in range(len(frame)):
-        row, start = rows[top + line], line * frame.shape[1] + reach * channels
-        for part in range(4 if only_ends else (width + lanes - 1) // lanes):
-            x = width - (part - 1) * lanes if only_ends and part >= 2 else min(part * lanes, width - lanes)
+        row, start = rows[top + line], line * frame.shape[1] + reach * pixel
+        for part in range(4 if only_ends else (width + _END - 1) // _END):
+            x = width - (part - 1) * _END if only_ends and part >= 2 else min(part * _END, width - _END)
             simd.store(frame, start + x, wide.load(image, row * width + x, zeros) if row >= 0 else zeros)
         for index in range(len(outer)):
-            x = index * channels + (width if index >= reach else 0)
-            for channel in range(channels):
-                frame[line, x + channel] = (
-                    image[row, outer[index] * channels + channel] if min(row, outer[index]) >= 0 else 0
-                )
+            x, shown = index * pixel + (width if index >= reach else 0), outer[index]
+            for byte in range(pixel):
+                frame[line, x + byte] = image[row, shown * pixel + byte] if min(row, shown) >= 0 else 0
 
 
-@kernel(
-    *[
-        (INT, reads(depth, 2), INT, reads(np.int64, 1), reads(np.int64, 1), writes(depth, 2), writes(depth, 2))
-        for depth in DEPTHS
-    ]
-)
-def _select(case: int, image: Array, channels: int, rows: Array, outer: Array, frame: Array, out: Array) -> None:
+@kernel((INT, reads(np.uint8, 2), INT, *[reads(np.int64, 1)] * 2, *[writes(np.uint8, 2)] * 2))
+def _select(case: int, image: Array, pixel: int, rows: Array, outer: Array, frame: Array, out: Array) -> None:
     """`image` is a padded band if `outer` is empty. Otherwise windows that cross its edge are read from `frame`."""
     height, width = out.shape
-    reach, end = len(outer) // 2, wide.lanes(wide.zeros(out, _END_BYTES))
+    reach = len(outer) // 2
     for group in range(0, height, _WINDOWS):
         top = min(group, height - _WINDOWS)
         inside = reach <= top <= height - _WINDOWS - reach
         if reach:
-            _pad_rows(image, channels, rows, top, outer, inside, frame)
+            _pad_rows(image, pixel, rows, top, outer, inside, frame)
+        # The middle of the rows, then their left and right ends; or, at the top and bottom, all at once.
         for part in range(3 if inside and reach else 1):
             if inside and part == 0:
                 source, corner = image, (top - reach) * image.shape[1]
-                x, length = reach * channels, width - 2 * reach * channels
+                x, length = reach * pixel, width - 2 * reach * pixel
             else:
-                x, length = (width - end if part == 2 else 0), (end if inside else width)
+                x, length = (width - _END if part == 2 else 0), (_END if inside else width)
                 source, corner = frame, x
-            _select_rows(case, source, corner, channels, out, top * width + x, length)
+            _select_rows(case, source, corner, pixel, out, top * width + x, length)

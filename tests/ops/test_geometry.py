@@ -38,6 +38,23 @@ def test_whole_pixel_moves_are_exact_and_carry_alpha(depth, channels):
         assert np.array_equal(run(pixels, step), expected), step
 
 
+@pytest.mark.parametrize("margin", [3, 40])
+@pytest.mark.parametrize(
+    ("border", "mode"),
+    [("reflect", "symmetric"), ("mirror", "reflect"), ("replicate", "edge"), ("wrap", "wrap"), ("zero", "constant")],
+)
+def test_pad_is_numpys(border, mode, margin):
+    result = run(scene(9, 14), {"op": "pad", "top": 1, "bottom": margin, "left": margin, "border": border})
+    assert np.array_equal(result, np.pad(scene(9, 14), [(1, margin), (margin, 0)], mode))
+
+
+@each_interpolation
+@pytest.mark.parametrize("depth", ["uint16", "int16", "float32"])
+def test_turning_is_alike_at_every_depth(depth, interpolation):
+    step = {"op": "rotate", "angle": -50, "interpolation": interpolation}
+    np.testing.assert_allclose(run(scene().astype(depth) * 100, step), 100 * run(scene(), step), atol=0.02)
+
+
 def test_quarter_turn_in_the_same_frame():
     pixels = scene(4, 8)
     expected = np.pad(np.rot90(pixels)[2:6].astype(float), [(0, 0), (2, 2)], constant_values=127.5)

@@ -114,14 +114,63 @@ def _mix_columns(lines: Array, starts: Array, weights: Array, out: Array) -> Non
             simd.store(out, y * columns + x, sums)
 
 
+@simd.instruction
+def _permute(_typing: Any, vector: Any, order: Any) -> Any:
+    """Lane i takes lane `order[i]`. LLVM makes one instruction of this."""
+
+    def emit(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        result = ir.Constant(values[0].type, ir.Undefined)
+        for lane in map(ir.IntType(32), range(LANES)):
+            chosen = builder.extract_element(values[0], builder.extract_element(values[1], lane))
+            result = builder.insert_element(result, chosen, lane)
+        return result
+
+    return vector(vector, order), emit
+
+
+@kernel((reads(np.float32, 2), reads(np.int32, 1), reads(np.float32, 2), writes(np.float32, 2)))
+def _mix_close_columns(lines: Array, starts: Array, weights: Array, out: Array) -> None:
+    """Where eight results start within eight samples, one load serves them all. A row of `weights` is a tap."""
+    columns = out.shape[1]
+    for block in range(0, columns, LANES):
+        x = min(block, columns - LANES)
+        order = simd.load(starts, x) - simd.splat(starts[x])
+        for y in range(0, len(out), 2):
+            other = min(y + 1, len(out) - 1)
+            at, other_at = y * lines.shape[1] + starts[x], other * lines.shape[1] + starts[x]
+            sums = other_sums = simd.splat(np.float32(0))
+            for tap in range(len(weights)):
+                weight = simd.load(weights, tap * columns + x)
+                sums = simd.multiply_add(_permute(simd.load(lines, at + tap), order), weight, sums)
+                other_sums = simd.multiply_add(_permute(simd.load(lines, other_at + tap), order), weight, other_sums)
+            simd.store(out, y * columns + x, sums)
+            simd.store(out, other * columns + x, other_sums)
+
+
 _ROWS_AT_ONCE = 8
 
 
-def _separable(down: Axis, across: Axis) -> Callable[[list[Array]], Painter]:
+def _column_mixer(across: Axis) -> Callable[[Array, Array], None]:
+    """`mix(lines, out)`, where each line ends with a spare vector of zeros."""
     columns, taps = across.weights.shape
-    spare_columns = max(LANES - columns, 0)
-    starts = np.pad(across.starts, (0, spare_columns))
-    weights = np.pad(across.weights, ((0, spare_columns), (0, -taps % LANES)))
+    spare = max(LANES - columns, 0)
+    if not spare and (across.starts[LANES - 1 :] - across.starts[: 1 - LANES]).max() < LANES:
+        close = across.starts.astype(np.int32), np.ascontiguousarray(across.weights.T)
+        return lambda lines, out: _mix_close_columns(lines, *close, out)
+    apart = np.pad(across.starts, (0, spare)), np.pad(across.weights, ((0, spare), (0, -taps % LANES)))
+    if not spare:
+        return lambda lines, out: _mix_columns(lines, *apart, out)
+
+    def mix_narrow(lines: Array, out: Array) -> None:
+        wider = np.empty((len(out), LANES), np.float32)
+        _mix_columns(lines, *apart, wider)
+        out[...] = wider[:, :columns]
+
+    return mix_narrow
+
+
+def _separable(down: Axis, across: Axis) -> Callable[[list[Array]], Painter]:
+    mix_columns = _column_mixer(across)
 
     def painter(planes: list[Array]) -> Painter:
         def paint(out: Array, top: int) -> None:
@@ -129,11 +178,8 @@ def _separable(down: Axis, across: Axis) -> Callable[[list[Array]], Painter]:
             for plane, result in zip(planes, out, strict=True):
                 for start in range(0, len(result), _ROWS_AT_ONCE):
                     part = result[start : start + _ROWS_AT_ONCE]
-                    target = np.empty((len(part), LANES), np.float32) if spare_columns else part
                     _mix_rows(plane, *down, top + start, lines[: len(part)])
-                    _mix_columns(lines, starts, weights, target)
-                    if spare_columns:
-                        part[...] = target[:, :columns]
+                    mix_columns(lines, part)
 
         return paint
 

@@ -3,13 +3,14 @@
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
+import cv2
 import numpy as np
 
 from acutance.image import Array
 from acutance.kernels import parallel
 
 Layer: TypeAlias = Callable[[int, int], tuple[Array, Array | None]]
-"""`layer(top, bottom)` gives those rows as a new float32 array, and a mask of the pixels that count if not all do."""
+"""`layer(top, bottom)` gives those rows, of any depth, and a mask of the pixels that count if not all do."""
 
 _STACK_SAMPLES = 1 << 21
 _FEW = 16
@@ -23,9 +24,10 @@ def stacked_mean(band: Array, layers: Sequence[Layer], weights: Sequence[float],
     for layer, weight in zip(layers, weights[1:], strict=True):
         values, counts = layer(top, top + len(band))
         share = np.float32(weight) if counts is None else np.float32(weight) * counts[..., None]
-        if counts is not None or weight != 1:
-            values *= share
-        out += values
+        if counts is None and weight == 1 and values.shape == out.shape and values.dtype != np.int16:
+            cv2.accumulate(values, out)
+        else:
+            out += values * share
         total = total + share
     out /= total
     if not total.all():

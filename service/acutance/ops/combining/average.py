@@ -95,8 +95,8 @@ class Average(LocalOp):
                 for (image, _, _), other, shift in zip(named, others, shifts, strict=True)
             ]
         if self.method == "median":
-            return Filter(lambda band, out, top: stacked_median(band, layers, top, out))
-        return Filter(lambda band, out, top: stacked_mean(band, layers, shares, top, out))
+            return Filter(lambda band, out, top: stacked_median(band, layers, top, out), reads=source.dtype)
+        return Filter(lambda band, out, top: stacked_mean(band, layers, shares, top, out), reads=source.dtype)
 
     def cost(self, shape: Shape) -> Cost:
         """For `"pages"`, that of each page."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from acutance.errors import quoted
 from acutance.image import Array, Shape
+from acutance.kernels.byte_luma import is_full_byte
 from acutance.kernels.filters import Filter
 from acutance.kernels.rounding import Rounding
 from acutance.ops.base import Cost, LocalOp
@@ -46,7 +47,8 @@ class Combine(LocalOp):
         other = Other.fitted(context.image(self.with_), source, "with", quoted(self.with_))
 
         def run(band: Array, out: Array, top: int) -> None:
-            _combine(self.mode, band, other.band(top, top + len(band), self.weight), context.white, out)
+            given = other.band(top, top + len(band), self.weight).astype(np.float32, copy=False)
+            _combine(self.mode, band, given, context.white, out)
             if other.hidden is not None:
                 np.copyto(out, band, where=other.hidden[top : top + len(band), :, None])
 
@@ -57,6 +59,8 @@ class Combine(LocalOp):
             return _exact(self.mode, other.pixels)
         if self.mode in _SATURATING:
             return replace(Filter(run), rounded=lambda rounding: _saturating(self.mode, other.pixels, rounding))
+        if self.mode == "multiply" and context.white == 255:
+            return replace(Filter(run), rounded=lambda rounding: _byte_product(other.pixels, rounding))
         return Filter(run)
 
     def cost(self, shape: Shape) -> Cost:
@@ -72,8 +76,9 @@ def _combine(mode: Mode, f: Array, g: Array, white: float, out: Array) -> None:
         case "multiply":
             np.divide(np.multiply(f, g, out), np.float32(white), out)
         case "divide":
-            g[g == 0] = np.inf
             np.divide(np.multiply(f, np.float32(white), out), g, out)
+            if (zeros := g == 0).any():
+                np.copyto(out, 0, where=zeros)
         case "difference":
             np.abs(np.subtract(f, g, out), out)
         case "minimum":
@@ -102,3 +107,16 @@ def _saturating(mode: Mode, other: Array, rounding: Rounding) -> Filter | None:
             rounding.clipped = True
 
     return Filter(run, reads=other.dtype, writes=other.dtype)
+
+
+def _byte_product(other: Array, rounding: Rounding) -> Filter | None:
+    """f·g/255 is never out of range and never a half, so OpenCV's rounding gives the same pixels as ours."""
+
+    def run(band: Array, out: Array, top: int) -> None:
+        cv2.multiply(band, other[top : top + len(band)], out, 1 / 255)
+
+    return (
+        Filter(run, reads=other.dtype, writes=other.dtype)
+        if other.dtype == np.uint8 and is_full_byte(rounding)
+        else None
+    )

@@ -40,5 +40,6 @@ class Other:
         return cls(image.pixels, source.white / image.white, hidden if hidden is not None and hidden.any() else None)
 
     def band(self, top: int, bottom: int, weight: float = 1) -> Array:
-        """A new float32 array of those rows, times the weight."""
-        return np.multiply(self.pixels[top:bottom], np.float32(weight * self.scale), dtype=np.float32)
+        """Those rows in the input's levels, times the weight."""
+        factor = weight * self.scale
+        return self.pixels[top:bottom] if factor == 1 else self.pixels[top:bottom] * np.float32(factor)

@@ -18,6 +18,14 @@ MAX_LENGTH = 2**31 - 1
 Length: TypeAlias = Annotated[int, Field(ge=1, le=MAX_LENGTH)]
 Distance: TypeAlias = Annotated[int, Field(ge=0, le=MAX_LENGTH)]
 
+_BORDERS = {
+    "reflect": cv2.BORDER_REFLECT,
+    "mirror": cv2.BORDER_REFLECT_101,
+    "replicate": cv2.BORDER_REPLICATE,
+    "wrap": cv2.BORDER_WRAP,
+    "zero": cv2.BORDER_CONSTANT,
+}
+
 
 class GeometryOp(Op):
     family = "geometry"
@@ -78,6 +86,8 @@ class Pad(HasBorder, GeometryOp):
 
     def run(self, source: Source, context: Context) -> Source:
         margins = Margins(self.top, self.bottom, self.left, self.right)
+        if max(margins) < min(source.shape[:2]):  # OpenCV is faster, until a margin has to fold over many times.
+            return rearranged(source, lambda picture: cv2.copyMakeBorder(picture, *margins, _BORDERS[context.border]))
         return rearranged(source, lambda picture: pad(picture, margins, context.border))
 
     def cost(self, shape: Shape) -> Cost:

@@ -87,7 +87,7 @@ class Rotate(_Uncovering):
     def cost(self, shape: Shape) -> Cost:
         if not self.angle % 90:
             return Cost(0.3, 8)
-        padded = (shape.rows + 8) * (shape.columns + 16) / max(shape.pixels, self.result_shape(shape).pixels)
+        padded = (shape.rows + 12) * (shape.columns + 12) / max(shape.pixels, self.result_shape(shape).pixels)
         return Cost(2, 8 + 4 * padded)
 
 

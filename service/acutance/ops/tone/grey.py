@@ -1,6 +1,7 @@
 """Ways from colour to one grey channel."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Literal
 
 import cv2
@@ -75,4 +76,6 @@ class Channel(_ToGrey):
         def extract(band: Array, out: Array, _top: int) -> None:
             cv2.extractChannel(band, self.index, out[..., 0])
 
-        return self._through(Filter(extract, reads=source.dtype, writes=source.dtype, channels=1), source, context)
+        whole = partial(cv2.extractChannel, coi=self.index)
+        step = Filter(extract, reads=source.dtype, writes=source.dtype, channels=1, shortcut=whole)
+        return self._through(step, source, context)

@@ -91,7 +91,7 @@ def test_otsu_level(depth):
     assert process(pixels, {"op": "threshold"}).steps[0]["parameters"]["level"] == threshold_otsu(pixels)
 
 
-@pytest.mark.parametrize(("gain", "offset"), [(1 / 255, 0), (40, -3000), (1e20, 0)])
+@pytest.mark.parametrize(("gain", "offset"), [(1 / 255, 0), (40, -3000), (1e20, 0), (1e-9, 0)])
 def test_otsu_splits_floats_of_any_range_alike(gain, offset):
     pixels = scene()
     assert np.array_equal(run(pixels * np.float32(gain) + offset, {"op": "threshold"}), pixels > threshold_otsu(pixels))

@@ -50,7 +50,10 @@ def bins_between(low: float, high: float, depth: Depth, white: float) -> Bins:
 def histogram(samples: Array, depth: Depth, white: float) -> Histogram:
     """Every sample, counted at its nearest level. The bins start at 0 unless a sample is negative."""
     if samples.dtype.kind == "f" or depth == "float32":
-        bins = bins_between(*extremes(samples), depth, white)
+        least, most = extremes(samples)
+        if depth == "float32" and 0 < max(most, -least) < white / 256:
+            white = max(most, -least)  # Measurements in small units would otherwise share a few bins.
+        bins = bins_between(least, most, depth, white)
         return Histogram(bins, count_binned(samples, bins))
     bins, counts = count_levels(samples)
     unused = min(int(np.argmax(counts > 0)), -bins.first)

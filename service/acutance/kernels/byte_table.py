@@ -11,6 +11,7 @@ from numba.core import cgutils
 from acutance.image import Array
 from acutance.kernels import simd
 from acutance.kernels.jit import kernel, reads, writes
+from acutance.kernels.permutes import call_x86, has_feature
 
 _WIDTH = 64
 _BYTES = ir.VectorType(ir.IntType(8), _WIDTH)
@@ -21,17 +22,16 @@ def _look_up_vector(_typing: Any, samples: Any, table: Any, out: Any, index: Any
     """False, with nothing done, when compiled for a processor without AVX-512 VBMI."""
 
     def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        if "+avx512vbmi" not in context.codegen().magic_tuple()[2].split(","):
+        if not has_feature(context, "avx512vbmi"):
             return cgutils.false_bit
-        permute = cgutils.get_or_insert_function(
-            builder.module, ir.FunctionType(_BYTES, [_BYTES] * 3), "llvm.x86.avx512.vpermi2var.qi.512"
-        )
         given = builder.load(simd.emit_address(context, builder, samples, values[0], values[3], _WIDTH), align=1)
         quarters = [
             builder.load(simd.emit_address(context, builder, table, values[1], ir.IntType(64)(at), _WIDTH), align=1)
             for at in range(0, 256, _WIDTH)
         ]
-        low, high = (builder.call(permute, [quarters[first], given, quarters[first + 1]]) for first in (0, 2))
+        low, high = (
+            call_x86(builder, "avx512.vpermi2var.qi.512", quarters[at], given, quarters[at + 1]) for at in (0, 2)
+        )
         found = builder.select(builder.icmp_signed("<", given, ir.Constant(_BYTES, None)), high, low)
         builder.store(found, simd.emit_address(context, builder, out, values[2], values[3], _WIDTH), align=1)
         return cgutils.true_bit

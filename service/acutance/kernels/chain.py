@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from time import perf_counter
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -24,6 +24,9 @@ MIN_THREADED_SAMPLES = 1 << 17
 MAX_UNFUSED_BYTES = 1 << 23
 """Up to this size an image stays in the last-level cache between one shortcut and the next."""
 
+BandPainter: TypeAlias = Callable[[Array, int, Rounding | None], None]
+"""`paint(out, top, rounding)` fills `out` with the rows from `top` on: as float32, or else through the rounding."""
+
 
 class Chain:
     """Pixels that are computed when first needed."""
@@ -33,10 +36,15 @@ class Chain:
         self._filters = filters
 
     @classmethod
-    def painted(cls, shape: Shape, paint: Callable[[Array, int], None], stopwatch: Stopwatch) -> "Chain":
-        """Float32 pixels that `paint(out, top)` makes, a band at a time, from something other than the same rows."""
+    def painted(cls, shape: Shape, paint: BandPainter, stopwatch: Stopwatch) -> "Chain":
+        """Pixels that are made, a band at a time, from something other than the same rows of a source."""
         blank = np.broadcast_to(np.uint8(0), shape)
-        return cls(blank, (Filter(lambda _blank, out, top: paint(out, top), reads=blank.dtype, stopwatch=stopwatch),))
+
+        def painting(rounding: Rounding | None) -> Filter:
+            step = Filter(lambda _blank, out, top: paint(out, top, rounding), reads=blank.dtype, stopwatch=stopwatch)
+            return replace(step, writes=rounding.dtype) if rounding else replace(step, rounded=painting)
+
+        return cls(blank, (painting(None),))
 
     @property
     def shape(self) -> Shape:

@@ -9,8 +9,12 @@ from llvmlite import ir
 
 from acutance.image import Array
 from acutance.kernels import simd, wide
+from acutance.kernels.chain import BandPainter
+from acutance.kernels.filters import split_channels
 from acutance.kernels.interpolation import CURVES, Axis, Interpolation, axis_weights, coverage
 from acutance.kernels.jit import INT, kernel, reads, writes
+from acutance.kernels.permutes import permute
+from acutance.kernels.rounding import Rounding
 
 LANES = 8
 PLANE_DEPTHS = (np.uint8, np.uint16, np.float32)
@@ -27,20 +31,22 @@ class Resampling(NamedTuple):
     painter: Callable[[list[Array], float], Painter]
     """From C-contiguous planes of a depth in `PLANE_DEPTHS`, and the level of uncovered ground."""
 
-    def band_painter(self, pixels: Array, fill: float) -> Painter:
-        """Like `painter`, but from and to (rows, columns, channels)."""
+    def band_painter(self, pixels: Array, fill: float) -> BandPainter:
+        """Like `painter`, but from and to (rows, columns, channels) of any depth."""
         pixels = pixels.astype(np.float32) if pixels.dtype == np.int16 else pixels
-        if pixels.shape[2] == 1:
-            paint_grey = self.painter([pixels[..., 0]], fill)
-            return lambda out, top: paint_grey(out.reshape(1, *out.shape[:2]), top)
-        paint = self.painter(list(cv2.split(pixels)), fill)
+        paint_planes = self.painter(split_channels(pixels), fill)
 
-        def paint_colour(out: Array, top: int) -> None:
-            planes = np.empty((out.shape[2], *out.shape[:2]), np.float32)
-            paint(planes, top)
-            cv2.merge(list(planes), out)
+        def paint(out: Array, top: int, rounding: Rounding | None) -> None:
+            rows, columns, channels = out.shape
+            planes = out.reshape(1, rows, columns) if channels == 1 else np.empty((channels, rows, columns), out.dtype)
+            exact = np.empty(planes.shape, np.float32) if rounding else planes
+            paint_planes(exact, top)
+            if rounding:  # Bytes are quicker to interleave than floats.
+                rounding(exact, planes)
+            if channels > 1:
+                cv2.merge(list(planes), out)
 
-        return paint_colour
+        return paint
 
 
 @simd.instruction
@@ -114,20 +120,6 @@ def _mix_columns(lines: Array, starts: Array, weights: Array, out: Array) -> Non
             simd.store(out, y * columns + x, sums)
 
 
-@simd.instruction
-def _permute(_typing: Any, vector: Any, order: Any) -> Any:
-    """Lane i takes lane `order[i]`. LLVM makes one instruction of this."""
-
-    def emit(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        result = ir.Constant(values[0].type, ir.Undefined)
-        for lane in map(ir.IntType(32), range(LANES)):
-            chosen = builder.extract_element(values[0], builder.extract_element(values[1], lane))
-            result = builder.insert_element(result, chosen, lane)
-        return result
-
-    return vector(vector, order), emit
-
-
 @kernel((reads(np.float32, 2), reads(np.int32, 1), reads(np.float32, 2), writes(np.float32, 2)))
 def _mix_close_columns(lines: Array, starts: Array, weights: Array, out: Array) -> None:
     """Where eight results start within eight samples, one load serves them all. A row of `weights` is a tap."""
@@ -141,8 +133,8 @@ def _mix_close_columns(lines: Array, starts: Array, weights: Array, out: Array) 
             sums = other_sums = simd.splat(np.float32(0))
             for tap in range(len(weights)):
                 weight = simd.load(weights, tap * columns + x)
-                sums = simd.multiply_add(_permute(simd.load(lines, at + tap), order), weight, sums)
-                other_sums = simd.multiply_add(_permute(simd.load(lines, other_at + tap), order), weight, other_sums)
+                sums = simd.multiply_add(permute(simd.load(lines, at + tap), order), weight, sums)
+                other_sums = simd.multiply_add(permute(simd.load(lines, other_at + tap), order), weight, other_sums)
             simd.store(out, y * columns + x, sums)
             simd.store(out, other * columns + x, other_sums)
 

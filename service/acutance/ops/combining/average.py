@@ -122,7 +122,7 @@ def _moved_back(image: Image, other: Other, x: float, y: float, context: Context
 
     def layer(top: int, bottom: int) -> tuple[Array, Array]:
         band = np.empty((bottom - top, columns, channels), np.float32)
-        paint(band, top)
+        paint(band, top, None)
         band *= np.float32(other.scale)
         return band, np.outer(down[top:bottom] == 1, across == 1)
 

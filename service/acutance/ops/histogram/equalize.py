@@ -27,7 +27,7 @@ class Equalize(HistogramOp):
     """Spread the levels so that the histogram is as flat as it can be.
 
     W·CDF(f), where CDF(r) is the share of pixels ≤ r. Values are counted at the nearest whole level; a float image
-    has 65,536 bins from 0 to W.
+    has 65,536 bins from 0 to W, or to its own peak if that is below W/256.
     """
 
     op: Literal["equalize"] = "equalize"

@@ -1,7 +1,10 @@
 """Each noise model against SciPy's distribution of the same name."""
 
+import io
+
 import numpy as np
 import pytest
+import tifffile
 from scipy import stats
 
 import acutance
@@ -100,6 +103,12 @@ def test_steps_neighbours_and_channels_are_independent(step):
 def test_models_that_share_a_seed_are_independent():
     uniform, exponential = (run(FLAT, step | {"seed": 1}) for step in RANDOM_MODELS[4:2:-1])
     assert abs(correlation(uniform, exponential)) < 0.01
+
+
+def test_pages_of_a_stack_get_their_own_noise():
+    file = io.BytesIO()
+    tifffile.imwrite(file, np.stack([FLAT, FLAT]), photometric="minisblack")
+    assert abs(correlation(*run(file.getvalue(), RANDOM_MODELS[0], input={"page": "all"}))) < 0.01
 
 
 def test_random_seed_is_reported_and_repeats():

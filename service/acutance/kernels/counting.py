@@ -1,5 +1,6 @@
 """Counts samples by level, and looks float samples up by the same bins."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -63,10 +64,12 @@ def look_up_binned(values: Array, bins: Bins, table: Array) -> Array:
     return out
 
 
-def _pieces(samples: Array) -> list[Array]:
+def _summed(count: Callable[[Array], Array], samples: Array) -> Array:
+    """The counts of all the samples, from those of flat pieces that threads can share."""
     flat = samples.ravel()
     length = flat.size if parallel.thread_count() == 1 else max(_PIECE, flat.size // _MOST_PIECES)
-    return [flat[start:stop] for start, stop in parallel.spans(flat.size, min(length, 1 << 31))]
+    pieces = [flat[start:stop] for start, stop in parallel.spans(flat.size, min(length, 1 << 31))]
+    return np.array(parallel.each(count, pieces), np.int64).sum(axis=0)
 
 
 def _count_bit_patterns(samples: Array) -> Array:
@@ -87,7 +90,7 @@ def _count_bit_patterns(samples: Array) -> Array:
 
 def count_levels(samples: Array) -> tuple[Bins, Array]:
     """How many integer samples hold each level of their dtype, from the lowest."""
-    counts = np.sum(parallel.each(_count_bit_patterns, _pieces(samples)), axis=0, dtype=np.int64)
+    counts = _summed(_count_bit_patterns, samples)
     lowest = int(np.iinfo(samples.dtype).min)
     return Bins(lowest, len(counts)), np.roll(counts, lowest) if lowest else counts
 
@@ -102,4 +105,4 @@ def count_binned(samples: Array, bins: Bins) -> Array:
             _count_floats(block, bins.per_level, bins.first, bins.length - 1, places, counts)
         return counts
 
-    return np.sum(parallel.each(count, _pieces(samples)), axis=0, dtype=np.int64)
+    return _summed(count, samples)

@@ -85,7 +85,8 @@ def _normal_to_gamma(key: int, first: int, shape: float, values: Array) -> None:
     centre = shape - 1 / 3
     spread = 1 / math.sqrt(9 * centre)
     for index in range(len(values)):
-        normal, turn = np.float64(values[index]), 2
+        normal: float = np.float64(values[index])
+        turn = 2
         while True:
             root = 1 + spread * normal
             cube, square, chance = root * root * root, normal * normal, _share(key, first + index, turn)
@@ -144,7 +145,7 @@ _NOISELESS_COUNT = 1e14
 def count_photons(samples: Array, key: int, first: int, per_level: float, low: float, high: float, out: Array) -> None:
     """A Poisson count for each sample, back in levels. A negative sample catches no light and stays as it is."""
     for index in range(len(out)):
-        level = np.float64(samples[index])
+        level: float = np.float64(samples[index])
         mean = level * per_level
         if 0 < mean < 10:
             level = _few_photons(mean, _share(key, first + index, 0)) / per_level

@@ -49,8 +49,8 @@ def resampled(source: Source, resampling: Resampling, fill: float, context: Cont
     """For a move that interpolates. Without alpha, the result is made a band at a time when it is needed."""
     shape = Shape(resampling.rows, resampling.columns, source.shape.channels)
     if source.alpha is None:
-        paint = resampling.band_painter(source.pixels, fill)
-        return replace(source, chain=Chain.painted(shape, paint, context.stopwatch))
+        bands = resampling.band_painter(source.pixels, fill)
+        return replace(source, chain=Chain.painted(shape, bands, context.stopwatch))
     # Colour is weighted by its alpha on the way, so that hidden colour leaves no fringe.
     opacity = np.divide(source.alpha, source.opaque, dtype=np.float32)
     channels = range(shape.channels)

@@ -88,7 +88,7 @@ class Rotate(_Uncovering):
         if not self.angle % 90:
             return Cost(0.3, 8)
         padded = (shape.rows + 12) * (shape.columns + 12) / max(shape.pixels, self.result_shape(shape).pixels)
-        return Cost(2, 8 + 4 * padded)
+        return Cost(3, 8 + 4 * padded)
 
 
 class Resize(_Interpolating):

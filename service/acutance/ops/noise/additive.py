@@ -93,7 +93,7 @@ class ErlangNoise(NoiseOp):
         return self.adding(partial(noise.fill_gamma, self.shape), 1 / self.rate, 0, context)
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(6)
+        return Cost(8)
 
 
 class ExponentialNoise(NoiseOp):

@@ -55,4 +55,4 @@ class PoissonNoise(NoiseOp):
         )
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(12)
+        return Cost(20)

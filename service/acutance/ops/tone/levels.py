@@ -73,7 +73,7 @@ class Stretch(ToneOp):
         return (2 * high - context.white, high) if self.low == "auto" else (low, 2 * low)
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(1, 8 if "auto" in (self.low, self.high) else 0)
+        return Cost(0.3, 8 if "auto" in (self.low, self.high) else 0)
 
 
 class Threshold(ToneOp):

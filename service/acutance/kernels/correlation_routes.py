@@ -62,7 +62,7 @@ class _Transformed:
     def apply(self, padded: Array, out: Array) -> None:
         """Both are (rows, columns) planes."""
         extra_rows, extra_columns = (side - 1 for side in self._matrix.shape)
-        grid = _tile_length(out.shape[0], extra_rows), _tile_length(out.shape[1], extra_columns)
+        grid = _fast_height(_tile_length(out.shape[0], extra_rows)), _tile_length(out.shape[1], extra_columns)
         tile, spectrum = np.empty(grid, self._matrix.dtype), self._spectrum(grid)
         for top, bottom in spans(out.shape[0], grid[0] - extra_rows):
             for left, right in spans(out.shape[1], grid[1] - extra_columns):
@@ -84,13 +84,20 @@ def _tile_length(length: int, overlap: int) -> int:
     return 2 * cv2.getOptimalDFTSize((math.ceil(length / tiles) + overlap + 1) // 2)
 
 
+def _fast_height(rows: int) -> int:
+    """OpenCV transforms columns whose length is a power of two about 1.5 times as fast as others."""
+    power = 1 << (rows - 1).bit_length()
+    return power if power <= 1.4 * rows else rows
+
+
 class Correlation:
     """A matrix of weights, with the route that suits it."""
 
     def __init__(self, matrix: Array, divisor: float = 1) -> None:
         whole = _in_whole_numbers(matrix)
         self._is_whole = whole is not None
-        self._matrix, self._divisor = (whole[0], whole[1] * divisor) if whole else (matrix / divisor, 1)
+        self._matrix: Array = whole[0] if whole else matrix / divisor
+        self._divisor: float = whole[1] * divisor if whole else 1
         self._taps = int(np.count_nonzero(matrix))
         two_passes = sum(matrix.shape) + _PASS_TAPS
         self._factors = _factors(self._matrix, self._is_whole) if two_passes < self._taps else None

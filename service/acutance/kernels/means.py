@@ -109,7 +109,7 @@ def mean_filter(mask: Array, dtype: np.dtype[Any]) -> Filter:
     count, margins = int(np.count_nonzero(mask)), window_margins(*mask.shape)
     largest_sum = math.inf if dtype.kind == "f" else count * (256**dtype.itemsize - 1)
     if count == mask.size and dtype.kind == "u" and largest_sum <= _MAX_SUM_IN_INT32:
-        return _whole_box_filter(*mask.shape, dtype)
+        return _whole_box_filter(mask.shape[0], mask.shape[1], dtype)
     is_exact = largest_sum <= _MAX_SUM_IN_FLOAT32
     if is_exact and count <= MAX_DIRECT_COUNT:
         return Correlation(mask.astype(np.float64), count).filter(dtype)

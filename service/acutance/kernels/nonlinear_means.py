@@ -18,7 +18,7 @@ _Total = Callable[[Array], Array]
 
 
 def _mean_filter(mask: Array, mean: Callable[[Array, _Total], Array]) -> Filter:
-    """`mean(samples, total)` takes float64 samples of 0 or more, and a function that sums an array like them."""
+    """`mean(samples, total)` takes float64 samples of 0 or more, which it may overwrite, and a way to sum such."""
     window = window_sum(mask)
 
     def run(padded: Array, out: Array, top: int) -> None:
@@ -39,12 +39,23 @@ def _mean_filter(mask: Array, mean: Callable[[Array, _Total], Array]) -> Filter:
 
 def geometric_filter(mask: Array) -> Filter:
     share = 1 / np.count_nonzero(mask)
-    return _mean_filter(mask, lambda samples, total: np.exp(share * total(np.log(samples))))
+
+    def mean(samples: Array, total: _Total) -> Array:
+        logs = total(np.log(samples, out=samples))
+        logs *= share
+        return np.exp(logs, out=logs)
+
+    return _mean_filter(mask, mean)
 
 
 def harmonic_filter(mask: Array) -> Filter:
     count = np.count_nonzero(mask)
-    return _mean_filter(mask, lambda samples, total: count / total(1 / samples))
+
+    def mean(samples: Array, total: _Total) -> Array:
+        sums = total(np.divide(1, samples, out=samples))
+        return np.divide(count, sums, out=sums)
+
+    return _mean_filter(mask, mean)
 
 
 def _scales(samples: Array, order: float) -> list[float]:
@@ -67,11 +78,13 @@ def contraharmonic_filter(mask: Array, order: float) -> Filter:
     def mean(samples: Array, total: _Total) -> Array:
         means = None
         for scale in _scales(samples, order):
-            weights = (samples if scale == 1 else samples * scale) ** order
+            weights = np.power(samples if scale == 1 else samples * scale, order)
             below = total(weights)
             in_range = (below > 2.0**-_SAFE_BITS) & (below < 2.0**_SAFE_BITS)
+            found = total(np.multiply(weights, samples, out=weights))
+            found /= below
             # A window that no scale brings into range owes that to its zeros, and its limit is 0.
-            found = np.where(in_range, total(weights * samples) / below, 0)
+            found[~in_range] = 0
             means = found if means is None else np.where(means == 0, found, means)
             if means.all():
                 break

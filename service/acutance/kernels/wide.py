@@ -58,7 +58,9 @@ def prefetch(_typing: Any, array: Any, index: Any) -> Any:
     """Start to fetch a sample's cache line. An index beyond the array does no harm."""
 
     def emit(context: Any, builder: Any, _signature: Any, values: Any) -> None:
-        address = builder.bitcast(simd.emit_address(context, builder, array, *values, 1), cgutils.voidptr_t)
+        address = builder.bitcast(
+            simd.emit_address(context, builder, array, values[0], values[1], 1), cgutils.voidptr_t
+        )
         hints = [cgutils.int32_t(hint) for hint in (0, 2, 1)]  # read; keep in the second level; data
         signature = ir.FunctionType(ir.VoidType(), [address.type, *[cgutils.int32_t] * 3])
         builder.call(cgutils.get_or_insert_function(builder.module, signature, "llvm.prefetch.p0"), [address, *hints])

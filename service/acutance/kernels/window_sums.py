@@ -1,4 +1,4 @@
-"""Sums, means and variances over a footprint, in time that barely grows with it.
+"""Sums over a footprint, in time that barely grows with it.
 
 Nothing is ever subtracted from a running sum. So a huge or infinite sample affects only the windows that hold it,
 and each sum is the same however the image is cut into bands.
@@ -18,9 +18,9 @@ from acutance.kernels.filters import MIN_COLUMNS
 from acutance.kernels.jit import BOOL, INT, kernel, reads, writes
 
 _RADIX = 4
-_STRIP_SAMPLES = 1 << 15
-"""A few float64 arrays of this many samples stay in cache together."""
-_COLUMNS_PER_MARGIN_COLUMN = 4
+_STRIP_SAMPLES = 1 << 16
+"""Fewer samples at a time spend more on calls and margins, and more fall out of cache."""
+_COLUMNS_PER_MARGIN_COLUMN = 3
 _MAX_DIRECT_RUN = 12
 """Up to this many neighbours in a row are added one by one."""
 MAX_DIRECT_COUNT = 40
@@ -123,7 +123,7 @@ class ShapedSum:
         if self._direct is None:
             places: dict[bytes, list[int]] = {}
             for index in np.flatnonzero(mask.any(axis=0)):
-                places.setdefault(mask[:, index].tobytes(), []).append(index)
+                places.setdefault(mask[:, index].tobytes(), []).append(int(index))
             held = np.ones(self.rows, bool)
             for indexes in sorted(places.values(), key=lambda found: mask[:, found[0]].sum()):
                 column, row = mask[:, indexes[0]], np.bincount(indexes)[None, :]
@@ -147,13 +147,3 @@ class ShapedSum:
 def window_sum(mask: Array) -> BoxSum | ShapedSum:
     """Float64 sums over a footprint."""
     return BoxSum(*mask.shape) if mask.all() else ShapedSum(mask)
-
-
-def box_moments(box: BoxSum, strip: Strip) -> tuple[Array, Array]:
-    """The float64 mean and variance of each window of a float32 strip."""
-    mean, variance = np.empty((2, *strip.out.shape))
-    count = box.rows * box.columns
-    box.apply(strip.padded, mean, strip.top, count)
-    box.apply(strip.padded, variance, strip.top, count, squared=True)
-    variance -= mean * mean
-    return mean, np.maximum(variance, 0, out=variance)

@@ -44,7 +44,7 @@ class UnsharpMask(GaussianOp):
         return recombined(Separable(down, across).filter(source.dtype), own=1, detail=self.amount, threshold=threshold)
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(0.7 + 0.025 * sum(self.sides))
+        return Cost(0.35 + 0.02 * sum(self.sides))
 
 
 class HighBoost(BoxOp):
@@ -66,4 +66,4 @@ class HighBoost(BoxOp):
         return recombined(mean_filter(np.ones(self.sides, bool), source.dtype), own=self.gain, blur=-1)
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(0.7)
+        return Cost(0.5)

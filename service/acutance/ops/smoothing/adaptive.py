@@ -110,4 +110,4 @@ class Bilateral(HasBorder, HasChannels, LocalOp):
         return {"size" if self.size else "sigma_space": max(rows_and_columns(self._size))}
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(0.5 + (0.15 if shape.channels == 1 else 0.06) * math.prod(rows_and_columns(self._size)))
+        return Cost(0.5 + (0.11 if shape.channels == 1 else 0.08) * math.prod(rows_and_columns(self._size)))

@@ -16,8 +16,8 @@ from acutance.ops.window import WindowOp
 def summing_nanoseconds(step: WindowOp) -> float:
     """What one sum over a step's window takes, for each sample."""
     if step.footprint == "square" and step.center:
-        return 0.5
-    return 0.3 + 0.02 * (step.count if isinstance(step.footprint, list) else sum(step.sides))
+        return 0.4
+    return 0.3 + 0.04 * (step.count if isinstance(step.footprint, list) else sum(step.sides))
 
 
 class Mean(WindowOp):
@@ -52,4 +52,4 @@ class Gaussian(GaussianOp):
         return Separable(*self.weights(context)).filter(source.dtype)
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(0.3 + 0.025 * sum(self.sides))
+        return Cost(0.25 + 0.02 * sum(self.sides))

@@ -62,4 +62,5 @@ class ContraharmonicMean(WindowOp):
         return contraharmonic_filter(self.mask, self.order)
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(4 + 4 * summing_nanoseconds(self))
+        # Powers of a high order leave float64's range, and are summed again at other scales.
+        return Cost((5 + 4 * summing_nanoseconds(self)) * (1 + abs(self.order) // 100))

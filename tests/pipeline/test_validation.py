@@ -120,3 +120,17 @@ def test_mutated_pipelines_run_or_are_refused():
             assert np.isfinite(acutance.process(pixels, bytes(text), limits=limits).image).all()
             ran += 1
     assert ran > 20
+
+
+def test_a_remembered_pipeline_is_never_taken_for_one_that_only_looks_the_same():
+    for size in (1, np.int64(1)):
+        validate_pipeline([{"op": "median", "size": size}], Limits())
+    assert errors_of([{"op": "median", "size": True}])
+    for shape in ((2, 3), (3, 2)):
+        assert (
+            np.shape(validate_pipeline([{"op": "correlate", "kernel": np.ones(shape)}], Limits()).steps[0].kernel)
+            == shape
+        )
+    validate_pipeline([{"op": "median", "size": 9}], Limits())
+    with pytest.raises(InvalidPipeline):
+        validate_pipeline([{"op": "median", "size": 9}], Limits(max_window=7))

@@ -1,6 +1,6 @@
 """An image on its way through a pipeline, whose pixels may not have been computed yet."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -51,7 +51,10 @@ class Source:
         return Image(self.pixels, self.depth, self.white, self.alpha, self.opaque, self.metadata)
 
     def then(self, step: Filter) -> "Source":
-        return replace(self, chain=self.chain.then(step))
+        return self.with_chain(self.chain.then(step))
 
     def with_pixels(self, pixels: Array) -> "Source":
-        return replace(self, chain=Chain(np.ascontiguousarray(pixels)))
+        return self.with_chain(Chain(np.ascontiguousarray(pixels)))
+
+    def with_chain(self, chain: Chain) -> "Source":
+        return Source(chain, self.depth, self.white, self.alpha, self.opaque, self.metadata)

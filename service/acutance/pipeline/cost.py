@@ -1,11 +1,11 @@
 """Estimates the time and memory that a request will take, from shapes alone."""
 
-from collections import Counter
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from acutance.codecs.model import PageHeader
+from acutance.codecs.model import Header, PageHeader
 from acutance.errors import TooCostly
 from acutance.image import Shape
 from acutance.kernels.filters import MIN_COLUMNS
@@ -40,17 +40,47 @@ class Estimate:
         return Estimate(self.seconds + other.seconds, max(self.bytes, other.bytes))
 
 
-def readers_of(pipeline: Pipeline) -> Counter[str]:
-    """How many times each image is read, by a step or as an output."""
-    reads = [name for position in range(len(pipeline.steps)) for name in pipeline.reads_of(position).values()]
-    return Counter([*reads, *pipeline.output_ids])
+class Layout(NamedTuple):
+    """The shape of every upload and result, for the pages that are alike."""
+
+    upload: PageHeader
+    shapes: dict[str, Shape]
+    page_count: int
 
 
-def estimate_steps(
+@dataclass(frozen=True)
+class Bill:
+    decoding: Estimate
+    steps: Estimate
+    """With the metrics."""
+    encoding: Estimate
+    step_seconds: list[float]
+    """Each step's share, on one page."""
+
+    @property
+    def total(self) -> Estimate:
+        return self.decoding + self.steps + self.encoding
+
+
+def estimate(pipeline: Pipeline, uploads: list[Upload], layouts: list[Layout]) -> Bill:
+    """The first of `uploads` is the image."""
+    steps = Estimate()
+    for upload, shapes, page_count in layouts:
+        one_page, step_seconds = _estimate_steps(pipeline, shapes, upload, len(uploads[0].header.pages))
+        steps = steps.then(Estimate(one_page.seconds * page_count, one_page.bytes))
+    encoding = _estimate_encoding(pipeline, uploads[0].header, output_pixels(pipeline, layouts))
+    return Bill(_estimate_decoding(uploads), steps, encoding, step_seconds)
+
+
+def output_pixels(pipeline: Pipeline, layouts: list[Layout]) -> int:
+    return sum(layout.page_count * layout.shapes[name].pixels for layout in layouts for name in pipeline.output_ids)
+
+
+def _estimate_steps(
     pipeline: Pipeline, shapes: dict[str, Shape], upload: PageHeader, page_count: int
 ) -> tuple[Estimate, list[float]]:
     """For one page: the whole, metrics included, and the seconds of each step."""
-    readers = readers_of(pipeline)
+    readers = dict(pipeline.readers)
     held: dict[str, float] = {}
     total, seconds = Estimate(), []
     for position, (name, step) in enumerate(zip(pipeline.step_ids, pipeline.steps, strict=True)):
@@ -70,7 +100,7 @@ def estimate_steps(
         total = total.then(Estimate(seconds[-1], working + sum(held.values())))
         # A banded step holds no result of its own, but keeps its input alive.
         held[name] = held.get(source, 0) if in_bands and readers[name] <= 1 else 4 * shapes[name].samples
-        for read in pipeline.reads_of(position).values():
+        for read in pipeline.reads[position].values():
             readers[read] -= 1
             if not readers[read]:
                 held.pop(read, None)
@@ -79,7 +109,7 @@ def estimate_steps(
     return total.then(Estimate(scoring * len(pipeline.output_ids), sum(held.values()) + rescaling)), seconds
 
 
-def estimate_decoding(uploads: list[Upload]) -> Estimate:
+def _estimate_decoding(uploads: list[Upload]) -> Estimate:
     """A decoder may hold a second copy of the pixels for a moment."""
     pages = [page for upload in uploads for page in upload.header.pages]
     sizes = [
@@ -89,16 +119,14 @@ def estimate_decoding(uploads: list[Upload]) -> Estimate:
     return Estimate(seconds, sum(sizes) + max(sizes) + sum(upload.file_bytes for upload in uploads))
 
 
-def estimate_codecs(pipeline: Pipeline, uploads: list[Upload], output_pixels: int) -> tuple[Estimate, Estimate]:
-    """Decoding and encoding. An output is held as pixels, as a file, and once more on its way to the caller."""
-    header = uploads[0].header
+def _estimate_encoding(pipeline: Pipeline, header: Header, pixels: int) -> Estimate:
+    """An output is held as pixels, as a file, and once more on its way to the caller."""
     page = header.pages[0]
-    samples = output_pixels * (page.shape.channels + page.has_alpha)
+    samples = pixels * (page.shape.channels + page.has_alpha)
     format_name = pipeline.output.format or header.format
     sample_bytes = 3 * np.dtype(pipeline.output.depth or page.depth).itemsize
     sample_bytes += _SLOW_ENCODER_BYTES * (format_name in ("webp", "avif"))
-    encoding = Estimate(samples * _ENCODE_NANOSECONDS.get(format_name, 1) / 1e9, samples * sample_bytes)
-    return estimate_decoding(uploads), encoding
+    return Estimate(samples * _ENCODE_NANOSECONDS.get(format_name, 1) / 1e9, samples * sample_bytes)
 
 
 def refuse_if_too_costly(estimate: Estimate, limits: Limits) -> None:

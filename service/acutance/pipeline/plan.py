@@ -1,11 +1,13 @@
 """Checks a request against its files' headers and the limits, before any pixels are made."""
 
+import math
 from dataclasses import dataclass
+from functools import cached_property
 
 from acutance.codecs.model import Page, PageHeader
 from acutance.errors import ImageTooLarge, InvalidImage, InvalidPipeline, Notice, quoted, suggest
 from acutance.image import Shape
-from acutance.pipeline.cost import Estimate, estimate_codecs, estimate_steps, refuse_if_too_costly
+from acutance.pipeline.cost import Bill, Layout, estimate, output_pixels, refuse_if_too_costly
 from acutance.pipeline.limits import Limits
 from acutance.pipeline.spec import REFERENCE, UPLOAD, Pipeline
 from acutance.pipeline.steps import pointing_at
@@ -20,45 +22,38 @@ class Plan:
     """Those that the pipeline uses."""
     pages: list[int]
     """Which of the upload's decoded pages go through the steps."""
-    decoding: Estimate
-    steps: Estimate
-    """With the metrics."""
-    encoding: Estimate
-    step_seconds: list[float]
-    """Each step's share, on one page."""
-    all_results_bytes: int
-    """What one page's results take if none is let go."""
+    layouts: list[Layout]
     notices: list[Notice]
+
+    @cached_property
+    def bill(self) -> Bill:
+        return estimate(self.pipeline, list(self.uploads.values()), self.layouts)
 
     @property
     def memory_bytes(self) -> int:
-        return int((self.decoding + self.steps + self.encoding).bytes)
+        return int(self.bill.total.bytes)
 
 
 def make_plan(pipeline: Pipeline, files: Files, limits: Limits) -> Plan:
     uploads, notices = _open_uploads(pipeline, files)
     check_pixels(sum(upload.pixels for upload in uploads.values()), "The uploaded images hold", limits)
-    headers = uploads[UPLOAD].header.pages
-    page = pipeline.input.page
-    pages = list(range(len(headers))) if page == "all" else [(page or 0) if len(headers) > 1 else 0]
+    decoded, page = len(uploads[UPLOAD].header.pages), pipeline.input.page
+    pages = list(range(decoded)) if page == "all" else [(page or 0) if decoded > 1 else 0]
 
-    work, output_pixels = Estimate(), 0
-    known: dict[tuple[PageHeader, ...], tuple[dict[str, Shape], Estimate, list[float]]] = {}
+    kinds: dict[tuple[PageHeader, ...], int] = {}
     for index in pages:
-        given = {name: upload.header.pages[index % len(upload.header.pages)] for name, upload in uploads.items()}
-        if (key := tuple(given.values())) not in known:
-            shapes = _shapes(pipeline, given, limits)
-            _check_reference(pipeline, shapes)
-            known[key] = shapes, *estimate_steps(pipeline, shapes, given[UPLOAD], len(headers))
-        shapes, page_work, step_seconds = known[key]
-        work = work.then(page_work)
-        output_pixels += sum(shapes[name].pixels for name in pipeline.output_ids)
-    check_pixels(output_pixels, "The outputs would hold", limits)
+        headers = tuple(upload.header.pages[index % len(upload.header.pages)] for upload in uploads.values())
+        kinds[headers] = kinds.get(headers, 0) + 1
+    layouts = [
+        Layout(headers[0], _shapes(pipeline, dict(zip(uploads, headers, strict=True)), limits), count)
+        for headers, count in kinds.items()
+    ]
+    check_pixels(output_pixels(pipeline, layouts), "The outputs would hold", limits)
 
-    decoding, encoding = estimate_codecs(pipeline, list(uploads.values()), output_pixels)
-    refuse_if_too_costly(decoding + work + encoding, limits)
-    all_results = sum(4 * shapes[name].samples for name in pipeline.step_ids)
-    return Plan(pipeline, limits, uploads, pages, decoding, work, encoding, step_seconds, all_results, notices)
+    plan = Plan(pipeline, limits, uploads, pages, layouts, notices)
+    if min(limits.seconds, limits.memory_bytes) < math.inf:
+        refuse_if_too_costly(plan.bill.total, limits)
+    return plan
 
 
 def check_pixels(pixels: int, what: str, limits: Limits) -> None:
@@ -76,7 +71,7 @@ def check_names(pipeline: Pipeline, uploaded: list[str]) -> set[str]:
     for position, name in enumerate(ids):
         if name in uploaded:
             raise InvalidPipeline.at(f"/steps/{position}/id", f"An upload is named {quoted(name)} too. Rename one.")
-        for field, read in pipeline.reads_of(position).items():
+        for field, read in pipeline.reads[position].items():
             if read not in (choices := [*uploaded, *ids[:position]]):
                 detail = f"No earlier step or uploaded part is named {quoted(read)}. {suggest(read, choices)}"
                 raise InvalidPipeline.at(f"/steps/{position}/{field}", detail)
@@ -115,6 +110,7 @@ def _shapes(pipeline: Pipeline, given: dict[str, PageHeader], limits: Limits) ->
         with pointing_at(position):
             shapes[name] = step.result_shape(shapes[pipeline.input_of(position)])
         check_pixels(shapes[name].pixels, f"Step {position} ({step.op}) would make", limits)
+    _check_reference(pipeline, shapes)
     return shapes
 
 

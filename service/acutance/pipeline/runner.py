@@ -1,7 +1,5 @@
 """Carries a plan out: decode, run the steps, encode, score."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from time import perf_counter
 
@@ -12,7 +10,6 @@ from acutance.codecs.model import OutputPlan
 from acutance.errors import Notice
 from acutance.image import Image
 from acutance.ops.source import Source
-from acutance.pipeline.cost import readers_of
 from acutance.pipeline.output import finish, plan_output
 from acutance.pipeline.plan import Plan
 from acutance.pipeline.report import OutputReport, Report, StepReport, Timing, describe_image, describe_notices
@@ -70,11 +67,11 @@ class Run:
         self.plan = plan
         self.notices = list(plan.notices)
         self._make_files = make_files
-        self._seconds = {"decode": 0.0, "process": 0.0, "metrics": 0.0, "encode": 0.0}
+        self._decoding, self._processing, self._scoring, self._encoding = _Stage(), _Stage(), _Stage(), _Stage()
         self._storage: dict[str, OutputPlan] = {}
         self.images: dict[str, list[Image]] = {}
         depth = plan.uploads[UPLOAD].header.pages[0].depth
-        with self._stage("decode"):
+        with self._decoding:
             for name, upload in plan.uploads.items():
                 decoded = upload.decode(plan.pipeline.input.white, depth)
                 self.images[name] = decoded.pages
@@ -91,13 +88,16 @@ class Run:
         """Run every step on one page, and add its outputs to `results`. An image is let go after its last reader."""
         pipeline = self.plan.pipeline
         runner, sources = self.start_page(page)
-        readers = readers_of(pipeline)
-        with self._stage("process"), np.errstate(all="ignore"):
+        readers = dict(pipeline.readers)
+        with self._processing, np.errstate(all="ignore"):
             for position, name in enumerate(pipeline.step_ids):
                 sources[name] = runner.run(pipeline, position, sources, keep=readers[name] > 1)
-                readers.subtract(pipeline.reads_of(position).values())
-                for finished in [read for read in sources if readers[read] <= 0]:
-                    del sources[finished]
+                for read in pipeline.reads[position].values():
+                    readers[read] -= 1
+                    if not readers[read]:
+                        del sources[read]
+                if not readers[name]:
+                    del sources[name]
             for name, pages in results.items():
                 pages.append(self.stored(pipeline, name, sources.pop(name), first=not pages))
         self.notices += runner.notices(pipeline)
@@ -118,28 +118,39 @@ class Run:
         format_name = self._storage[name].format
         form, data = describe_image(pages[0], format_name, len(pages)), None
         if self._make_files or pipeline.output.format:
-            with self._stage("encode"):
+            with self._encoding:
                 encoded = codecs.encode(pages, format_name, pipeline.output.quality)
             self.notices += encoded.notices
             form["channels"], data = encoded.channels, encoded.data
             if encoded.altered and (pipeline.metrics or not self._make_files):
-                with self._stage("metrics"):
+                with self._scoring:
                     pages = codecs.decode(data, "all").pages
-        with self._stage("metrics"):
+        with self._scoring:
             metrics, notices = score_pages(pipeline, pages, self.references)
         self.notices += notices
         report: OutputReport = {"id": name, **form, "media_type": codecs.MEDIA_TYPES[format_name], "metrics": metrics}
         return Output(report, pages, data)
 
     def timing(self) -> Timing:
-        decode, process, metrics, encode = (round(seconds * 1e3, 3) for seconds in self._seconds.values())
-        return {"queue": 0, "decode": decode, "process": process, "metrics": metrics, "encode": encode}
+        return {
+            "queue": 0,
+            "decode": self._decoding.ms,
+            "process": self._processing.ms,
+            "metrics": self._scoring.ms,
+            "encode": self._encoding.ms,
+        }
 
-    @contextmanager
-    def _stage(self, name: str) -> Iterator[None]:
-        started = perf_counter()
-        yield
-        self._seconds[name] += perf_counter() - started
+
+class _Stage:
+    """Adds up the time spent inside its `with` blocks."""
+
+    ms = 0.0
+
+    def __enter__(self) -> None:
+        self._started = perf_counter()
+
+    def __exit__(self, *_error: object) -> None:
+        self.ms = round(self.ms + (perf_counter() - self._started) * 1e3, 3)
 
 
 def _over_pages(pages: list[list[StepReport]]) -> list[StepReport]:

@@ -1,5 +1,6 @@
 """The pipeline that a caller writes."""
 
+from collections import Counter
 from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, TypeAlias
 
@@ -111,9 +112,16 @@ class Pipeline(Model):
     def input_of(self, position: int) -> str:
         return self.steps[position].input or (self.step_ids[position - 1] if position else UPLOAD)
 
-    def reads_of(self, position: int) -> dict[str, str]:
-        """Every image that a step reads, by the field that names it."""
-        return {"input": self.input_of(position)} | self.steps[position].named_images()
+    @cached_property
+    def reads(self) -> list[dict[str, str]]:
+        """For each step, every image that it reads, by the field that names it."""
+        return [{"input": self.input_of(position)} | step.named_images() for position, step in enumerate(self.steps)]
+
+    @cached_property
+    def readers(self) -> dict[str, int]:
+        """How many times each upload and result is read, by a step or as an output."""
+        names = [*(name for reads in self.reads for name in reads.values()), *self.output_ids]
+        return dict.fromkeys(self.step_ids, 0) | Counter(names)
 
     def with_format(self, name: OutputFormat) -> Self:
         return self.model_copy(update={"output": self.output.model_copy(update={"format": name})})
@@ -134,7 +142,7 @@ class Pipeline(Model):
                 raise ParameterError(f"steps/{position}/id", f"{name!r} names an upload. Choose another id.")
             if name in ids[:position]:
                 raise ParameterError(f"steps/{position}/id", f"Two steps have the id {quoted(name)}. Rename one.")
-            for field, read in self.reads_of(position).items():
+            for field, read in self.reads[position].items():
                 if read in ids[position:]:
                     detail = f"The step {quoted(read)} has not run yet. Name an earlier step, or reorder them."
                     raise ParameterError(f"steps/{position}/{field}", detail)

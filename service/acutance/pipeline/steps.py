@@ -1,7 +1,6 @@
 """Runs one step: gives it its context, hides the colour under transparent pixels, and times it."""
 
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from time import perf_counter
 from typing import Any
@@ -18,13 +17,18 @@ from acutance.pipeline.report import StepReport
 from acutance.pipeline.spec import Pipeline
 
 
-@contextmanager
-def pointing_at(position: int) -> Iterator[None]:
-    """Turn a step's complaint about one of its fields into an error that points at it."""
-    try:
-        yield
-    except ParameterError as error:
-        raise InvalidPipeline.at(f"/steps/{position}/{error.field}".rstrip("/"), error.detail) from None
+class pointing_at:
+    """Turns a step's complaint about one of its fields into an error that points at it."""
+
+    def __init__(self, position: int) -> None:
+        self._position = position
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
+        if isinstance(error, ParameterError):
+            raise InvalidPipeline.at(f"/steps/{self._position}/{error.field}".rstrip("/"), error.detail) from None
 
 
 @dataclass

@@ -63,8 +63,13 @@ def sweep(
     axes = sorted(_axes(pipeline, vary), key=lambda axis: axis.position)
     grid = list(itertools.product(*(axis.values for axis in axes)))
     variants = [_variant(pipeline, axes, values, rank_by, limits) for values in grid]
-    plans = _plans(variants, files, limits)
-    reserve(max(plan.memory_bytes for plan in plans))
+    limits = replace(limits, job_seconds=0)
+    plans = [make_plan(variant, files, limits) for variant in variants]
+    if len({frozenset(plan.uploads) for plan in plans}) > 1:
+        raise InvalidPipeline.at("/vary", "Every combination must read the same uploads. Sweep each image apart.")
+    whole = _estimate(plans)
+    refuse_if_too_costly(whole, limits)
+    reserve(int(whole.bytes))
 
     run = Run(plans[0], make_files=False)
     trials: list[Trial] = [
@@ -131,24 +136,20 @@ def _stale_steps(pipeline: Pipeline, previous: Pipeline | None) -> list[int]:
     stale: dict[str, int] = {}
     for position, (name, step) in enumerate(zip(pipeline.step_ids, pipeline.steps, strict=True)):
         changed = previous is None or step.model_dump() != previous.steps[position].model_dump()
-        if changed or not stale.keys().isdisjoint(pipeline.reads_of(position).values()):
+        if changed or not stale.keys().isdisjoint(pipeline.reads[position].values()):
             stale[name] = position
     return list(stale.values())
 
 
-def _plans(variants: list[Pipeline], files: Files, limits: Limits) -> list[Plan]:
-    limits = replace(limits, job_seconds=0)
-    plans = [make_plan(variant, files, limits) for variant in variants]
-    if len({frozenset(plan.uploads) for plan in plans}) > 1:
-        raise InvalidPipeline.at("/vary", "Every combination must read the same uploads. Sweep each image apart.")
-    seconds = plans[0].decoding.seconds
-    for plan, previous in zip(plans, [None, *variants], strict=False):
-        reused = set(range(len(plan.step_seconds))).difference(_stale_steps(plan.pipeline, previous))
-        seconds += plan.steps.seconds - sum(plan.step_seconds[position] for position in reused)
-    # Every step's result is kept for the next combination.
-    plans = [replace(plan, steps=plan.steps + Estimate(0, plan.all_results_bytes)) for plan in plans]
-    refuse_if_too_costly(Estimate(seconds, max(plan.memory_bytes for plan in plans)), limits)
-    return plans
+def _estimate(plans: list[Plan]) -> Estimate:
+    total = Estimate(plans[0].bill.decoding.seconds)
+    for plan, previous in zip(plans, [None, *plans], strict=False):
+        stale = _stale_steps(plan.pipeline, previous.pipeline if previous else None)
+        saved = sum(seconds for position, seconds in enumerate(plan.bill.step_seconds) if position not in stale)
+        # Every step's result is kept for the next combination.
+        kept = sum(4 * plan.layouts[0].shapes[name].samples for name in plan.pipeline.step_ids)
+        total = total.then(Estimate(plan.bill.steps.seconds - saved, plan.memory_bytes + kept))
+    return total
 
 
 def _scores(run: Run, variants: list[Pipeline]) -> list[Metrics]:

@@ -26,7 +26,7 @@ def _skimage(high_pass: bool, target: float | None = None) -> Peer:
 
 
 def _by_scipy(formula: Callable[[Array, Array], Array]) -> Callable[[Array], Array]:
-    """Float32 real transforms, as someone who knows SciPy well would write them."""
+    """No peer has these filters, so the bar is to match them written by hand on SciPy's float32 real transforms."""
 
     def run(plane: Array) -> Array:
         u, v = fft.rfftfreq(plane.shape[1]).astype(np.float32), fft.fftfreq(len(plane)).astype(np.float32)[:, None]
@@ -47,7 +47,7 @@ def _notch(u: Array, v: Array) -> Array:
 
 
 def _scipy(formula: Callable[[Array, Array], Array]) -> Peer:
-    return Peer("SciPy", lambda photo: _bytes(_by_scipy(formula)(photo)), tolerance=1)
+    return Peer("SciPy", lambda photo: _bytes(_by_scipy(formula)(photo)), target=1, tolerance=1)
 
 
 def _scipy_homomorphic(photo: Array) -> Array:
@@ -92,7 +92,12 @@ ROWS = [
     Row("notch, given, wrapped", [{"op": "notch", "notches": [SPOT]}], [_scipy(_notch)], fields=WRAP),
     Row("notch, auto", [{"op": "notch"}], prepare=_INTERFERENCE),
     Row("optimum_notch", [{"op": "optimum_notch", "notches": [SPOT]}], prepare=_INTERFERENCE),
-    Row("homomorphic, wrapped", [{"op": "homomorphic"}], [Peer("SciPy", _scipy_homomorphic, tolerance=1)], fields=WRAP),
+    Row(
+        "homomorphic, wrapped",
+        [{"op": "homomorphic"}],
+        [Peer("SciPy", _scipy_homomorphic, target=1, tolerance=1)],
+        fields=WRAP,
+    ),
     Row("spectrum", [{"op": "spectrum"}], [Peer("OpenCV", _opencv_spectrum, tolerance=1, outliers=1e-4)]),
     Row("destripe", [{"op": "destripe"}], prepare=_striped),
     Row("repair_lines", [{"op": "repair_lines"}], [Peer("OpenCV", _opencv_inpaint)], prepare=_with_dead_lines),

@@ -13,6 +13,8 @@ SAMPLES_PER_LINE = 256
 MOST_LINES = 1024
 SHORTEST_LINE = 8
 THICKEST_DEAD_RUN = 8
+STRAY_SHARE = 0.06
+"""So much of a dead line may be impulses, or lie on dead lines of the other direction."""
 AGREEMENT = 0.7
 """The least correlation between the stripes seen in different quarters of the lines."""
 
@@ -24,7 +26,7 @@ def as_rows(pixels: Array, direction: Direction) -> Array:
 
 def _sampled(lines: Array) -> Array:
     places = np.linspace(0, lines.shape[1] - 1, min(lines.shape[1], SAMPLES_PER_LINE)).astype(int)
-    return lines[:, places].astype(np.float64)
+    return np.ascontiguousarray(lines[:, places], np.float32)
 
 
 def stripe_strength(grey: Array, direction: Direction) -> float:
@@ -68,12 +70,13 @@ def dead_lines(grey: Array, direction: Direction, cautious: bool = False) -> lis
     if len(lines) < 3 or lines.shape[1] < SHORTEST_LINE:
         return []
     sample = _sampled(lines)
-    low, level, high = np.quantile(sample, [0.06, 0.5, 0.94], axis=1)
+    stray = int(STRAY_SHARE * sample.shape[1])
+    low, level, high = np.sort(sample, axis=1)[:, [stray, sample.shape[1] // 2, -1 - stray]].T
     darkest, brightest = low.min(), high.max()
     span = brightest - darkest
     # Lossy compression and later noise leave a dead line only nearly flat.
     extreme = (np.minimum(level - darkest, brightest - level) <= 0.04 * span) & (high - low <= 0.06 * span)
-    stuck = _lines_at_one_level(sample, level)
+    stuck = np.count_nonzero(sample != level[:, None], axis=1) <= stray
     runs = [run for run in _runs(stuck & extreme) if _breaks_scene(sample, *run)]
     runs += [run for run in _runs(stuck & ~extreme) if _breaks_scene(sample, *run, among_live=True)]
     runs += [run for run in _runs(extreme) if not stuck[slice(*run)].all() and _breaks_scene(sample, *run, factor=6)]
@@ -86,11 +89,6 @@ def dead_lines(grey: Array, direction: Direction, cautious: bool = False) -> lis
     if (cautious and not inner) or _is_framed(sample, rim):
         rim = []
     return sorted({line for run in inner + rim for line in range(*run)})
-
-
-def _lines_at_one_level(sample: Array, level: Array) -> Array:
-    # A few samples may be impulses, or lie on dead lines of the other direction.
-    return np.mean(sample == level[:, None], axis=1) >= 0.94
 
 
 def _runs(marked: Array) -> list[tuple[int, int]]:

@@ -33,7 +33,9 @@ MOST_UNMOVED = 0.3
 HARMONICS = 12
 BATCH = 12
 MOST_PEAKS = 48
-SEARCH_PAIRS, FINAL_PAIRS = 12_000, 80_000
+SEARCH_PAIRS = 12_000
+FINAL_PAIRS = 200_000
+"""Shared among the waves, which bounds the time and memory of the last fit."""
 
 
 class Peak(NamedTuple):
@@ -94,7 +96,8 @@ def find_peaks_in_any(planes: Sequence[Array]) -> list[Peak]:
 
 def remove_waves(plane: Array, frequencies: Array) -> Array:
     """Fit a wave at or very near each (u, v), and subtract it from a float32 plane."""
-    return subtract_pattern(plane, PixelPairs(plane, FINAL_PAIRS).fit(frequencies).waves.render)
+    pairs = PixelPairs(plane, max(SEARCH_PAIRS, FINAL_PAIRS // max(3, len(frequencies))))
+    return subtract_pattern(plane, pairs.fit(frequencies).waves.render)
 
 
 def _without(part: Array, pattern: Array) -> Array:

@@ -11,9 +11,11 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from acutance.image import Array
+from acutance.kernels import parallel
 from acutance.kernels.banded import solve_banded
 
 MOST_COLUMNS = 512
+BAND_ROWS = 128
 INDEPENDENT_SAMPLES = 10
 """Neighbours along a row err alike, so a row's steps count as about this many measurements, however long it is."""
 FLOOR = 0.004
@@ -56,15 +58,21 @@ def row_errors(plane: Array) -> RowErrors:
     span = (high - low) or float(np.ptp(sample))
     if min(plane.shape) < 4 or span == 0:
         return RowErrors(np.ones(rows), np.zeros(rows))
-    steps = _steps((sample - np.float32(middle)) / np.float32(span))
+    sample -= np.float32(middle)
+    sample /= np.float32(span)
+    limits = sample.min(), sample.max()
+    bands = parallel.each(
+        lambda band: _steps(sample[band[0] : band[1] + 1], *limits), parallel.spans(rows - 1, BAND_ROWS)
+    )
+    steps = _Steps(*map(np.concatenate, zip(*bands, strict=True)))
     offset, log_gain = _solve(steps, _variances(steps)).T
     gain = np.exp(np.clip(log_gain, -1, 1))
     return RowErrors(gain, offset * span * np.sqrt(gain) + middle * (1 - gain))
 
 
-def _steps(sample: Array) -> _Steps:
+def _steps(sample: Array, lowest: float, highest: float) -> _Steps:
     difference, level = sample[1:] - sample[:-1], (sample[1:] + sample[:-1]) / 2
-    unclipped = (sample > sample.min()) & (sample < sample.max())
+    unclipped = (sample > lowest) & (sample < highest)
     usable = np.where(unclipped[1:] & unclipped[:-1], np.float32(1), np.float32(1e-3))
     # Stripes leave the differences along a row alone, so those tell where the ground is smooth.
     roughness = cv2.blur(np.diff(difference, axis=1, append=difference[:, -1:]) ** 2, (5, 3)) / 2

@@ -5,17 +5,20 @@ from collections import defaultdict
 import numpy as np
 
 from acutance.image import Array
+from acutance.kernels.borders import source_indexes
 
 REACH = 3
 """A sample is predicted from this many columns on each side, in two good rows above and two below."""
-EXAMPLES = 8000
+EXAMPLES = 5000
 MOST_LAYOUTS = 24
 """Predictors are learnt for this many arrangements of good rows. Rarer ones are interpolated."""
 
 
-def fill_rows(plane: Array, dead: Array) -> None:
-    """Overwrite the rows that the boolean `dead` marks. At least one row must be good."""
-    good = np.flatnonzero(~dead)
+def rebuilt_rows(plane: Array, dead: Array) -> Array:
+    """Float32 stand-ins for the rows that the boolean `dead` marks, in order. At least one row must be good."""
+    good, numbers = np.flatnonzero(~dead), np.cumsum(dead) - 1
+    rebuilt = np.empty((len(plane) - len(good), plane.shape[1]), np.float32)
+    columns = source_indexes(-REACH, plane.shape[1] + REACH, plane.shape[1], "replicate")
     layouts: dict[tuple[int, ...], list[int]] = defaultdict(list)
     for row in np.flatnonzero(dead).tolist():
         place = np.searchsorted(good, row)
@@ -27,9 +30,10 @@ def fill_rows(plane: Array, dead: Array) -> None:
         if rank < MOST_LAYOUTS:
             weights = weights + _learnt_correction(plane, dead, offsets, weights)
         for row in layouts[layout]:
-            around = np.pad(plane[row + offsets], ((0, 0), (REACH, REACH)), "edge")
+            around = plane[row + offsets].take(columns, axis=1)
             predicted = sum(np.correlate(line, taps) for line, taps in zip(around, weights, strict=True))
-            plane[row] = np.clip(predicted, around.min(), around.max())
+            rebuilt[numbers[row]] = np.clip(predicted, around.min(), around.max())
+    return rebuilt
 
 
 def _interpolating_weights(offsets: Array) -> Array:

@@ -21,6 +21,7 @@ LINES_AT_ONCE = 32
 PIECE_SAMPLES = 1 << 16
 TAIL = 1e-3
 """A filter's reach is half as far again as where this share of its impulse response is left."""
+LONGEST_MEASURED = 8192
 SHORT_SIDE = 64
 """Up to this length, transforms are quick at any size."""
 _NO_GAINS = np.empty((0, 0), np.float32)
@@ -122,10 +123,11 @@ def _padded_length(length: int, border: Border, profiles: Callable[[Array], Arra
         return max(1, 2 * length - 2 * (border == "mirror"))
     # A mirrored image repeats after twice its length, so there is no more to be gained.
     longest = (length + 1) // 2 if mirrored else max(length, 4 * SHORT_SIDE)
-    count = fourier.fast_length(4 * longest)
+    count = fourier.fast_length(4 * min(longest, LONGEST_MEASURED))
     impulse = np.abs(np.fft.ifft(profiles(np.fft.fftfreq(count)[None, :]))).max(axis=0)
     beyond = np.cumsum(impulse[count // 2 : 0 : -1])
-    return fourier.fast_length(length + 2 * min(longest, 8 + 3 * int(np.count_nonzero(beyond > TAIL)) // 2))
+    reach = 8 + 3 * int(np.count_nonzero(beyond > TAIL)) // 2
+    return fourier.fast_length(length + 2 * (longest if reach > LONGEST_MEASURED else min(longest, reach)))
 
 
 def _suits_opencv(length: int) -> bool:

@@ -10,11 +10,13 @@ from acutance.analysis.stripes import row_errors
 from acutance.errors import ParameterError
 from acutance.image import Array, Shape
 from acutance.kernels.clipping import subtract_pattern
+from acutance.kernels.filters import Filter
 from acutance.kernels.fourier import each_plane
-from acutance.kernels.line_fill import fill_rows
-from acutance.ops.base import ArrayOp, Cost, HasChannels
+from acutance.kernels.line_fill import rebuilt_rows
+from acutance.ops.base import ArrayOp, Cost, HasChannels, LocalOp
 from acutance.ops.context import Context
 from acutance.ops.params import Auto, expecting, param
+from acutance.ops.source import Source
 
 MOST_LINES = 1 << 20
 
@@ -37,7 +39,7 @@ class Destripe(HasChannels, ArrayOp):
     direction: Direction = param("horizontal", "The way that the stripes run.")
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(4, 36)
+        return Cost(8, 16)
 
     def transform(self, pixels: Array, context: Context) -> Array:
         return each_plane(self._evened, pixels)
@@ -51,7 +53,7 @@ class Destripe(HasChannels, ArrayOp):
         return subtract_pattern(plane, lambda y, x: plane[y, x] * slope[y, x] + shift[y, x])
 
 
-class RepairLines(ArrayOp):
+class RepairLines(LocalOp):
     """Rebuild dead or saturated lines from their neighbours.
 
     A line is predicted from the two good lines on each side, with the weights that best predict the image's own good
@@ -66,7 +68,7 @@ class RepairLines(ArrayOp):
     lines: Lines = param("auto", "The rows or columns to rebuild, counted from 0.", example=[3, 17])
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(1, 8)
+        return Cost(1)
 
     def result_shape(self, shape: Shape) -> Shape:
         count, noun = (shape.rows, "row") if self.direction == "horizontal" else (shape.columns, "column")
@@ -80,20 +82,29 @@ class RepairLines(ArrayOp):
             raise ParameterError("lines", f"Every {noun} is listed, which leaves none to rebuild from. List fewer.")
         return shape
 
-    def transform(self, pixels: Array, context: Context) -> Array:
-        result = pixels.copy()
-        planes = [result[..., channel] for channel in range(result.shape[2])]
+    def filter(self, source: Source, context: Context) -> Filter:
+        planes = np.moveaxis(source.pixels, 2, 0)
         found = [set(dead_lines(plane, self.direction)) for plane in planes]
-        lines = sorted(set.union(*found)) if self.lines == "auto" else self.lines
+        lines = sorted(set().union(*found)) if self.lines == "auto" else self.lines
         context.resolve(lines=lines)
-        listed = set(lines)
-        for plane, dead_here in zip(planes, found, strict=True):
+        patches = []
+        for channel, plane in enumerate(planes):
             rows = as_rows(plane, self.direction)
             dead = np.zeros(len(rows), bool)
             dead[lines] = True
             # A line that is plainly dead in another channel, and varies in this one, is sound here.
-            elsewhere = sorted(listed & set.union(*found) - dead_here)
-            dead[elsewhere] = np.ptp(rows[elsewhere], axis=1) == 0
-            if not dead.all():
-                fill_rows(rows, dead)
-        return result
+            elsewhere = sorted(set(lines) & set().union(*found) - found[channel])
+            dead[elsewhere] = (rows[elsewhere] == rows[elsewhere, :1]).all(axis=1)
+            if dead.any() and not dead.all():
+                patches.append((channel, np.flatnonzero(dead), rebuilt_rows(rows, dead)))
+
+        def run(band: Array, out: Array, top: int) -> None:
+            out[...] = band
+            for channel, numbers, rebuilt in patches:
+                if self.direction == "vertical":
+                    out[:, numbers, channel] = rebuilt[:, top : top + len(out)].T
+                else:
+                    inside = slice(*np.searchsorted(numbers, [top, top + len(out)]))
+                    out[numbers[inside] - top, :, channel] = rebuilt[inside]
+
+        return Filter(run, reads=source.dtype)

@@ -29,6 +29,7 @@ USE_PIXEL_CYCLES = 'Raise it, or set "units": "cycles_per_pixel".'
 
 class FrequencyOp(HasChannels, HasBorder, ArrayOp):
     family = "frequency"
+    reads_any_depth = True
 
     units: Literal["cycles_per_pixel", "cycles_per_image"] = param(
         "cycles_per_pixel",
@@ -55,7 +56,7 @@ class FrequencyOp(HasChannels, HasBorder, ArrayOp):
     def filtered(
         self, pixels: Array, response: Response, border: Border, centres: Sequence[tuple[float, float]] = ()
     ) -> Array:
-        """Filter by H(u, v), with it and the `centres` of its narrow features in `units`."""
+        """Filter by H(u, v), with it and the `centres` of its narrow features in `units`. See `transfer.filtered`."""
         across, down = self.scales(pixels)
         # Ratios of 0 and infinity give the formulas' limits.
         with np.errstate(divide="ignore", over="ignore", under="ignore"):

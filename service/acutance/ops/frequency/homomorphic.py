@@ -2,11 +2,14 @@
 
 from typing import Literal, Self
 
+import cv2
 import numpy as np
 from pydantic import model_validator
 
 from acutance.image import Array, Shape
-from acutance.kernels.fourier import each_plane
+from acutance.kernels import parallel
+from acutance.kernels.filters import split_channels
+from acutance.kernels.fourier import row_bands
 from acutance.kernels.responses import gaussian, squared_distance
 from acutance.ops.base import Cost
 from acutance.ops.context import Context
@@ -46,17 +49,31 @@ class Homomorphic(FrequencyOp):
                 "negative_values", "homomorphic counts negative values as 0. To keep them, add an offset first."
             )
         level = np.float32(min(1, context.white / FEWEST_LEVELS))
+        logarithms = np.empty(pixels.shape, np.float32)
+        bands = row_bands((len(pixels), pixels[0].size))
 
-        def filter_plane(plane: Array) -> Array:
-            light = np.maximum(plane, 0)
-            mean = light.mean(dtype=np.float64)
-            light /= level
-            result = self.filtered(np.log1p(light, out=light)[..., None], self._response, context.border)[..., 0]
-            # The scaling below undoes this shift, which keeps the exponential finite.
-            result -= result.max()
-            np.exp(result, out=result)
-            result *= np.float32((mean + level) / result.mean(dtype=np.float64))
-            result -= level
-            return result
+        def take_logarithm(band: slice) -> Array:
+            light = np.maximum(pixels[band], 0, dtype=np.float32)
+            np.log(light * (1 / level) + 1, out=logarithms[band])
+            return _sums(light)
 
-        return each_plane(filter_plane, pixels)
+        totals = np.sum(parallel.each(take_logarithm, bands), axis=0)
+        result = self.filtered(logarithms, self._response, context.border)
+        # The scaling undoes this shift, which keeps the exponential finite.
+        shifts = np.tile(np.max([_largest(result[band]) for band in bands], axis=0), (pixels.shape[1], 1))
+
+        def raise_again(band: slice) -> Array:
+            return _sums(np.exp(result[band] - shifts, out=result[band]))
+
+        gains = (totals + float(level) * pixels[..., 0].size) / np.sum(parallel.each(raise_again, bands), axis=0)
+        row_gains = np.tile(gains.astype(np.float32), (pixels.shape[1], 1))
+        parallel.each(lambda band: np.subtract(result[band] * row_gains, level, out=result[band]), bands)
+        return result
+
+
+def _sums(band: Array) -> Array:
+    return np.array(cv2.sumElems(band)[: band.shape[2]])
+
+
+def _largest(band: Array) -> Array:
+    return np.array([plane.max() for plane in split_channels(band)])

@@ -129,7 +129,7 @@ class NotchOp(FrequencyOp):
             context.warn("no_effect", "No notch has a radius, so `shape`, `order` and `paired` change nothing.")
         if waves := [(spot.u, spot.v) for spot in spots if spot.fit]:
             frequencies = np.divide(waves, self.scales(pixels))
-            pixels = each_plane(lambda plane: remove_waves(plane, frequencies), pixels)
+            pixels = each_plane(lambda plane: remove_waves(plane.astype(np.float32, copy=False), frequencies), pixels)
         if areas := [spot for spot in spots if not spot.fit]:
             centres = [(spot.u, spot.v) for spot in areas]
             pixels = self.filtered(pixels, lambda u, v: self._response(areas, u, v), context.border, centres)
@@ -175,7 +175,7 @@ class Notch(NotchOp):
 
     def transform(self, pixels: Array, context: Context) -> Array:
         rejected = self.rejected(pixels, context)
-        return rejected if self.mode == "reject" else pixels - rejected
+        return rejected if self.mode == "reject" else np.subtract(pixels, rejected, dtype=np.float32)
 
 
 class OptimumNotch(NotchOp):
@@ -197,7 +197,7 @@ class OptimumNotch(NotchOp):
         return Cost(super().cost(shape).nanoseconds + 10, 36)
 
     def transform(self, pixels: Array, context: Context) -> Array:
-        pattern = pixels - self.rejected(pixels, context)
+        pattern = np.subtract(pixels, self.rejected(pixels, context), dtype=np.float32)
         if pattern.any():
             pattern = weighted_pattern(pixels, pattern, rows_and_columns(self.size), context.border)
         return pattern if self.mode == "pass" else np.subtract(pixels, pattern, out=pattern)

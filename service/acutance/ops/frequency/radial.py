@@ -126,13 +126,11 @@ class BandOp(FrequencyOp):
 
     def response(self, u: Array, v: Array) -> Array:
         """The band-reject gain."""
-        squared = u * u + v * v
         if self.shape == "ideal":
-            return (np.abs(np.sqrt(squared) - self.center) > self.width / 2 * SLACK).astype(np.float32)
-        apart = np.square((squared - self.center**2) / self.width).astype(np.float32)
-        if self.shape == "gaussian":
-            return 1 - gaussian(apart / squared.astype(np.float32))
-        return butterworth(squared.astype(np.float32) / apart, self.order)
+            return np.abs(np.sqrt(u * u + v * v) - self.center) > self.width / 2 * SLACK
+        squared = squared_distance(u, v, self.center)
+        apart = np.square((squared - 1) * (self.center / self.width))
+        return 1 - gaussian(apart / squared) if self.shape == "gaussian" else butterworth(squared / apart, self.order)
 
 
 class Bandreject(BandOp):

@@ -4,7 +4,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from acutance.analysis.stripes import robust_covariance
+from acutance.analysis.stripes import is_page, robust_covariance
 from acutance.image import Array
 
 Direction: TypeAlias = Literal["horizontal", "vertical"]
@@ -45,19 +45,12 @@ def stripe_strength(grey: Array, direction: Direction) -> float:
         return 0
     steps = np.median(differences, axis=1)
     strength = float(np.sqrt(max(-robust_covariance(steps[1:], steps[:-1]), 0)))
-    if strength and _is_page(grey):
+    if strength and is_page(grey):
         # Print and rules move some lines' median level. Stripes move the paper, their brightest samples, in most.
         paper = np.diff(np.quantile(sample, 0.85, axis=1))
         if np.median(np.minimum(np.abs(paper), np.abs(steps))) < 0.5 * strength:
             return 0
     return strength
-
-
-def _is_page(grey: Array) -> bool:
-    """Whether the image is mostly one bright level, as a document is."""
-    sample = grey[:: 1 + len(grey) // 128, :: 1 + grey.shape[1] // 128]
-    darkest, lower, middle, upper, brightest = np.quantile(sample.astype(np.float64), [0, 0.4, 0.6, 0.9, 1])
-    return bool(upper - lower < 0.25 * (brightest - darkest) and middle > (darkest + 2 * brightest) / 3)
 
 
 def dead_lines(grey: Array, direction: Direction, cautious: bool = False) -> list[int]:
@@ -82,7 +75,7 @@ def dead_lines(grey: Array, direction: Direction, cautious: bool = False) -> lis
     runs += [run for run in _runs(extreme) if not stuck[slice(*run)].all() and _breaks_scene(sample, *run, factor=6)]
     inner = sorted((start, stop) for start, stop in runs if start > 0 and stop < len(lines))
     rim = [run for run in runs if run not in inner]
-    if inner and _is_page(grey):
+    if inner and is_page(grey):
         rules = [(start, stop) for start, stop in inner if level[start] < darkest + span / 2]
         if cautious or _evenly_spaced([start for start, _ in rules]):
             inner = [run for run in inner if run not in rules]

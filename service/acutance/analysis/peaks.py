@@ -58,6 +58,8 @@ def find_peaks(grey: Array, quick: bool = False) -> list[Peak]:
     bin_size = 1 / np.array(part.shape[::-1])
     candidates = _candidates(part, quick)
     found, refused = np.empty((0, 3)), np.empty((0, 3))
+    # Judged last, since two close waves cancel in places until both are found.
+    everywhere = np.empty(0, bool)
     for _ in range(2 if quick else 8):
         candidates = candidates[_apart(candidates, np.vstack([found, refused]), bin_size)]
         candidates = candidates[~_harmonic(candidates, refused, bin_size)]
@@ -70,16 +72,17 @@ def find_peaks(grey: Array, quick: bool = False) -> list[Peak]:
         fit = pairs.fit(tried[:, :2])
         amplitudes = np.abs(fit.waves.coefficients) / pairs.span
         real = (amplitudes >= np.maximum(AGREEMENT * tried[:, 2], FAINTEST)) & (fit.significance >= SIGNIFICANCE)
-        real &= (fit.coverage >= COVERAGE) & (fit.unmoved <= MOST_UNMOVED)
+        real &= fit.unmoved <= MOST_UNMOVED
         refused = np.vstack([refused, tried[~real]])
         real &= ~_harmonic(np.column_stack([tried[:, :2], amplitudes]), refused, bin_size)
         news = real[len(found) :].any()
         found = np.column_stack([fit.waves.frequencies, amplitudes])[real]
+        everywhere = fit.coverage[real] >= COVERAGE
         if news:
             waves = Waves(found[:, :2], fit.waves.coefficients[real] / pairs.span, pairs.shape)
             pattern = waves.render(rows, columns)
             candidates = _candidates(part - pattern if quick else _without(part, pattern), quick)
-    peaks = [_tidy_peak(u, v, amplitude * pairs.span) for u, v, amplitude in found]
+    peaks = [_tidy_peak(u, v, amplitude * pairs.span) for u, v, amplitude in found[everywhere]]
     return sorted(peaks, key=lambda peak: -peak.amplitude)
 
 

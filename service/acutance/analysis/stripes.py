@@ -23,6 +23,8 @@ FLOOR = 0.004
 OUTLYING_STEP = 2
 """A step that is missed by this many standard errors counts half."""
 LONE_STRIPE_ROWS = 4
+PAPER = 0.06
+"""Paper lies within this share of the range of a row's brightest samples."""
 
 
 class RowErrors(NamedTuple):
@@ -50,6 +52,13 @@ def _deviation(values: Array) -> float:
     return float(np.quantile(np.abs(values - np.median(values)), 0.75)) / 1.15
 
 
+def is_page(grey: Array) -> bool:
+    """Whether the image is mostly one bright level, as a document is."""
+    sample = grey[:: 1 + len(grey) // 128, :: 1 + grey.shape[1] // 128]
+    darkest, lower, middle, upper, brightest = np.quantile(sample.astype(np.float64), [0, 0.4, 0.6, 0.9, 1])
+    return bool(upper - lower < 0.2 * (brightest - darkest) and middle > (darkest + 2 * brightest) / 3)
+
+
 def row_errors(plane: Array) -> RowErrors:
     """The errors of a (rows, columns) plane's rows."""
     rows = len(plane)
@@ -60,9 +69,13 @@ def row_errors(plane: Array) -> RowErrors:
         return RowErrors(np.ones(rows), np.zeros(rows))
     sample -= np.float32(middle)
     sample /= np.float32(span)
-    limits = sample.min(), sample.max()
+    telling = (sample > sample.min()) & (sample < sample.max())
+    if is_page(plane):
+        # Lines of print would pass for stripes, so on a page only the paper counts.
+        telling &= sample >= np.quantile(sample, 0.9, axis=1, keepdims=True) - PAPER
     bands = parallel.each(
-        lambda band: _steps(sample[band[0] : band[1] + 1], *limits), parallel.spans(rows - 1, BAND_ROWS)
+        lambda band: _steps(sample[band], telling[band]),
+        [slice(top, top + BAND_ROWS + 1) for top in range(0, rows - 1, BAND_ROWS)],
     )
     steps = _Steps(*map(np.concatenate, zip(*bands, strict=True)))
     offset, log_gain = _solve(steps, _variances(steps)).T
@@ -70,10 +83,9 @@ def row_errors(plane: Array) -> RowErrors:
     return RowErrors(gain, offset * span * np.sqrt(gain) + middle * (1 - gain))
 
 
-def _steps(sample: Array, lowest: float, highest: float) -> _Steps:
+def _steps(sample: Array, telling: Array) -> _Steps:
     difference, level = sample[1:] - sample[:-1], (sample[1:] + sample[:-1]) / 2
-    unclipped = (sample > lowest) & (sample < highest)
-    usable = np.where(unclipped[1:] & unclipped[:-1], np.float32(1), np.float32(1e-3))
+    usable = np.where(telling[1:] & telling[:-1], np.float32(1), np.float32(1e-3))
     # Stripes leave the differences along a row alone, so those tell where the ground is smooth.
     roughness = cv2.blur(np.diff(difference, axis=1, append=difference[:, -1:]) ** 2, (5, 3)) / 2
     roughness += np.float32(FLOOR**2)

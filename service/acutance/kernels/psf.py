@@ -67,6 +67,12 @@ def power(spectrum: Array) -> Array:
     return np.square(spectrum.real) + np.square(spectrum.imag)
 
 
+def central_weights(spectrum: Array, grid: Grid, size: int) -> Array:
+    """The size×size weights round the origin of the plane that has this spectrum, which is overwritten."""
+    offsets = np.arange(size) - size // 2
+    return fourier.inverse(spectrum, grid[1])[offsets[:, None] % grid[0], offsets % grid[1]]
+
+
 def laplacian(u: Array, v: Array) -> Array:
     """|P|, the gain of the 4-neighbour Laplacian: 0 at zero frequency, and 8 for a chessboard."""
     return 4 * np.sin(np.pi * u) ** 2 + 4 * np.sin(np.pi * v) ** 2

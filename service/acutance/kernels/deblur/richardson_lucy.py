@@ -8,16 +8,17 @@ import numpy as np
 
 from acutance.image import Array
 from acutance.kernels import fourier, parallel
-from acutance.kernels.borders import Margins, pad
+from acutance.kernels.borders import pad
 from acutance.kernels.chain import Chain
 from acutance.kernels.correlation_routes import Correlation
 from acutance.kernels.filters import FLOAT32
 from acutance.kernels.fourier import Grid
-from acutance.kernels.psf import MatrixPsf, Psf
+from acutance.kernels.psf import MatrixPsf, Psf, central_weights
 
 Convolution: TypeAlias = Callable[[Array], Array]
 
 _FFT_NANOSECONDS = 9
+_PSF_GAINS = (0.1, 10)
 _LEAST_EVIDENCE = np.float32(0.3)
 """Scenery that sheds less of its light than this into the frame is updated more slowly, or it would follow noise."""
 
@@ -27,67 +28,104 @@ def _direct(matrix: Array) -> Convolution:
     return lambda pixels: Chain(pixels).then(step).compute()
 
 
-def _blur_and_adjoint(psf: Psf, shape: Grid, wraps: bool) -> tuple[Convolution, Convolution, Grid]:
-    """Convolution with the PSF and with its mirror image, both wrapping round, and the grid that they work on."""
-    if isinstance(psf, MatrixPsf) and Correlation(psf.values).nanoseconds < _FFT_NANOSECONDS:
-        odd = np.pad(psf.values, [(0, 1 - side % 2) for side in psf.values.shape])
-        grid = shape if wraps else (shape[0] + 2 * psf.reach[0], shape[1] + 2 * psf.reach[1])
-        return _direct(odd[::-1, ::-1]), _direct(odd), grid
-    grid = fourier.padded_grid(shape, psf.reach, "wrap" if wraps else "reflect")
+def _through_spectra(psf: Psf, grid: Grid) -> tuple[Convolution, Convolution]:
+    """Convolution with the PSF, and with its mirror image."""
     transfer = psf.transfer(grid)
-
-    def through(transfer: Array) -> Convolution:
-        return lambda pixels: fourier.filtered(pixels, transfer, grid, "wrap")
-
-    return through(transfer), through(transfer.conj()), grid
-
-
-def darkest(pixels: Array) -> np.float32:
-    """The level that counts as no light: zero, unless some samples are below it."""
-    return min(pixels.min(), np.float32(0))
+    mirrored = transfer.conj()
+    return (
+        lambda pixels: fourier.filtered(pixels, transfer, grid, "wrap"),
+        lambda pixels: fourier.filtered(pixels, mirrored, grid, "wrap"),
+    )
 
 
-def richardson_lucy(pixels: Array, psf: Psf, iterations: int, wraps: bool) -> Array:
-    """Restore (rows, columns, channels) float32 pixels. The PSF has no negative weight."""
-    rows, columns = pixels.shape[:2]
-    blur, adjoint, grid = _blur_and_adjoint(psf, (rows, columns), wraps)
-    margins = fourier.centred((rows, columns), grid)
-    frame = np.s_[margins.top : margins.top + rows, margins.left : margins.left + columns]
-    black = darkest(pixels)
-    seen = pixels - black if black else pixels
-    faintest = np.float32(max(1e-7 * float(seen.max()), 1e-30))
-    evidence = None if wraps else _evidence(adjoint, (rows, columns), margins)
-    estimate = pad(seen, margins, "replicate")
+class _Iteration:
+    """The estimate of a scene, on a grid that wraps round and has the picture in its middle."""
 
-    def excess(blurred: Array) -> Array:
-        """In place: seen/blurred − 1 inside the frame, and 0 outside."""
+    def __init__(self, pixels: Array, grid: Grid) -> None:
+        self._shape, self._grid = (pixels.shape[0], pixels.shape[1]), grid
+        self._margins = top, bottom, left, right = fourier.centred(self._shape, grid)
+        self._frame = np.s_[top : grid[0] - bottom, left : grid[1] - right]
+        self._black = min(pixels.min(), np.float32(0))
+        self._seen = pixels - self._black if self._black else pixels
+        self._faintest = np.float32(max(1e-7 * float(self._seen.max()), 1e-30))
+        self.scene = pad(self._seen, self._margins, "replicate")
+
+    def evidence(self, adjoint: Convolution) -> Array | None:
+        """The share of each pixel's light that lands inside the frame, or None if all of it does."""
+        if self._grid == self._shape:
+            return None
+        shares = adjoint(pad(np.ones((*self._shape, 1), np.float32), self._margins, "zero"))
+        return np.maximum(shares, _LEAST_EVIDENCE, out=shares)
+
+    def excess(self, blur: Convolution) -> Array:
+        """The picture over the blurred scene, less 1; and 0 outside the frame."""
+        blurred = blur(self.scene)
 
         def fill(band: slice) -> None:
-            part = blurred[frame][band]
-            np.divide(seen[band], np.maximum(part, faintest, out=part), out=part)
+            part = blurred[self._frame][band]
+            np.divide(self._seen[band], np.maximum(part, self._faintest, out=part), out=part)
             part -= 1
 
-        parallel.each(fill, fourier.row_bands((rows, columns)))
-        blurred[: margins.top] = blurred[margins.top + rows :] = 0
-        blurred[:, : margins.left] = blurred[:, margins.left + columns :] = 0
+        parallel.each(fill, fourier.row_bands(self._shape))
+        rows, columns = self._frame
+        blurred[: rows.start] = blurred[rows.stop :] = blurred[:, : columns.start] = blurred[:, columns.stop :] = 0
         return blurred
 
-    def update(correction: Array) -> None:
+    def update(self, correction: Array, evidence: Array | None) -> None:
         def fill(band: slice) -> None:
             part = correction[band]
             if evidence is not None:
                 part /= evidence[band]
             part += 1
-            estimate[band] *= np.maximum(part, 0, out=part)
+            self.scene[band] *= np.maximum(part, 0, out=part)
 
-        parallel.each(fill, fourier.row_bands(grid))
+        parallel.each(fill, fourier.row_bands(self._grid))
 
+    def light(self) -> float:
+        """The sum of the picture, which every update keeps."""
+        return float(self._seen.sum(dtype=np.float64))
+
+    def picture(self) -> Array:
+        return self.scene[self._frame] + self._black
+
+
+def richardson_lucy(pixels: Array, psf: Psf, iterations: int, wraps: bool) -> Array:
+    """Restore (rows, columns, channels) float32 pixels. The PSF has no negative weight."""
+    rows, columns = pixels.shape[:2]
+    if isinstance(psf, MatrixPsf) and Correlation(psf.values).nanoseconds < _FFT_NANOSECONDS:
+        odd = np.pad(psf.values, [(0, 1 - side % 2) for side in psf.values.shape])
+        grid = (rows, columns) if wraps else (rows + 2 * psf.reach[0], columns + 2 * psf.reach[1])
+        blur, adjoint = _direct(odd[::-1, ::-1]), _direct(odd)
+    else:
+        grid = fourier.padded_grid((rows, columns), psf.reach, "wrap" if wraps else "reflect")
+        blur, adjoint = _through_spectra(psf, grid)
+    iteration = _Iteration(pixels, grid)
+    evidence = iteration.evidence(adjoint)
     for _ in range(iterations):
-        update(adjoint(excess(blur(estimate))))
-    return estimate[frame] + black
+        iteration.update(adjoint(iteration.excess(blur)), evidence)
+    return iteration.picture()
 
 
-def _evidence(adjoint: Convolution, shape: Grid, margins: Margins) -> Array:
-    """The share of each pixel's light that lands inside the frame."""
-    shares = adjoint(pad(np.ones((*shape, 1), np.float32), margins, "zero"))
-    return np.maximum(shares, _LEAST_EVIDENCE, out=shares)
+def blind_richardson_lucy(pixels: Array, weights: Array, iterations: int, wraps: bool) -> tuple[Array, Array]:
+    """The restored pixels and their square PSF, each updated in turn with the other held (Fish et al., 1995)."""
+    grid = fourier.padded_grid(pixels.shape[:2], MatrixPsf(weights).reach, "wrap" if wraps else "reflect")
+    iteration = _Iteration(pixels, grid)
+    blur, adjoint = _through_spectra(MatrixPsf(weights), grid)
+    evidence, light = iteration.evidence(adjoint), iteration.light()
+    for _ in range(iterations):
+        iteration.update(adjoint(iteration.excess(blur)), evidence)
+        if light > 0:
+            change = _correlation(iteration.excess(blur), iteration.scene, len(weights)) / light
+            weights = weights * np.clip(1 + change, *_PSF_GAINS)
+            weights /= weights.sum()
+            blur, adjoint = _through_spectra(MatrixPsf(weights), grid)
+    return iteration.picture(), weights
+
+
+def _correlation(excess: Array, scene: Array, size: int) -> Array:
+    """Σ excess(p)·scene(p − offset) over all channels, for size×size offsets."""
+    spectrum = np.zeros(fourier.spectrum_shape(scene.shape[:2]), np.complex64)
+    for channel in range(scene.shape[2]):
+        mirrored = fourier.forward(scene[..., channel])
+        spectrum += fourier.multiply(fourier.forward(excess[..., channel]), np.conj(mirrored, out=mirrored))
+    return central_weights(spectrum, scene.shape[:2], size)

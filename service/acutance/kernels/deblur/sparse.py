@@ -14,6 +14,7 @@ import numpy as np
 from acutance.image import Array
 from acutance.kernels import fourier, parallel
 from acutance.kernels.borders import source_indexes
+from acutance.kernels.deblur.gradients import gradients, gradients_adjoint
 from acutance.kernels.deblur.outside import faded, roomy_grid
 from acutance.kernels.deblur.patch_shrinkage import shrink_patches
 from acutance.kernels.fourier import Grid
@@ -65,26 +66,6 @@ def _shrink_gradients(held_x: Array, held_y: Array, dx: Array, dy: Array, thresh
         held_x[index], held_y[index] = x, y
         reflected = one - (threshold + threshold) / max(np.sqrt(x * x + y * y), threshold)
         dx[index], dy[index] = reflected * x, reflected * y
-
-
-def gradients(plane: Array, out: Array) -> Array:
-    """Forward differences across and down, wrapping round, into (2, rows, columns)."""
-    np.subtract(plane.reshape(-1)[1:], plane.reshape(-1)[:-1], out=out[0].reshape(-1)[:-1])
-    np.subtract(plane[:, 0], plane[:, -1], out=out[0, :, -1])
-    np.subtract(plane[1:], plane[:-1], out=out[1, :-1])
-    np.subtract(plane[0], plane[-1], out=out[1, -1])
-    return out
-
-
-def gradients_adjoint(field: Array, out: Array) -> Array:
-    """The transpose of `gradients`: the negative divergence."""
-    across, down = field
-    np.subtract(across.reshape(-1)[:-1], across.reshape(-1)[1:], out=out.reshape(-1)[1:])
-    np.subtract(across[:, -1], across[:, 0], out=out[:, 0])
-    out -= down
-    out[1:] += down[:-1]
-    out[0] += down[-1]
-    return out
 
 
 class _Solver:

@@ -37,7 +37,9 @@ def in_safe_range(work: Callable[[Array, float], Array], pixels: Array) -> Array
 class PsfOp(Op):
     family = "restoration"
 
-    psf: AnyPsf = param(REQUIRED, "The point spread function: what the blur makes of one point.")
+    psf: AnyPsf = param(
+        REQUIRED, "The point spread function: what the blur makes of one point. A bare list of rows is a `matrix`."
+    )
 
     def result_shape(self, shape: Shape) -> Shape:
         if extent := self.psf.extent():

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, TypeAlias
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from acutance.errors import ParameterError
 from acutance.image import Array, Shape
@@ -201,7 +201,12 @@ class DriftKind(PsfKind):
         return FormulaPsf(response, self.reach(shape))
 
 
+def _bare_matrix(given: Any) -> Any:
+    return {"kind": "matrix", "values": given} if isinstance(given, list | np.ndarray) else given
+
+
 if TYPE_CHECKING:
     AnyPsf: TypeAlias = PsfKind
 else:
-    AnyPsf = tagged_union("kind", GaussianKind, DiskKind, MotionKind, MatrixKind, ImageKind, TurbulenceKind, DriftKind)
+    _KINDS = GaussianKind, DiskKind, MotionKind, MatrixKind, ImageKind, TurbulenceKind, DriftKind
+    AnyPsf = Annotated[tagged_union("kind", *_KINDS), BeforeValidator(_bare_matrix)]

@@ -49,7 +49,7 @@ def test_degenerate_images_give_a_finite_result_or_a_pointed_refusal(step):
         assert np.isfinite(run(pixels, step)).all()
     for shape in [(1, 1), (1, 70), (70, 1), (2, 3, 3), (1, 1, 4)]:
         pixels = np.random.default_rng(0).integers(0, 256, shape, np.uint8)
-        if "psf" in step or step["op"] == "crop":  # These may be larger than the image.
+        if "psf" in step or "psf_size" in step or step["op"] == "crop":  # These may be larger than the image.
             try:
                 result = run(pixels, step)
             except InvalidPipeline:

@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 
@@ -16,6 +17,12 @@ def test_the_stored_document_is_current(document):
     stored = json.loads((ROOT / "openapi/openapi.json").read_text(encoding="utf-8"))
     is_current = stored | {"servers": [{"url": "/"}]} == document
     assert is_current, "Run `make generated`."
+
+
+def test_every_reference_leads_somewhere(document):
+    references = set(re.findall(r'"#/components/(\w+)/([^"]+)"', json.dumps(document)))
+    assert references
+    assert not [name for kind, name in references if name not in document["components"][kind]]
 
 
 def test_every_field_has_a_description_and_an_example(document):

@@ -11,7 +11,7 @@ from acutance.pipeline.report import Report
 
 Json: TypeAlias = dict[str, Any]
 
-NAMED_TYPES: dict[str, Any] = {}
+NAMED_TYPES: dict[str, Any] = {"Problem": Problem}
 """Every type that the document refers to."""
 
 BINARY: Json = {"type": "string", "format": "binary"}

@@ -1,13 +1,13 @@
 """Takes a known pattern out of an image in which the pattern drove some samples to the end of the range."""
 
 from collections.abc import Callable
-from itertools import product
 
 import cv2
 import numpy as np
 
 from acutance.image import Array
 from acutance.kernels import parallel
+from acutance.kernels.tiling import Tile, tiles
 
 TILE, MARGIN = 256, 16
 SMOOTHING_ROUNDS = 6
@@ -26,16 +26,12 @@ def subtract_pattern(plane: Array, pattern: Callable[[slice, slice], Array]) -> 
     )
     result = np.empty(plane.shape, np.float32)
 
-    def fill(tile: tuple[tuple[int, int], tuple[int, int]]) -> None:
-        rows, columns = (slice(max(start - MARGIN, 0), stop + MARGIN) for start, stop in tile)
-        given, added = plane[rows, columns], pattern(rows, columns)
+    def fill(tile: Tile) -> None:
+        given, added = plane[tile.outer], pattern(*tile.outer)
         values = _smoothed(given - added, (given == top) & (added > 0), (given == bottom) & (added < 0))
-        (y, y_stop), (x, x_stop) = tile
-        result[y:y_stop, x:x_stop] = values[
-            y - rows.start : y_stop - rows.start, x - columns.start : x_stop - columns.start
-        ]
+        result[tile.core] = values[tile.inner]
 
-    parallel.each(fill, list(product(*(parallel.spans(length, TILE) for length in plane.shape))))
+    parallel.each(fill, tiles(plane.shape[0], plane.shape[1], TILE, MARGIN))
     return result
 
 

@@ -1,0 +1,1 @@
+"""How well restoration works. Each module runs by itself, on a data folder given as its argument."""

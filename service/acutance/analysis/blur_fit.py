@@ -1,7 +1,7 @@
 """Fits a blurred photo's power spectrum: P = scene·|H|² + noise.
 
-The scene's power falls as a power of the frequency, by a factor that varies gently with direction. The noise is white.
-H is one of a few families with one to three parameters.
+The scene's power falls as a power of the frequency, by a factor that varies gently with direction. The noise is white,
+or falls slowly, as JPEG's does. H is one of a few families with one to three parameters.
 """
 
 from collections.abc import Callable, Sequence
@@ -16,8 +16,8 @@ from acutance.image import Array
 TILE = 128
 MOST_TILES = 48
 USUAL_SLOPE = -2.6
-PRIOR_WEIGHTS = np.array([0, 0.01, 0.01, 0.01, 0.003, 0.003, 0])
-"""How firmly the scene is held to the usual slope, and to the same power in every direction."""
+PRIOR_WEIGHTS = np.array([0, 0.01, 0.01, 0.01, 0.003, 0.003, 0, 0.01])
+"""How firmly the scene is held to the usual slope, and to the same power in every direction, and the noise to white."""
 OUTLYING = 1.0
 """Where the log power misses the model by this much, as at a texture's peak, it counts half."""
 DAMPING = 2e-3
@@ -68,7 +68,7 @@ class Fit(NamedTuple):
     blur: Array
     """The family's parameters."""
     scene: Array
-    """The weights of the scene's terms, and last the log of the noise's power."""
+    """The weights of the scene's terms, then the noise's log power and its slope."""
     misfit: float
 
 
@@ -88,9 +88,10 @@ class PowerSpectrum:
         self._weights = (1 / (radius + 4) / np.sum(1 / (radius + 4))).astype(np.float32)
         directions = [wave(turns * angle) for turns in (2, 4) for wave in (np.cos, np.sin)]
         self._terms = np.array([np.ones_like(radius), np.log(radius / (0.06 * side)), *directions], np.float32)
-        self._usual = np.array([0, USUAL_SLOPE, 0, 0, 0, 0, 0])
+        self._noise_terms = np.array([np.ones_like(radius), np.log(radius / (0.35 * side))], np.float32)
+        self._usual = np.array([0, USUAL_SLOPE, 0, 0, 0, 0, 0, 0])
         level = np.mean((self._observed - USUAL_SLOPE * self._terms[1])[radius < 5])
-        self._first_scene = np.array([level, USUAL_SLOPE, 0, 0, 0, 0, np.quantile(self._observed, 0.1) - 0.5])
+        self._first_scene = np.array([level, USUAL_SLOPE, 0, 0, 0, 0, np.quantile(self._observed, 0.1) - 0.5, 0])
 
     def cepstrum(self) -> Array:
         """The transform of the log power less its trend, centred. The zeros of H make a pit at the blur's extent."""
@@ -114,8 +115,12 @@ class PowerSpectrum:
         best, step = Fit(values[count:], scene, np.inf), np.zeros(len(values))
         for index in range(rounds + 1):
             trial = values + step
-            scene_power = np.exp(np.clip(trial[: count - 1].astype(np.float32) @ self._terms, -60, 30))
-            gains, noise = self._gains(family, trial[count:]), np.float32(np.exp(np.clip(trial[count - 1], -40, 30)))
+            weights = trial[:count].astype(np.float32)
+            scene_power = np.exp(np.clip(weights[:-2] @ self._terms, -60, 30))
+            gains, noise = (
+                self._gains(family, trial[count:]),
+                np.exp(np.clip(weights[-2:] @ self._noise_terms, -40, 30)),
+            )
             power = scene_power * gains + noise
             misses = self._observed - np.log(power)
             strayed = np.r_[trial[:count] - self._usual, trial[count:]]
@@ -129,7 +134,11 @@ class PowerSpectrum:
             share = scene_power / power
             nudged = [self._gains(family, best.blur + nudge) for nudge in 0.03 * np.eye(len(blur))]
             slopes = np.vstack(
-                [self._terms * (share * gains), noise / power, *[share * (g - gains) / 0.03 for g in nudged]]
+                [
+                    self._terms * (share * gains),
+                    self._noise_terms * (noise / power),
+                    *[share * (g - gains) / 0.03 for g in nudged],
+                ]
             )
             weighted = slopes * (self._weights / (1 + (misses / OUTLYING) ** 2))
             step = np.linalg.solve(

@@ -1,0 +1,180 @@
+"""Looks for each kind of damage, in the order in which it must be repaired.
+
+One fault hides or mimics the next: specks pass for noise, and a dead row for stripes. So whatever is found is first
+mended on a small part of the image, and the search goes on in that part.
+"""
+
+import math
+from dataclasses import dataclass, field
+from typing import get_args
+
+import cv2
+import numpy as np
+
+from acutance.analysis.impulses import find_impulses, without_impulses
+from acutance.analysis.lines import Direction, as_rows, dead_lines, stripe_strength
+from acutance.analysis.noise import estimate_noise, read_noise
+from acutance.analysis.peaks import Peak, find_peaks, remove_waves
+from acutance.image import Array, Image
+from acutance.kernels.filters import merge_channels, split_channels
+from acutance.kernels.inpainting import inpaint
+from acutance.kernels.line_fill import fill_rows
+from acutance.kernels.luma import luma
+
+DIRECTIONS: tuple[Direction, ...] = get_args(Direction)
+
+_PART_SAMPLES = 450_000
+_MOSAIC_RUN = 64
+_SMALLEST_SIDE = 16
+"""In a smaller image, detail and damage cannot be told apart."""
+
+# The least damage that is worth a repair, as shares of the range of levels or of the samples.
+_LEAST_NOISE = 0.016
+_LEAST_STRIPES = 0.006
+_LEAST_IMPULSES = 3e-4
+_LEAST_IMPULSE_COUNT = 5
+_MOST_COLOURING = 1.4
+
+
+@dataclass
+class Damage:
+    """What is worth repairing. Only `noise_sigma` is also given where it is not."""
+
+    part: Array
+    """The image, or its middle with the damage other than noise and stripes mended."""
+    dead_lines: dict[Direction, list[int]] = field(default_factory=dict)
+    impulse_density: float = 0.0
+    lines_under_impulses: list[Direction] = field(default_factory=list)
+    """The directions of dead lines that only show once the impulses are gone."""
+    peaks: list[Peak] = field(default_factory=list)
+    stripes: dict[Direction, float] = field(default_factory=dict)
+    noise_sigma: float = 0.0
+    is_noisy: bool = False
+
+
+def find_damage(image: Image) -> Damage:
+    damage = Damage(image.pixels)
+    if min(image.pixels.shape[:2]) < _SMALLEST_SIDE:
+        damage.noise_sigma = estimate_noise(image.pixels)
+        return damage
+    _find_dead_lines(damage, image.pixels)
+    rebuilt = _find_impulses(damage, image)
+    grey = luma(damage.part)[..., 0]
+    scale = _level_range(grey, image)
+
+    damage.peaks = find_peaks(grey, quick=True)
+    if damage.peaks:
+        frequencies = np.array(damage.peaks)[:, :2]
+        planes = split_channels(_middle_of(damage.part))
+        damage.part = merge_channels([remove_waves(plane, frequencies) for plane in planes])
+        grey = luma(damage.part)[..., 0]
+
+    strengths = {direction: stripe_strength(grey, direction) for direction in DIRECTIONS}
+    damage.stripes = {direction: found for direction, found in strengths.items() if found > _LEAST_STRIPES * scale}
+
+    # Dead lines spoil few blocks, and the whole image is a better witness than its middle.
+    noise = read_noise(damage.part if damage.impulse_density or damage.peaks else image.pixels)
+    damage.noise_sigma = noise.sigma if rebuilt is None else noise.sigma / _noise_left_by_rebuilding(rebuilt)
+    is_white = noise.colouring <= _MOST_COLOURING or bool(damage.stripes or damage.impulse_density)
+    damage.is_noisy = is_white and noise.sigma > _LEAST_NOISE * scale
+    return damage
+
+
+def _find_dead_lines(damage: Damage, pixels: Array) -> None:
+    damage.dead_lines = _dead_lines_in(pixels)
+    if damage.dead_lines:
+        damage.part = _middle_of(pixels)
+        _mend_lines(damage.part, damage.dead_lines, _middle(pixels))
+
+
+def _dead_lines_in(pixels: Array) -> dict[Direction, list[int]]:
+    planes = np.moveaxis(pixels, 2, 0)
+    found = {way: {line for plane in planes for line in dead_lines(plane, way, cautious=True)} for way in DIRECTIONS}
+    return {direction: sorted(lines) for direction, lines in found.items() if lines}
+
+
+def _mend_lines(part: Array, lines: dict[Direction, list[int]], window: tuple[slice, slice]) -> None:
+    """Rebuild those of an image's lines that cross `part`, which is its `window`."""
+    for direction, numbers in lines.items():
+        span = window[DIRECTIONS.index(direction)]
+        dead = np.isin(np.arange(span.start, span.stop), numbers)
+        if dead.any() and not dead.all():
+            for plane in np.moveaxis(part, 2, 0):
+                fill_rows(as_rows(plane, direction), dead)
+
+
+def _find_impulses(damage: Damage, image: Image) -> Array | None:
+    """If there are any, the mask of the samples of `damage.part` that were rebuilt."""
+    sample = _mosaic(image.pixels)
+    impulses = find_impulses(sample, image.white)
+    density = impulses.pepper + impulses.salt
+    least = max(_LEAST_IMPULSES * sample.size, _LEAST_IMPULSE_COUNT)
+    if density * sample.size < least:
+        return None
+    mended, rebuilt = without_impulses(sample, impulses)
+    changed = mended != sample
+    # The tails of other noise are clipped to black and white too, but lie within its reach of the local level.
+    reach = max(4 * estimate_noise(mended), 0.15 * (impulses.bright - impulses.dark))
+    local = cv2.blur(mended, (3, 3)).reshape(sample.shape)
+    standing_out = np.count_nonzero(np.abs(sample[changed].astype(float) - local[changed]) > reach)
+    if standing_out < max(least, 0.1 * np.count_nonzero(changed)) or _is_halftone(
+        mended, impulses.dark, impulses.bright
+    ):
+        return None
+    damage.impulse_density = density
+    if sample is not image.pixels or damage.dead_lines:
+        mended, rebuilt = without_impulses(_middle_of(damage.part), impulses)
+    lines = _dead_lines_in(mended)
+    _mend_lines(mended, lines, _middle(mended))
+    damage.part, damage.lines_under_impulses = mended, list(lines)
+    return rebuilt
+
+
+def _is_halftone(mended: Array, dark: float, bright: float) -> bool:
+    """Whether the image is made of black and white dots, so that the lone ones are its lightest and darkest tones."""
+    return bool(np.mean(np.abs(np.diff(mended.astype(float), axis=1)) >= bright - dark) > 0.25)
+
+
+def _noise_left_by_rebuilding(rebuilt: Array) -> float:
+    """Rebuilt samples are smoother than those round them. This is the sigma that noise of 1 then seems to have."""
+    holes = np.ascontiguousarray(rebuilt[:128, :128])
+    noise = np.random.default_rng(0).standard_normal(holes.shape, np.float32)
+    before = estimate_noise(noise)
+    inpaint(noise, holes)
+    return max(estimate_noise(noise) / before, 0.1)
+
+
+def _level_range(grey: Array, image: Image) -> float:
+    """White, unless the levels are plainly on another scale, as 12-bit data in a 16-bit file are."""
+    step = math.isqrt(grey.size // 50_000) | 1
+    low, high = np.quantile(grey[::step, ::step].astype(float), [0.001, 0.999])
+    plausible = image.depth == "uint8" or image.white / 8 < high - low < 2 * image.white
+    return image.white if plausible else float(high - low)
+
+
+def _part_sides(pixels: Array) -> tuple[int, int]:
+    rows, columns, channels = pixels.shape
+    area = _PART_SAMPLES // channels
+    part_rows = min(rows, max(math.isqrt(area), area // columns))
+    return part_rows, min(columns, area // part_rows)
+
+
+def _middle(pixels: Array) -> tuple[slice, slice]:
+    (rows, columns, _), (down, across) = pixels.shape, _part_sides(pixels)
+    return slice((rows - down) // 2, (rows + down) // 2), slice((columns - across) // 2, (columns + across) // 2)
+
+
+def _middle_of(pixels: Array) -> Array:
+    return pixels[_middle(pixels)].astype(np.float32)
+
+
+def _mosaic(pixels: Array) -> Array:
+    """Squares from all over a large image, side by side; a small image itself."""
+    sides = _part_sides(pixels)
+    if sides == pixels.shape[:2]:
+        return pixels
+    picks = []
+    for side, length in zip(sides, pixels.shape, strict=False):
+        starts = np.linspace(0, length - _MOSAIC_RUN, side // _MOSAIC_RUN).astype(int)
+        picks.append(np.arange(length) if side == length else np.add.outer(starts, np.arange(_MOSAIC_RUN)).ravel())
+    return pixels.take(picks[0], axis=0).take(picks[1], axis=1)

@@ -1,0 +1,82 @@
+"""Puts what was measured into plain words, each with the step that answers it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Literal, TypeAlias
+
+from acutance.analysis.damage import Damage
+from acutance.analysis.lines import Direction
+
+Code: TypeAlias = Literal[
+    "dead_lines", "impulse_noise", "periodic_interference", "stripes", "gaussian_noise", "blur", "uneven_lighting",
+    "low_contrast",
+]  # fmt: skip
+
+_LOW_CONTRAST = 0.35
+_UNEVEN_LIGHTING = 0.3
+_LINES_NAMED = 8
+_NOUNS: dict[Direction, str] = {"horizontal": "row", "vertical": "column"}
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One thing that is wrong with the image."""
+
+    code: Code
+    detail: str
+    """What was found, in plain words."""
+    step: dict[str, Any]
+    """The pipeline step that answers it."""
+    repair: bool
+    """True for damage, which `auto_restore` mends. False for what it leaves to the caller's choice."""
+
+
+def damage_findings(damage: Damage) -> Iterator[Finding]:
+    """In the order in which to repair them."""
+    for direction, lines in damage.dead_lines.items():
+        step = {"op": "repair_lines", "direction": direction, "lines": lines}
+        yield Finding("dead_lines", _describe_lines(_NOUNS[direction], lines), step, repair=True)
+    if damage.impulse_density:
+        detail = (
+            f"About {100 * damage.impulse_density:.2g}% of the samples are black or white specks (salt and pepper)."
+        )
+        yield Finding("impulse_noise", detail, {"op": "remove_impulses"}, repair=True)
+    for direction in damage.lines_under_impulses:
+        detail = f"Under the specks, some {_NOUNS[direction]}s are dead or saturated."
+        yield Finding("dead_lines", detail, {"op": "repair_lines", "direction": direction}, repair=True)
+    if damage.peaks:
+        u, v, amplitude = damage.peaks[0]
+        detail = (
+            f"A regular pattern lies over the picture (periodic interference). Its strongest wave repeats every "
+            f"{1 / abs(complex(u, v)):.3g} pixels, with an amplitude of {_levels(amplitude)}."
+        )
+        yield Finding("periodic_interference", detail, {"op": "notch"}, repair=True)
+    for direction, strength in damage.stripes.items():
+        detail = (
+            f"There are {direction} stripes: {_NOUNS[direction]}s are off in brightness by about {_levels(strength)}."
+        )
+        yield Finding("stripes", detail, {"op": "destripe", "direction": direction}, repair=True)
+    if damage.is_noisy:
+        detail = f"The picture is grainy: it has random noise with a sigma of about {_levels(damage.noise_sigma)}."
+        yield Finding("gaussian_noise", detail, {"op": "denoise"}, repair=True)
+
+
+def taste_findings(contrast: float, falloff: float) -> Iterator[Finding]:
+    if falloff > _UNEVEN_LIGHTING:
+        detail = f"The lighting is uneven: the dimmest part is {falloff:.0%} darker than the brightest."
+        step = {"op": "homomorphic", "cutoff": 3, "units": "cycles_per_image", "low_gain": 0, "high_gain": 1}
+        yield Finding("uneven_lighting", detail, step | {"channels": "luma"}, repair=False)
+    if 0 < contrast < _LOW_CONTRAST:
+        detail = f"The contrast is low: nearly all levels lie within {100 * contrast:.2g}% of the range."
+        yield Finding("low_contrast", detail, {"op": "stretch", "saturate": 0.005}, repair=False)
+
+
+def _describe_lines(noun: str, lines: list[int]) -> str:
+    if len(lines) == 1:
+        return f"{noun.capitalize()} {lines[0]} is dead or saturated."
+    named = ", ".join(map(str, lines[:_LINES_NAMED])) + (" and more" if len(lines) > _LINES_NAMED else "")
+    return f"{len(lines)} {noun}s are dead or saturated: {named}."
+
+
+def _levels(value: float) -> str:
+    return f"{float(f'{value:.3g}'):g} levels"

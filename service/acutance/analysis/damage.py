@@ -18,7 +18,7 @@ from acutance.analysis.peaks import Peak, find_peaks, remove_waves
 from acutance.image import Array, Image
 from acutance.kernels.filters import merge_channels, split_channels
 from acutance.kernels.inpainting import inpaint
-from acutance.kernels.line_fill import fill_rows
+from acutance.kernels.line_fill import rebuilt_rows
 from acutance.kernels.luma import luma
 
 DIRECTIONS: tuple[Direction, ...] = get_args(Direction)
@@ -100,7 +100,8 @@ def _mend_lines(part: Array, lines: dict[Direction, list[int]], window: tuple[sl
         dead = np.isin(np.arange(span.start, span.stop), numbers)
         if dead.any() and not dead.all():
             for plane in np.moveaxis(part, 2, 0):
-                fill_rows(as_rows(plane, direction), dead)
+                rows = as_rows(plane, direction)
+                rows[dead] = rebuilt_rows(rows, dead)
 
 
 def _find_impulses(damage: Damage, image: Image) -> Array | None:

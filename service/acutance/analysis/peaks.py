@@ -1,6 +1,7 @@
 """Finds periodic interference: sharp spectral peaks whose wave lies over the whole frame."""
 
 from collections.abc import Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import cv2
@@ -8,7 +9,7 @@ import numpy as np
 
 from acutance.analysis.waves import PixelPairs, Waves
 from acutance.image import Array
-from acutance.kernels import fourier
+from acutance.kernels import fourier, parallel
 from acutance.kernels.clipping import subtract_pattern
 
 SEARCH_SIDE = 1024
@@ -24,12 +25,15 @@ RIDGE_PROMINENCE = 10
 FAINTEST = 0.006
 """The least amplitude, as a share of the image's range: a level and a half in 255."""
 SIGNIFICANCE = 6
+"""The least amplitude, in standard errors."""
 AGREEMENT = 0.7
 """The least amplitude on smooth ground, as a share of the amplitude in the spectrum."""
 COVERAGE = 0.75
+"""The least share of the frame that a wave lies over."""
 MOSTLY_FLAT = 0.65
 """With more than this share of equal neighbours there is no wave, for even clipping flattens only half of one."""
 MOST_UNMOVED = 0.3
+"""Paper that stays white in the troughs shows that the waves are only the lines printed on it."""
 HARMONICS = 12
 BATCH = 12
 MOST_PEAKS = 48
@@ -88,7 +92,7 @@ def find_peaks(grey: Array, quick: bool = False) -> list[Peak]:
 
 def find_peaks_in_any(planes: Sequence[Array]) -> list[Peak]:
     """The interference in any channel of an image, each wave once."""
-    peaks = sorted((peak for plane in planes for peak in find_peaks(plane)), key=lambda peak: -peak.amplitude)
+    peaks = sorted(chain(*parallel.each(find_peaks, planes)), key=lambda peak: -peak.amplitude)
     bin_size = 1 / np.array(planes[0].shape[::-1])
     distinct: list[Peak] = []
     for peak in peaks:

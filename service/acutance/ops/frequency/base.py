@@ -68,7 +68,7 @@ class FrequencyOp(HasChannels, HasBorder, ArrayOp):
             )
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(8, 20)
+        return Cost(6, 20)
 
 
 def warn_of_unused_order(order: float, shape: str, context: Context) -> None:

@@ -38,7 +38,7 @@ class Homomorphic(FrequencyOp):
         return self
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(12, 28)
+        return Cost(10, 24)
 
     def _response(self, u: Array, v: Array) -> Array:
         return self.high_gain + (self.low_gain - self.high_gain) * gaussian(squared_distance(u, v, self.cutoff))

@@ -117,8 +117,8 @@ class NotchOp(FrequencyOp):
 
     def cost(self, shape: Shape) -> Cost:
         if self.notches == "auto":
-            return Cost(2, 36)
-        return Cost(6 + sum(0.1 if spot.fit else 1 for spot in self.notches), 36)
+            return Cost(2, 24)
+        return Cost(6 + sum(0.1 if spot.fit else 1 for spot in self.notches), 24)
 
     def rejected(self, pixels: Array, context: Context) -> Array:
         """The image without what the notches hold."""
@@ -194,7 +194,7 @@ class OptimumNotch(NotchOp):
         return {"size": max(rows_and_columns(self.size))}
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(super().cost(shape).nanoseconds + 10, 36)
+        return Cost(super().cost(shape).nanoseconds + 10, 24)
 
     def transform(self, pixels: Array, context: Context) -> Array:
         pattern = np.subtract(pixels, self.rejected(pixels, context), dtype=np.float32)

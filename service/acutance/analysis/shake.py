@@ -28,10 +28,11 @@ _NOISE_COST = 4
 """An edge always costs this many times the noise's power, or the cartoon would trace the noise."""
 _CONTRASTS_IN_RANGE = 6.5
 """Scales any picture to an ordinary photo's range of 0 to 1, which the costs assume."""
+_TRUSTED_NOISE = 0.005
 _TIGHTENING = 3
 _RIDGE = 0.05
-_FAINT, _SPECK = 0.02, 0.02
-"""Shares of the PSF's peak and of its sum, below which a weight and an island are dropped."""
+_FAINT, _SPECK = 0.04, 0.02
+"""Shares of the trail's height and of its sum, below which a weight and an island are dropped."""
 _DESCENT_STEPS = 40
 _SAMPLE_SIDE, _SAMPLE_PSFS = 512, 8
 
@@ -59,15 +60,23 @@ def _richest_part(pixels: Array, size: int) -> Array:
     return grey[top : top + rows, left : left + columns]
 
 
+def _grain(plane: Array) -> float:
+    """The noise's deviation, read at half size too, since JPEG and demosaicing leave little at the finest scale."""
+    half = cv2.resize(plane, None, None, 0.5, 0.5, cv2.INTER_AREA) if min(plane.shape) > 1 else plane
+    return max(estimate_noise(plane[..., None]), 2 * estimate_noise(half[..., None]))
+
+
 class _Scale:
     """The picture at one size, on a grid with room for the unseen scenery."""
 
-    def __init__(self, plane: Array, size: int) -> None:
+    def __init__(self, plane: Array, size: int, noise: float) -> None:
         self._plane, self._size = plane, size
         self._frame = np.s_[: plane.shape[0], : plane.shape[1]]
         self._grid = fourier.fast_length(plane.shape[0] + size + 4), fourier.fast_length(plane.shape[1] + size + 4)
         self._whole = faded(plane, self._grid)
         self._roughness = fourier.sampled(laplacian, self._grid)
+        # The cartoon takes up some of the noise, which then votes for no blur, so noisy frequencies count less.
+        self._trust = 1 / (1 + (noise / _TRUSTED_NOISE) ** 2 * self._roughness)
         self._slopes, self._scratch = np.empty((2, *self._grid), np.float32), np.empty(self._grid, np.float32)
 
     def _reblur(self, scene: Array, transfer: Array) -> Array:
@@ -107,8 +116,8 @@ class _Scale:
         self._slopes.fill(0)
         self._slopes[0, :rows, : columns - 1] = np.diff(residual, axis=1)
         self._slopes[1, : rows - 1, :columns] = np.diff(residual, axis=0)
-        edges = power(scene) * self._roughness
-        misfit = fourier.forward(gradients_adjoint(self._slopes, self._scratch)) * scene.conj()
+        edges = power(scene) * self._roughness * self._trust
+        misfit = fourier.forward(gradients_adjoint(self._slopes, self._scratch)) * scene.conj() * self._trust
         autocorrelation = central_weights(edges.astype(np.complex64), self._grid, 2 * self._size - 1)
         target = central_weights(edges * transfer + misfit, self._grid, self._size)
         return _nonnegative_solution(autocorrelation, target, weights)
@@ -135,7 +144,9 @@ def _nonnegative_solution(autocorrelation: Array, target: Array, start: Array) -
 
 def _tidied(weights: Array) -> Array:
     """Without faint weights and specks, and moved by whole pixels to the middle."""
-    weights = np.where(weights > _FAINT * weights.max(), weights, 0)
+    # A hand that rests at one point leaves a peak far above the rest of its trail, so the peak is no yardstick.
+    trail = np.sort(weights, axis=None)[-(len(weights) // 3)]
+    weights = np.where(weights > _FAINT * trail, weights, 0)
     labels = cv2.connectedComponents((weights > 0).astype(np.uint8))[1]
     masses = np.bincount(labels.ravel(), weights.ravel())
     weights *= (masses >= min(_SPECK * masses.sum(), masses.max()))[labels]
@@ -163,14 +174,14 @@ def estimate_psf(pixels: Array, size: int, rounds: int) -> Array | None:
     if np.ptp(part) == 0 or contrast == 0:
         return None
     part /= np.float32(contrast)
-    noise = estimate_noise(part[..., None])
+    noise, coarse_noise = estimate_noise(part[..., None]), _grain(part)
     coarsest = max(0, int(math.log(size / _COARSEST_SIZE, _ZOOM)))
     weights = None
     for level in range(coarsest, -1, -1):
         scale = _ZOOM**-level
         side = math.ceil(size * scale) | 1
         weights = gaussian(1, side, side).astype(np.float32) if weights is None else _enlarged(weights, side)
-        solver = _Scale(cv2.resize(part, None, None, scale, scale, cv2.INTER_AREA), side)
+        solver = _Scale(cv2.resize(part, None, None, scale, scale, cv2.INTER_AREA), side, coarse_noise * scale)
         least_cost = _EDGE_COSTS[1] * (_EDGE_COSTS[0] / _EDGE_COSTS[1]) ** (level / max(coarsest, 1))
         for factor in np.geomspace(1, _FIRST_ROUND_FACTOR, rounds)[::-1]:
             weights = solver.improved(weights, max(float(least_cost * factor), _NOISE_COST * (noise * scale) ** 2))

@@ -19,6 +19,8 @@ from acutance.ops.deblurring.psf import check_fit
 from acutance.ops.params import param
 
 _ROUNDS = {"sparse": 20, "richardson_lucy": 30}
+_CAUTION = 2
+"""A PSF that was fitted to the picture hides its own errors from the picture's spectrum."""
 _MOST_RIM_WEIGHT = 0.05
 _LEAST_SIDES_A_PSF = 3
 
@@ -88,7 +90,8 @@ class BlindDeconvolve(HasOutside, HasChannels, ArrayOp):
         if self.method == "sparse":
             # Rounded as it is reported, so that `deconvolve` with the reported PSF gives the same pixels.
             weights = weights.round(7)
-            result = sparse_restoration(pixels, MatrixPsf(weights / weights.sum()), self.strength, unit, context)
+            psf = MatrixPsf(weights / weights.sum())
+            result = sparse_restoration(pixels, psf, self.strength, unit, context, _CAUTION)
         else:
             result, weights = blind_richardson_lucy(pixels, weights, self._rounds, context.border == "wrap")
             context.resolve(strength=None)

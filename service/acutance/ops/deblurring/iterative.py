@@ -27,12 +27,14 @@ STRENGTH_DESCRIPTION = (
 )
 
 
-def sparse_restoration(pixels: Array, psf: Psf, strength: float | Auto, unit: float, context: Context) -> Array:
-    """Deconvolve with the sparse priors, and report what "auto" came to."""
+def sparse_restoration(
+    pixels: Array, psf: Psf, strength: float | Auto, unit: float, context: Context, caution: float = 1
+) -> Array:
+    """Deconvolve with the sparse priors. An "auto" strength is multiplied by `caution`, and reported."""
     scene = fit_scene(pixels, psf)
     gradient = scene.gradient_size()
     if strength == "auto":
-        strength = significant(min(max(scene.misfit**2 / gradient / scene.span, _WEAKEST), _STRONGEST))
+        strength = significant(min(max(caution * scene.misfit**2 / gradient / scene.span, _WEAKEST), _STRONGEST))
         context.resolve(strength=strength)
         context.estimate(noise_sigma=significant(scene.noise_sigma * unit))
     prior = Prior(math.sqrt(strength * scene.span * gradient), gradient)

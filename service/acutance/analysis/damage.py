@@ -11,9 +11,10 @@ from typing import get_args
 import cv2
 import numpy as np
 
-from acutance.analysis.impulses import find_impulses, without_impulses
+from acutance.analysis.blur import Blur, estimate_blur
+from acutance.analysis.impulses import Impulses, find_impulses, without_impulses
 from acutance.analysis.lines import Direction, as_rows, dead_lines, stripe_strength
-from acutance.analysis.noise import estimate_noise, read_noise
+from acutance.analysis.noise import NoiseReading, estimate_noise, read_noise
 from acutance.analysis.peaks import Peak, find_peaks, remove_waves
 from acutance.image import Array, Image
 from acutance.kernels.filters import merge_channels, split_channels
@@ -33,12 +34,17 @@ _LEAST_NOISE = 0.016
 _LEAST_STRIPES = 0.006
 _LEAST_IMPULSES = 3e-4
 _LEAST_IMPULSE_COUNT = 5
-_MOST_COLOURING = 1.4
+_HALFTONE = 0.25
+"""With this share of neighbours jumping from black to white, lone dots are tones and not specks."""
+_MOST_NOISE = 0.4
+"""Beyond this, the grain is the picture, as in a halftone."""
+_MOST_COLOURING = ([0.04, 0.07], [1.1, 1.5])
+"""By the noise's share of the range. Fine texture can pass for slight noise, so slight noise must be plainly white."""
 
 
 @dataclass
 class Damage:
-    """What is worth repairing. Only `noise_sigma` is also given where it is not."""
+    """What is worth repairing. Only `noise_sigma` and `blur` are also given where they are not."""
 
     part: Array
     """The image, or its middle with the damage other than noise and stripes mended."""
@@ -50,6 +56,7 @@ class Damage:
     stripes: dict[Direction, float] = field(default_factory=dict)
     noise_sigma: float = 0.0
     is_noisy: bool = False
+    blur: Blur = field(default_factory=lambda: Blur("none", {}, 0, 0))
 
 
 def find_damage(image: Image) -> Damage:
@@ -74,9 +81,12 @@ def find_damage(image: Image) -> Damage:
 
     # Dead lines spoil few blocks, and the whole image is a better witness than its middle.
     noise = read_noise(damage.part if damage.impulse_density or damage.peaks else image.pixels)
-    damage.noise_sigma = noise.sigma if rebuilt is None else noise.sigma / _noise_left_by_rebuilding(rebuilt)
-    is_white = noise.colouring <= _MOST_COLOURING or bool(damage.stripes or damage.impulse_density)
-    damage.is_noisy = is_white and noise.sigma > _LEAST_NOISE * scale
+    if rebuilt is not None:
+        noise = _before_rebuilding(noise, rebuilt)
+    damage.noise_sigma = noise.sigma
+    if _LEAST_NOISE * scale < noise.sigma < _MOST_NOISE * scale:
+        damage.is_noisy = bool(noise.colouring <= np.interp(noise.sigma / scale, *_MOST_COLOURING))
+    damage.blur = estimate_blur(grey)
     return damage
 
 
@@ -113,14 +123,7 @@ def _find_impulses(damage: Damage, image: Image) -> Array | None:
     if density * sample.size < least:
         return None
     mended, rebuilt = without_impulses(sample, impulses)
-    changed = mended != sample
-    # The tails of other noise are clipped to black and white too, but lie within its reach of the local level.
-    reach = max(4 * estimate_noise(mended), 0.15 * (impulses.bright - impulses.dark))
-    local = cv2.blur(mended, (3, 3)).reshape(sample.shape)
-    standing_out = np.count_nonzero(np.abs(sample[changed].astype(float) - local[changed]) > reach)
-    if standing_out < max(least, 0.1 * np.count_nonzero(changed)) or _is_halftone(
-        mended, impulses.dark, impulses.bright
-    ):
+    if _count_standing_out(sample, mended, impulses) < max(least, 0.03 * density * sample.size):
         return None
     damage.impulse_density = density
     if sample is not image.pixels or damage.dead_lines:
@@ -131,18 +134,28 @@ def _find_impulses(damage: Damage, image: Image) -> Array | None:
     return rebuilt
 
 
-def _is_halftone(mended: Array, dark: float, bright: float) -> bool:
-    """Whether the image is made of black and white dots, so that the lone ones are its lightest and darkest tones."""
-    return bool(np.mean(np.abs(np.diff(mended.astype(float), axis=1)) >= bright - dark) > 0.25)
+def _count_standing_out(given: Array, mended: Array, impulses: Impulses) -> int:
+    """How many changed samples were far from calm surroundings, as print and the clipped tails of noise are not."""
+    span = impulses.bright - impulses.dark
+    before, after = (((pixels.astype(float) - impulses.dark) / span).astype(np.float32) for pixels in (given, mended))
+    if np.mean(np.abs(np.diff(after, axis=1)) >= 1) > _HALFTONE:
+        return 0
+    mean, square = (cv2.blur(values, (5, 5)).reshape(given.shape) for values in (after, after * after))
+    spread = np.sqrt(np.maximum(square - mean * mean, 0))
+    reach = np.maximum(5 * spread, max(4 * estimate_noise(after), 0.15))
+    return int(np.count_nonzero((before != after) & (np.abs(before - mean) > reach)))
 
 
-def _noise_left_by_rebuilding(rebuilt: Array) -> float:
-    """Rebuilt samples are smoother than those round them. This is the sigma that noise of 1 then seems to have."""
+def _before_rebuilding(noise: NoiseReading, rebuilt: Array) -> NoiseReading:
+    """Rebuilt samples are smoother than those round them. Known noise with the same holes shows by how much."""
     holes = np.ascontiguousarray(rebuilt[:128, :128])
-    noise = np.random.default_rng(0).standard_normal(holes.shape, np.float32)
-    before = estimate_noise(noise)
-    inpaint(noise, holes)
-    return max(estimate_noise(noise) / before, 0.1)
+    probe = np.random.default_rng(0).standard_normal(holes.shape, np.float32)
+    before = read_noise(probe)
+    inpaint(probe, holes)
+    after = read_noise(probe)
+    if after.sigma < 0.1:
+        return noise
+    return NoiseReading(noise.sigma * before.sigma / after.sigma, noise.colouring * before.colouring / after.colouring)
 
 
 def _level_range(grey: Array, image: Image) -> float:

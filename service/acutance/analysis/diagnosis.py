@@ -1,7 +1,7 @@
 """Says what is wrong with an image, and which steps would mend it."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from acutance.analysis.damage import DIRECTIONS, find_damage
 from acutance.analysis.findings import Finding, damage_findings, taste_findings
@@ -41,6 +41,19 @@ class DeadLines:
 
 
 @dataclass(frozen=True)
+class BlurEstimate:
+    """How the image is blurred. `irregular` means soft edges that no model explains, as camera shake leaves."""
+
+    kind: Literal["none", "motion", "disk", "gaussian", "irregular"]
+    parameters: dict[str, float]
+    """The fields of a `psf` of that kind."""
+    confidence: float
+    """From 0 to 1."""
+    edge_width: float
+    """The sigma of the sharpest edges, in pixels. It is under about 1.3 in a sharp photo."""
+
+
+@dataclass(frozen=True)
 class SuggestedPipeline:
     """The findings' steps, in order. It runs as it stands."""
 
@@ -61,7 +74,7 @@ class Diagnosis:
     """Strongest first."""
     stripes: Stripes
     dead_lines: DeadLines
-    blur: None
+    blur: BlurEstimate
     contrast: float
     """The span of the middle 99% of the brightness levels, as a share of white."""
     lighting_falloff: float
@@ -86,9 +99,9 @@ def diagnose(image: Image) -> Diagnosis:
         periodic_peaks=[PeriodicPeak(*peak) for peak in damage.peaks],
         stripes=Stripes(*(damage.stripes.get(direction, 0.0) for direction in DIRECTIONS)),
         dead_lines=DeadLines(*(damage.dead_lines.get(direction, []) for direction in DIRECTIONS)),
-        blur=None,
+        blur=BlurEstimate(*damage.blur),
         contrast=contrast,
         lighting_falloff=falloff,
         findings=findings,
-        suggested_pipeline=SuggestedPipeline([finding.step for finding in findings]),
+        suggested_pipeline=SuggestedPipeline([finding.step for finding in findings if finding.step]),
     )

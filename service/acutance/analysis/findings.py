@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
+from acutance.analysis.blur import SURE, Blur
 from acutance.analysis.damage import Damage
 from acutance.analysis.lines import Direction
 
@@ -25,8 +26,8 @@ class Finding:
     code: Code
     detail: str
     """What was found, in plain words."""
-    step: dict[str, Any]
-    """The pipeline step that answers it."""
+    step: dict[str, Any] | None
+    """The pipeline step that answers it; null where another finding's step does, or where none would help."""
     repair: bool
     """True for damage, which `auto_restore` mends. False for what it leaves to the caller's choice."""
 
@@ -56,9 +57,15 @@ def damage_findings(damage: Damage) -> Iterator[Finding]:
             f"There are {direction} stripes: {_NOUNS[direction]}s are off in brightness by about {_levels(strength)}."
         )
         yield Finding("stripes", detail, {"op": "destripe", "direction": direction}, repair=True)
+    # Plain softness may be the optics' limit or the photographer's wish. Motion and defocus leave a sure sign.
+    deblurs = damage.blur.kind in ("motion", "disk") and damage.blur.confidence >= SURE
     if damage.is_noisy:
         detail = f"The picture is grainy: it has random noise with a sigma of about {_levels(damage.noise_sigma)}."
-        yield Finding("gaussian_noise", detail, {"op": "denoise"}, repair=True)
+        # Deconvolution allows for white noise, but would amplify what denoising leaves.
+        yield Finding("gaussian_noise", detail, None if deblurs else {"op": "denoise"}, repair=True)
+    if damage.blur.kind != "none":
+        sharpening = _sharpening(damage.blur) if deblurs or not damage.is_noisy else None
+        yield Finding("blur", _describe_blur(damage.blur), sharpening, repair=deblurs)
 
 
 def taste_findings(contrast: float, falloff: float) -> Iterator[Finding]:
@@ -69,6 +76,22 @@ def taste_findings(contrast: float, falloff: float) -> Iterator[Finding]:
     if 0 < contrast < _LOW_CONTRAST:
         detail = f"The contrast is low: nearly all levels lie within {100 * contrast:.2g}% of the range."
         yield Finding("low_contrast", detail, {"op": "stretch", "saturate": 0.005}, repair=False)
+
+
+def _sharpening(blur: Blur) -> dict[str, Any]:
+    if blur.kind == "irregular":
+        return {"op": "unsharp_mask", "sigma": blur.edge_width, "channels": "luma"}
+    return {"op": "deconvolve", "psf": {"kind": blur.kind, **blur.parameters}}
+
+
+def _describe_blur(blur: Blur) -> str:
+    wording = {
+        "motion": "The picture is smeared by motion: about {length:.0f} pixels, at an angle of {angle:.0f}°.",
+        "disk": "The picture is out of focus: each point is spread over a radius of about {radius:.1f} pixels.",
+        "gaussian": "The picture is soft, as if blurred by a Gaussian with a sigma of about {sigma:.1f} pixels.",
+        "irregular": "The picture has no sharp edges. If the camera shook, try blind_deconvolve.",
+    }
+    return wording[blur.kind].format(**blur.parameters)
 
 
 def _describe_lines(noun: str, lines: list[int]) -> str:

@@ -81,19 +81,14 @@ def read_blocks(blocks: Array) -> NoiseReading:
     room = np.minimum(means if clips_dark else np.inf, 1 - means if clips_bright else np.inf) * np.ones_like(means)
 
     quiet_count = min(max(int(_QUIET_SHARE * len(low)), _ENOUGH_BLOCKS), (len(low) + 1) // 2)
-    sigma = math.sqrt(np.median(high))
-    for _ in range(4):
+    kept, sigma = np.ones(len(low)), 0.0
+    for attempt in range(5 if clips_dark or clips_bright else 1):
+        if attempt:
+            kept = _power_kept_by_clipping(room / sigma, at_ends[0] + at_ends[1])
+        quiet = np.argpartition(low / kept, quiet_count - 1)[:quiet_count]
+        sigma = math.sqrt(_mean_without_outliers(high[quiet] / kept[quiet]))
         if sigma == 0:
             return _NO_NOISE
-        kept = _power_kept_by_clipping(room / sigma, at_ends[0] + at_ends[1])
-        # Much-clipped blocks are quiet for the wrong reason, so they come last.
-        order = np.where(kept < min(0.8, np.quantile(kept, 0.75) - 0.05), np.inf, low / kept)
-        quiet = np.argpartition(order, quiet_count - 1)[:quiet_count]
-        sigma = math.sqrt(_mean_without_outliers(high[quiet] / kept[quiet]))
-        if not (clips_dark or clips_bright):
-            break
-    if sigma == 0:
-        return _NO_NOISE
     return NoiseReading(sigma * span, _mean_without_outliers(middle[quiet] / kept[quiet]) / sigma**2)
 
 
@@ -123,7 +118,9 @@ def _spectrum_bands(rows: int, columns: int) -> tuple[Array, Array]:
         return waves / np.linalg.norm(waves, axis=1, keepdims=True)
 
     frequency = np.add.outer(np.arange(rows), np.arange(columns)).ravel()[1:] / (rows + columns - 2)
-    bands = np.array([frequency < 0.7, (frequency >= 0.4) & (frequency < 0.7), frequency >= 0.7], np.float32)
+    # Stripes live in the first row and column of the DCT, and must not pass for texture.
+    oblique = np.outer(np.arange(rows), np.arange(columns)).ravel()[1:] > 0
+    bands = np.array([frequency < 0.7, oblique & (frequency >= 0.4) & (frequency < 0.7), frequency >= 0.7], np.float32)
     bands /= np.maximum(bands.sum(axis=1, keepdims=True), 1)
     return np.kron(cosines(rows), cosines(columns))[1:].astype(np.float32), bands
 

@@ -16,7 +16,8 @@ class AutoRestore(Op):
     """Finds what has damaged the image and repairs that alone. A clean image comes back as it is.
 
     It runs the repairs that `/v1/analyze` suggests, in their order: dead lines, salt and pepper, periodic
-    interference, stripes, Gaussian noise, blur. Contrast and lighting are matters of taste, and stay. The estimate
+    interference, stripes, Gaussian noise, motion or defocus. Softness, contrast and lighting are matters of taste, and
+    stay. The estimate
     `steps` lists each repair with its parameters and its reason. A noisy image takes as long as `denoise` does.
     """
 
@@ -26,7 +27,7 @@ class AutoRestore(Op):
     def run(self, source: Source, context: Context) -> Source:
         reports = []
         for finding in list(damage_findings(find_damage(source.image()))):
-            if not finding.repair:
+            if not (finding.repair and finding.step):
                 continue
             step, own = (
                 all_ops()[finding.step["op"]].model_validate(finding.step),

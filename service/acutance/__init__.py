@@ -1,4 +1,4 @@
-"""Image enhancement and restoration: `process` runs a pipeline on an image, and `compare` scores one."""
+"""Image enhancement and restoration: `process` runs a pipeline, `compare` scores, `analyze` diagnoses."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 from acutance.errors import AcutanceError
 
 if TYPE_CHECKING:
-    from acutance.library import Result, compare, process
+    from acutance.library import Result, analyze, compare, process
     from acutance.pipeline.limits import Limits
 
-__all__ = ["AcutanceError", "Limits", "Result", "compare", "process"]
+__all__ = ["AcutanceError", "Limits", "Result", "analyze", "compare", "process"]
 __version__ = "0.1.0"
 
 

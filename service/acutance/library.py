@@ -12,6 +12,7 @@ from acutance.errors import BadRequest
 from acutance.image import Array
 from acutance.kernels.parallel import using_threads
 from acutance.pipeline.comparison import compare_uploads
+from acutance.pipeline.inspection import analyze_upload
 from acutance.pipeline.limits import LOCAL_LIMITS, Limits
 from acutance.pipeline.plan import make_plan
 from acutance.pipeline.report import Metrics, Report, StepReport, WarningReport
@@ -103,6 +104,13 @@ def compare(
     plan = make_plan(validate_pipeline(options, LOCAL_LIMITS), _files(image, reference, None), LOCAL_LIMITS)
     with using_threads(lambda: threads):
         return compare_uploads(plan)["metrics"]
+
+
+def analyze(image: ImageLike, *, white: float | None = None, page: int | None = None) -> dict[str, Any]:
+    """Say what is wrong with an image, as `/v1/analyze` does. `white` and `page` are those of a pipeline's `input`."""
+    options = validate_pipeline({"input": {"white": white, "page": page}}, LOCAL_LIMITS)
+    with using_threads(lambda: 1):
+        return analyze_upload(make_plan(options, _files(image, None, None), LOCAL_LIMITS))
 
 
 def _files(image: ImageLike, reference: ImageLike | None, others: Mapping[str, ImageLike] | None) -> Files:

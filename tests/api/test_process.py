@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from skimage.metrics import peak_signal_noise_ratio
 
+from acutance.sample import sample_picture
 from tests.servers import from_npy, npy, post, problem
 from tests.support import scene
 
@@ -187,3 +188,18 @@ def test_unknown_routes_and_methods(client):
     reply = client.put("/v1/ops/median")
     problem(reply, 405, "method_not_allowed")
     assert reply.headers["allow"] == "GET, POST"
+
+
+def test_analyze_suggests_a_pipeline_that_runs_and_helps(client):
+    clean = sample_picture()
+    noisy = np.where(np.random.default_rng(0).random(clean.shape) < 0.1, np.uint8(255), clean)
+    analysis = post(client, "/v1/analyze", image=noisy).json()
+    assert analysis["input"]["channels"] == len(analysis["statistics"]) == 3
+    assert analysis["impulse_density"] == pytest.approx(0.1, abs=0.01)
+    reply = post(client, "/v1/process", image=noisy, reference=clean, pipeline=analysis["suggested_pipeline"])
+    assert float(reply.headers["x-metric-psnr"]) > 35
+
+
+def test_a_suggestion_keeps_the_declared_white(client):
+    analysis = post(client, "/v1/analyze", image=scene().astype(np.uint16), pipeline={"input": {"white": 255}}).json()
+    assert analysis["suggested_pipeline"]["input"] == {"white": 255}

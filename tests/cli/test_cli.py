@@ -140,3 +140,9 @@ def test_help_loads_no_engine():
     result = subprocess.run(command, env=environment(), capture_output=True, text=True)
     assert "serve" in result.stdout
     assert not [name for name in ("numpy", "pydantic", "fastapi") if name in result.stderr]
+
+
+def test_analyze():
+    call("sample", "noisy.png", "--noisy")
+    assert "remove_impulses" in call("analyze", "noisy.png").stdout.splitlines()[-1]
+    assert json.loads(call("analyze", "noisy.png", "--json").stdout)["impulse_density"] == pytest.approx(0.2, abs=0.02)

@@ -8,8 +8,8 @@ from pydantic import Field
 from starlette.responses import Response
 from typing_extensions import TypedDict
 
+from acutance.described import about
 from acutance.errors import AcutanceError
-from acutance.pipeline.report import about
 
 MEDIA_TYPE = "application/problem+json"
 _HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "1"}, 503: {"Retry-After": "1"}}

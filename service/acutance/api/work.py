@@ -9,6 +9,7 @@ from acutance.api.replies import Reply, json_reply, outcome_reply
 from acutance.api.submission import Form, Submission, read_submission
 from acutance.errors import Notice
 from acutance.pipeline.comparison import compare_uploads
+from acutance.pipeline.inspection import BYTES_PER_SAMPLE, analyze_upload
 from acutance.pipeline.limits import Limits
 from acutance.pipeline.plan import Plan, make_plan
 from acutance.pipeline.runner import execute
@@ -54,6 +55,13 @@ def process_order(order: Order, reserve: Reserve) -> Reply:
 def compare_order(order: Order, reserve: Reserve) -> Reply:
     submission = order.read()
     return json_reply(compare_uploads(order.plan(submission, submission.pipeline, reserve)))
+
+
+def analyze_order(order: Order, reserve: Reserve) -> Reply:
+    submission = order.read()
+    plan = order.plan(submission, submission.pipeline, reserve)
+    reserve(plan.memory_bytes + BYTES_PER_SAMPLE * plan.layouts[0].upload.shape.samples)
+    return json_reply(analyze_upload(plan))
 
 
 def sweep_order(order: Order, reserve: Reserve) -> Reply:

@@ -4,37 +4,72 @@ import inspect
 import json
 import sys
 import textwrap
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from acutance.cli.files import read_file, write_atomically
 from acutance.cli.messages import describe_metrics, printable
-from acutance.cli.options import Json, MaxPixels
+from acutance.cli.options import Json, MaxPixels, White
 from acutance.errors import BadRequest
 from acutance.pipeline.limits import LOCAL_LIMITS, Limits
+
+if TYPE_CHECKING:
+    from acutance.pipeline.plan import Plan
 
 
 def compare(
     image: Annotated[Path, typer.Argument(metavar="IMAGE", help="The image to score; - is standard input.")],
     reference: Annotated[Path, typer.Argument(metavar="REFERENCE", help="The true image.")],
     metrics: Annotated[str, typer.Option(help="Any of psnr, ssim, ms_ssim, mse, mae and snr.")] = "psnr,ssim",
-    white: Annotated[float | None, typer.Option(help="The level that means white.", show_default="the file's")] = None,
+    white: White = None,
     max_pixels: MaxPixels = LOCAL_LIMITS.max_pixels,
     as_json: Json = False,
 ) -> None:
     """Score an image against a reference."""
     from acutance.pipeline.comparison import compare_uploads
+
+    options = {"metrics": metrics.split(","), "input": {"white": white}}
+    comparison = compare_uploads(_plan(options, max_pixels, image, reference))
+    _show(comparison, as_json, [describe_metrics(comparison["metrics"])])
+
+
+def analyze(
+    image: Annotated[Path, typer.Argument(metavar="IMAGE", help="The image to examine; - is standard input.")],
+    white: White = None,
+    page: Annotated[int | None, typer.Option(min=0, help="The page or frame to examine, from 0.")] = None,
+    max_pixels: MaxPixels = LOCAL_LIMITS.max_pixels,
+    as_json: Json = False,
+) -> None:
+    """Say what is wrong with an image, and suggest a pipeline."""
+    from acutance.pipeline.inspection import analyze_upload
+
+    analysis = analyze_upload(_plan({"input": {"white": white, "page": page}}, max_pixels, image))
+    lines = ["{width}×{height} {format}, {depth}, white {white}".format(**analysis["input"])]
+    for channel in analysis["statistics"]:
+        lines.append("{channel:<6} min {min:<8.5g} max {max:<8.5g} mean {mean:<8.5g} std {std:.5g}".format(**channel))
+    lines += [f"Noise sigma {analysis['noise_sigma']:.3g}", ""]
+    lines += [f"- {finding['detail']}" for finding in analysis["findings"]] or ["Nothing wrong was found."]
+    if analysis["findings"]:
+        lines += ["", "Suggested pipeline:", json.dumps(analysis["suggested_pipeline"])]
+    _show(analysis, as_json, lines)
+
+
+def _plan(options: dict[str, Any], max_pixels: int, *paths: Path) -> "Plan":
     from acutance.pipeline.plan import make_plan
     from acutance.pipeline.uploads import Files
     from acutance.pipeline.validation import validate_pipeline
 
     limits = Limits(max_pixels=max_pixels)
-    pipeline = validate_pipeline({"metrics": metrics.split(","), "input": {"white": white}}, limits)
-    comparison = compare_uploads(make_plan(pipeline, Files(read_file(image), read_file(reference)), limits))
-    print(json.dumps(comparison, indent=2) if as_json else describe_metrics(comparison["metrics"]))
-    for warning in () if as_json else comparison["warnings"]:
+    image, *reference = map(read_file, paths)
+    return make_plan(validate_pipeline(options, limits), Files(image, reference[0] if reference else None), limits)
+
+
+def _show(result: Mapping[str, Any], as_json: bool, lines: list[str]) -> None:
+    print(json.dumps(result, indent=2) if as_json else "\n".join(lines))
+    for warning in () if as_json else result["warnings"]:
         print(f"acutance: warning: {printable(warning['detail'])}", file=sys.stderr)
 
 

@@ -5,13 +5,9 @@ from typing import Annotated, Any, NotRequired, TypeAlias
 from pydantic import Field
 from typing_extensions import TypedDict
 
+from acutance.described import about
 from acutance.errors import Notice
 from acutance.image import Depth, Image
-
-
-def about(description: str, example: Any) -> Any:
-    return Field(description=description, examples=[example])
-
 
 Metrics: TypeAlias = Annotated[
     dict[str, float | bool | None],

@@ -8,8 +8,8 @@ from typing_extensions import TypedDict
 
 from acutance.api.openapi.pieces import json_ok, operation
 from acutance.api.service import service_of
+from acutance.described import about
 from acutance.errors import Draining
-from acutance.pipeline.report import about
 
 router = APIRouter(tags=["service"])
 

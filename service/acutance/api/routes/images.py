@@ -7,9 +7,10 @@ from acutance.api.bodies import received
 from acutance.api.offload import QUICK_TEXT_BYTES, offload, order_of, response_of, run_in_pool
 from acutance.api.openapi import forms
 from acutance.api.openapi.pieces import IMAGE_ERRORS, PROCESS_REPLY, json_content, json_ok, operation
-from acutance.api.submission import COMPARE, PROCESS, SWEEP, op_form
+from acutance.api.submission import ANALYZE, COMPARE, PROCESS, SWEEP, op_form
 from acutance.errors import BadRequest, InvalidPipeline, UploadTooLarge
 from acutance.pipeline.comparison import Comparison
+from acutance.pipeline.inspection import Analysis
 from acutance.pipeline.spec import Pipeline
 from acutance.pipeline.sweep import Ranking
 
@@ -35,6 +36,12 @@ async def run_op(request: Request) -> Response:
 async def compare(request: Request) -> Response:
     """Scores the image against the reference. The pipeline gives `metrics`, `ssim` and `input`."""
     return await offload(request, COMPARE, work.compare_order)
+
+
+@router.post("/analyze", **operation("Diagnose an image", json_ok(Analysis), IMAGE_ERRORS, forms.body_of(ANALYZE)))
+async def analyze(request: Request) -> Response:
+    """Measures noise, impulses, interference, stripes, dead lines, blur, contrast and lighting, and suggests a cure."""
+    return await offload(request, ANALYZE, work.analyze_order)
 
 
 @router.post("/sweep", **operation("Find the best parameters", json_ok(Ranking), IMAGE_ERRORS, forms.body_of(SWEEP)))

@@ -2,11 +2,14 @@
 
 import json
 import logging
+import re
 import sys
 from datetime import UTC, datetime
 from typing import Any
 
 logger = logging.getLogger("acutance")
+
+_URL_CREDENTIALS = re.compile(r'(?<=://)[^/\s"\\]*@')
 
 
 class JsonLines(logging.Formatter):
@@ -19,7 +22,7 @@ class JsonLines(logging.Formatter):
         }
         if record.exc_info:
             line["traceback"] = self.formatException(record.exc_info)
-        return json.dumps(line, default=str)
+        return _URL_CREDENTIALS.sub("***@", json.dumps(line, default=str))
 
 
 def log_as_json() -> None:

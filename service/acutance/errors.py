@@ -72,6 +72,12 @@ class NotAcceptable(AcutanceError):
     code, status = "not_acceptable", 406
 
 
+class Conflict(AcutanceError):
+    """The job is not in a state for this, or the `Idempotency-Key` was used for another request."""
+
+    code, status = "conflict", 409
+
+
 class UploadTooLarge(AcutanceError):
     """The request holds more bytes than allowed."""
 
@@ -136,10 +142,22 @@ class Draining(AcutanceError):
     code, status = "draining", 503
 
 
+class JobsUnavailable(AcutanceError):
+    """The records or files of jobs cannot be reached."""
+
+    code, status = "jobs_unavailable", 503
+
+
 class DeadlineExceeded(AcutanceError):
     """The work did not finish in time, and was stopped."""
 
     code, status = "deadline_exceeded", 504
+
+
+class StorageFull(AcutanceError):
+    """There is no room left for jobs."""
+
+    code, status = "storage_full", 507
 
 
 class ParameterError(ValueError):

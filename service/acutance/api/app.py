@@ -1,7 +1,7 @@
 """Builds the ASGI application."""
 
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import aclosing, asynccontextmanager
 from functools import cache, partial
 
 from fastapi import FastAPI, Request, Response
@@ -15,13 +15,15 @@ from acutance.api.middleware import Guard, Observe
 from acutance.api.monitor import Monitor
 from acutance.api.openapi.document import build_document
 from acutance.api.problems import problem_response
-from acutance.api.routes import docs, health, images, ops
+from acutance.api.routes import docs, health, images, jobs, ops
 from acutance.api.service import Service
 from acutance.errors import BadRequest, MethodNotAllowed, NotFound, quoted
+from acutance.jobs.manager import Jobs
+from acutance.jobs.places import Places
 from acutance.pool.pool import Pool
 from acutance.settings import Settings, comma_separated
 
-ROUTERS = (images.router, ops.router, health.router, docs.router)
+ROUTERS = (images.router, ops.router, jobs.router, health.router, docs.router)
 
 _EXPOSED_HEADERS = [
     "Content-Disposition", "Location", "Retry-After", "Server-Timing", "X-Request-ID", "X-Warnings",
@@ -32,14 +34,18 @@ _EXPOSED_HEADERS = [
 def create_app(settings: Settings | None = None, pool: Pool | None = None) -> FastAPI:
     """The workers start with the application, unless a `pool` that is already warming up is given."""
     chosen = settings or Settings()
+    places = Places.of(chosen)
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
         workers = pool or Pool(chosen, preload=WORKER_MODULES)
         try:
             workers.start()
-            app.state.service = Service(chosen, workers, Monitor(workers))
-            yield
+            monitor = Monitor(workers)
+            async with aclosing(Jobs(places, chosen, workers, monitor.count_step)) as batches:
+                monitor.job_backlog.set_function(lambda: batches.backlog)
+                app.state.service = Service(chosen, workers, monitor, batches)
+                yield
         finally:
             workers.close()
 

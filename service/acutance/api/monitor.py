@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from prometheus_client import CollectorRegistry, Counter, Histogram, ProcessCollector
+from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
@@ -33,6 +33,7 @@ class Monitor:
         self.registry = registry = CollectorRegistry()
         registry.register(_PoolCollector(pool))
         ProcessCollector(registry=registry)
+        self.job_backlog = Gauge("acutance_job_backlog", "Items of all jobs that have yet to end.", registry=registry)
         self._requests = Counter(
             "acutance_requests", "Requests answered.", ["method", "route", "status"], registry=registry
         )

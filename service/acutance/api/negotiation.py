@@ -21,10 +21,21 @@ def negotiate(accept: str, pipeline: Pipeline) -> tuple[ReplyForm, Pipeline]:
         else:
             offers += [(media_type, "image", pipeline.with_format(name)) for name, media_type in MEDIA_TYPES.items()]
     offers += [("application/json", "json", pipeline), ("application/zip", "zip", pipeline)]
-    media_type, form, chosen = max(offers, key=lambda offer: _preference(ranges, offer[0]))
-    if not _preference(ranges, media_type)[0]:
-        raise NotAcceptable(f"Accept matches no form of this reply. Accept one of: {', '.join(o[0] for o in offers)}.")
-    return form, chosen
+    return offers[_best(ranges, [offer[0] for offer in offers])][1:]
+
+
+def negotiate_stored(accept: str, media_types: list[str]) -> ReplyForm:
+    """For outputs that have already been written, with these types."""
+    offers: dict[str, ReplyForm] = {media_types[0]: "image"} if len(media_types) == 1 else {}
+    offers |= {"application/json": "json", "application/zip": "zip"}
+    return list(offers.values())[_best(_ranges(accept), list(offers))]
+
+
+def _best(ranges: dict[str, float], offered: list[str]) -> int:
+    best = max(offered, key=lambda media_type: _preference(ranges, media_type))
+    if not _preference(ranges, best)[0]:
+        raise NotAcceptable(f"Accept matches no form of this reply. Accept one of: {', '.join(offered)}.")
+    return offered.index(best)
 
 
 def _ranges(accept: str) -> dict[str, float]:

@@ -43,7 +43,7 @@ def outcome_reply(outcome: Outcome, form: ReplyForm) -> Reply:
     if report["warnings"]:
         headers["X-Warnings"] = ", ".join(dict.fromkeys(warning["code"] for warning in report["warnings"]))
     if len(outcome.outputs) == 1:
-        headers |= _metric_headers(outcome.outputs[0].report["metrics"])
+        headers |= metric_headers(outcome.outputs[0].report["metrics"])
     if form == "image":
         media_type = report["outputs"][0]["media_type"]
         headers["Content-Disposition"] = f'inline; filename="{file_names(report["outputs"])[0]}"'
@@ -58,7 +58,7 @@ def outcome_reply(outcome: Outcome, form: ReplyForm) -> Reply:
     return Reply(writer.take(), media_type, headers, [(step["op"], step["ms"] / 1e3) for step in report["steps"]])
 
 
-def _metric_headers(metrics: Metrics) -> dict[str, str]:
+def metric_headers(metrics: Metrics) -> dict[str, str]:
     values: dict[str, object] = {name: value for name, value in metrics.items() if name != "identical"}
     if metrics.get("identical"):
         values |= {name: "inf" for name in ("psnr", "snr") if name in values}

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from starlette.requests import HTTPConnection
 
 from acutance.api.monitor import Monitor
+from acutance.jobs.manager import Jobs
 from acutance.pool.pool import Pool
 from acutance.settings import Settings
 
@@ -14,6 +15,7 @@ class Service:
     settings: Settings
     pool: Pool
     monitor: Monitor
+    jobs: Jobs
     is_draining: bool = False
     accepted: int = 0
     """Requests under /v1 that have not been answered in full."""

@@ -74,8 +74,8 @@ def read_form(given: list[Part], form: Form, limits: Limits) -> tuple[Pipeline, 
     for part in given:
         if parts.setdefault(part.name, part) is not part:
             raise BadRequest(f"The part {quoted(part.name)} is given twice. Keep one; for many images, use a job.")
-        if part.name in ("image", "reference") and part.filename is None and _looks_like_a_path(part):
-            raise BadRequest(f"The part {part.name!r} holds a file's name, not the file. With curl, put @ before it.")
+        if part.name in ("image", "reference"):
+            check_is_content(part)
     _check_fields(list(parts), form)
     options = read_json(_text(parts.pop("pipeline"))) if "pipeline" in parts else {}
     pipeline = _pipeline(options, form, limits)
@@ -137,8 +137,9 @@ def _text(part: Part) -> bytes:
     return read_blob(part.content)
 
 
-def _looks_like_a_path(part: Part) -> bool:
-    return isinstance(part.content, bytes) and bool(_FILE_NAME.fullmatch(part.content[:300]))
+def check_is_content(part: Part) -> None:
+    if part.filename is None and isinstance(part.content, bytes) and _FILE_NAME.fullmatch(part.content[:300]):
+        raise BadRequest(f"The part {part.name!r} holds a file's name, not the file. With curl, put @ before it.")
 
 
 def _from_document(document: bytes, form: Form, limits: Limits) -> Submission:

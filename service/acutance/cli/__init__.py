@@ -19,7 +19,15 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
 )
-for _command in (service.serve, run.run, inspection.compare, inspection.analyze, inspection.ops, inspection.sample):
+for _command in (
+    service.serve,
+    service.worker,
+    run.run,
+    inspection.compare,
+    inspection.analyze,
+    inspection.ops,
+    inspection.sample,
+):
     app.command()(_command)
 
 

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from acutance.cli.messages import printable
-from acutance.errors import suggest
+from acutance.errors import BadRequest, suggest
 from acutance.settings import PREFIX, Settings
 
 _VARIABLES = [f"{PREFIX}{field.name.upper()}" for field in fields(Settings)]
@@ -57,3 +57,19 @@ def serve(settings: Settings) -> None:
     from acutance.api import server
 
     server.serve(settings)
+
+
+@with_settings
+def worker(settings: Settings) -> None:
+    """Run the items of jobs for a cluster."""
+    from acutance.jobs.places import Places
+
+    if not settings.broker_url:
+        raise BadRequest(
+            "A worker takes items from a broker. Set ACUTANCE_BROKER_URL, ACUTANCE_DATABASE_URL and "
+            "ACUTANCE_STORAGE_URL. On one machine, `acutance serve` runs jobs itself."
+        )
+    places = Places.of(settings)
+    from acutance.jobs.cluster.worker import work
+
+    work(places, settings)

@@ -1,0 +1,1 @@
+"""Jobs on many machines. Only this package and `store.bucket` need the `cluster` extra."""

@@ -1,0 +1,1 @@
+"""Results as streams of bytes, in memory that does not grow with the files."""

@@ -1,0 +1,1 @@
+"""Records and files. Every call blocks, and is safe from any thread or process."""

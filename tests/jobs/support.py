@@ -2,12 +2,17 @@
 
 import io
 import json
+import os
 import zipfile
 
+import cv2
 import numpy as np
 
-from tests.servers import npy, wait_for
+from acutance.jobs.store.files import Folder
+from tests.servers import from_npy, npy, wait_for
 
+WITH_CLUSTER = bool(os.environ.get("TEST_CLUSTER"))
+BROKERS = ("rabbitmq", "redis")
 MEDIAN = [{"op": "median"}]
 ENDED = ("succeeded", "failed", "cancelled")
 
@@ -45,7 +50,7 @@ def submit(client, images, pipeline=MEDIAN, headers=None, **shared):
 
 def submit_endless(client, count=1):
     """Items that outlast any test."""
-    steps = [{"op": "richardson_lucy", "psf": {"kind": "gaussian", "sigma": 2}, "iterations": 500}] * 20
+    steps = [{"op": "richardson_lucy", "psf": {"kind": "gaussian", "sigma": 2}, "iterations": 5000}] * 4
     return submit(client, pictures(count, 512), steps)
 
 
@@ -70,3 +75,27 @@ def archive_of(client, path):
     archive = zipfile.ZipFile(io.BytesIO(reply.content))
     assert archive.testzip() is None
     return archive
+
+
+def stored_keys(store):
+    """Every file in the storage, listed without the store's help."""
+    if isinstance(store.files, Folder):
+        root = store.files._root
+        return sorted(str(path.relative_to(root)) for path in root.rglob("*") if path.is_file())
+    return sorted(entry["path"] for page in store.files._store.list() for entry in page)
+
+
+def under_way(client, path):
+    job = wait_for(lambda: (job := state(client, f"{path}?limit=1"))["progress"]["done"] and job, 60)
+    assert job["status"] == "running", "The job is too short for this test."
+
+
+def assert_each_ended_once(client, path, count):
+    """For a job of `pictures` and the median. The counters go up with each ending, so a second one would show."""
+    job = finished(client, path)
+    assert (job["status"], job["progress"]) == ("succeeded", {"done": count, "failed": 0, "total": count})
+    assert statuses(job) == ["succeeded"] * count
+    archive = archive_of(client, path)
+    assert len(archive.namelist()) == count + 1
+    for index in range(count):
+        assert np.array_equal(from_npy(archive.read(f"{index}.npy")), cv2.medianBlur(picture(index), 3))

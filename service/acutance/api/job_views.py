@@ -8,8 +8,9 @@ from pydantic import Field
 from typing_extensions import TypedDict
 
 from acutance.api.problems import Problem
+from acutance.described import about
 from acutance.jobs.model import Failure, Item, Job, Status
-from acutance.pipeline.report import Metrics, OutputReport, Warnings, about
+from acutance.pipeline.report import Metrics, OutputReport, Warnings
 
 EXAMPLE_ID = "6f1c0c7e9d0b4a52b1e83a7c5d942e10"
 

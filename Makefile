@@ -17,8 +17,8 @@ lint: $(VENV)/.test $(VENV)/.lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: $(VENV)/.bench
-	$(BIN)/python -m benchmarks.speed
+bench: $(VENV)/.test $(VENV)/.bench
+	$(BIN)/python -m benchmarks
 
 # The OpenAPI document and the reference of operations.
 generated: $(VENV)/.service

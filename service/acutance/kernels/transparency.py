@@ -13,5 +13,5 @@ def with_nearest_visible(pixels: Array, hidden: Array) -> Array:
     # Visible pixels are numbered from 1 in reading order, and each hidden one gets the number of its nearest.
     _, nearest = cv2.distanceTransformWithLabels(hidden.view(np.uint8), cv2.DIST_L2, 5, labelType=cv2.DIST_LABEL_PIXEL)
     filled = pixels.copy()
-    filled[hidden] = pixels[~hidden][nearest[hidden] - 1]
+    filled[hidden] = pixels[~hidden][np.asarray(nearest, np.int32)[hidden] - 1]
     return filled

@@ -62,8 +62,8 @@ class Op(Model):
     @model_validator(mode="after")
     def _check_window_limit(self, info: ValidationInfo) -> Self:
         """Runs before an op's own checks, which may build the window. The context is the longest side allowed."""
-        for field, side in self.window_sides().items() if info.context else ():
-            if side > info.context:
+        for field, side in self.window_sides().items():
+            if info.context and side > info.context:
                 detail = f"This makes a window {side} pixels across and the limit is {info.context}. Make it smaller."
                 raise ParameterError(field, detail)
         return self

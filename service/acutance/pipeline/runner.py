@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from time import perf_counter
+from typing import cast
 
 import numpy as np
 
@@ -128,7 +129,9 @@ class Run:
         with self._scoring:
             metrics, notices = score_pages(pipeline, pages, self.references)
         self.notices += notices
-        report: OutputReport = {"id": name, **form, "media_type": codecs.MEDIA_TYPES[format_name], "metrics": metrics}
+        report = cast(
+            OutputReport, {"id": name, **form, "media_type": codecs.MEDIA_TYPES[format_name], "metrics": metrics}
+        )
         return Output(report, pages, data)
 
     def timing(self) -> Timing:
@@ -160,6 +163,9 @@ def _over_pages(pages: list[list[StepReport]]) -> list[StepReport]:
     merged: list[StepReport] = []
     for reports in zip(*pages, strict=True):
         each = [{"parameters": report["parameters"], "estimates": report["estimates"]} for report in reports]
-        estimates = reports[0]["estimates"] | ({"pages": each} if any(page != each[0] for page in each) else {})
-        merged.append({**reports[0], "estimates": estimates, "ms": round(sum(report["ms"] for report in reports), 3)})
+        first = reports[0].copy()
+        first["ms"] = round(sum(report["ms"] for report in reports), 3)
+        if any(page != each[0] for page in each):
+            first["estimates"] = first["estimates"] | {"pages": each}
+        merged.append(first)
     return merged

@@ -1,0 +1,89 @@
+"""How time and memory grow from 10 to 100 megapixels, and how the cost estimates compare. Linux only."""
+
+import sys
+import time
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import acutance
+from acutance.pipeline.limits import LOCAL_LIMITS
+from acutance.pipeline.plan import make_plan
+from acutance.pipeline.uploads import Files
+from acutance.pipeline.validation import validate_pipeline
+from benchmarks.figures import Figure, print_figures
+from benchmarks.speed.harness.photo import photo
+
+SIZES = ((2740, 3650), (8660, 11548))
+_PSF = {"kind": "gaussian", "sigma": 2}
+_LOCAL, _FFT = (1.3, 8), (1.6, 40)
+WORK = {
+    "median 5, gaussian, unsharp_mask, with metrics": (
+        {"steps": [{"op": "median", "size": 5}, {"op": "gaussian", "sigma": 1.5}, {"op": "unsharp_mask"}]},
+        _LOCAL,
+    ),
+    "adaptive_wiener, sobel, gamma, with metrics": (
+        {"steps": [{"op": "adaptive_wiener", "size": 5}, {"op": "sobel"}, {"op": "gamma", "gamma": 0.5}]},
+        _LOCAL,
+    ),
+    "lowpass": ({"steps": [{"op": "lowpass", "cutoff": 0.1}], "metrics": []}, _FFT),
+    "wiener_deconvolve": ({"steps": [{"op": "wiener_deconvolve", "psf": _PSF}], "metrics": []}, _FFT),
+    "richardson_lucy, 3 rounds": (
+        {"steps": [{"op": "richardson_lucy", "psf": _PSF, "iterations": 3}], "metrics": []},
+        _FFT,
+    ),
+}
+
+
+class PerSample(NamedTuple):
+    nanoseconds: float
+    bytes: float
+    estimated_nanoseconds: float
+    estimated_bytes: float
+
+
+def measure(pipeline: dict[str, Any], rows: int, columns: int) -> PerSample:
+    """Runs in a process of its own. Memory counts the 8-bit grey input and the result."""
+    tile = photo(None, "uint8", colour=False)
+    acutance.process(tile[:300, :300], pipeline)
+    idle = _status_bytes("VmRSS")
+    pixels = np.pad(tile, [(0, rows - len(tile)), (0, columns - tile.shape[1])], "wrap")
+    Path("/proc/self/clear_refs").write_text("5")  # Forgets the peak so far.
+    started = time.process_time()
+    acutance.process(pixels, pipeline)
+    seconds, peak = time.process_time() - started, _status_bytes("VmHWM") - idle
+    bill = make_plan(validate_pipeline(pipeline, LOCAL_LIMITS), Files(pixels), LOCAL_LIMITS).bill
+    return PerSample(
+        *(value / pixels.size for value in (seconds * 1e9, peak, bill.steps.seconds * 1e9, bill.total.bytes))
+    )
+
+
+def _status_bytes(name: str) -> int:
+    return 1024 * int(Path("/proc/self/status").read_text().partition(f"{name}:")[2].split()[0])
+
+
+def figures() -> Iterator[Figure]:
+    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as process:
+        for name, (pipeline, (most_growth, most_bytes)) in WORK.items():
+            small, large = (process.submit(measure, pipeline, *size).result() for size in SIZES)
+            times = (
+                f"{small.nanoseconds:.1f} to {large.nanoseconds:.1f} ns; estimated {large.estimated_nanoseconds:.1f}"
+            )
+            yield Figure(
+                f"{name}: growth of time a pixel", large.nanoseconds / small.nanoseconds, None, most_growth, times
+            )
+            yield Figure(
+                f"{name}: bytes a sample", large.bytes, None, most_bytes, f"estimated {large.estimated_bytes:.1f}"
+            )
+
+
+def main() -> int:
+    return int(not print_figures(figures()))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: run test lint bench generated
+.PHONY: run test test-browser lint bench generated
 
 run: $(VENV)/.service
 	$(BIN)/acutance serve
@@ -10,6 +10,10 @@ run: $(VENV)/.service
 test: $(VENV)/.test
 	$(BIN)/python -m acutance.pool.warmup
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile
+
+# Needs Chromium on the PATH.
+test-browser: $(VENV)/.test $(VENV)/.browser-test
+	$(BIN)/python -m pytest tests/browser
 
 lint: $(VENV)/.test $(VENV)/.lint
 	$(BIN)/ruff check .

@@ -2,6 +2,12 @@ import pytest
 
 from tests.servers import running_service
 
+collect_ignore = ["browser"]
+
+
+def pytest_report_header():
+    return "tests/browser runs only when named: make test-browser"
+
 
 @pytest.fixture(scope="session")
 def server():

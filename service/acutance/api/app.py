@@ -15,7 +15,7 @@ from acutance.api.middleware import Guard, Observe
 from acutance.api.monitor import Monitor
 from acutance.api.openapi.document import build_document
 from acutance.api.problems import problem_response
-from acutance.api.routes import docs, health, images, jobs, ops
+from acutance.api.routes import docs, health, images, jobs, ops, workbench
 from acutance.api.service import Service
 from acutance.errors import BadRequest, MethodNotAllowed, NotFound, quoted
 from acutance.jobs.manager import Jobs
@@ -23,7 +23,7 @@ from acutance.jobs.places import Places
 from acutance.pool.pool import Pool
 from acutance.settings import Settings, comma_separated
 
-ROUTERS = (images.router, ops.router, jobs.router, health.router, docs.router)
+ROUTERS = (images.router, ops.router, jobs.router, health.router, docs.router, workbench.router)
 
 _EXPOSED_HEADERS = [
     "Content-Disposition", "Location", "Retry-After", "Server-Timing", "X-Request-ID", "X-Warnings",

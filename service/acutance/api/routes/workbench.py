@@ -1,0 +1,53 @@
+"""The workbench's static files, and the picture that its sample starts from."""
+
+import html
+from functools import cache
+from pathlib import Path
+
+import cv2
+from fastapi import APIRouter, Request, Response
+from fastapi.responses import HTMLResponse
+
+from acutance.errors import NotFound
+from acutance.sample import sample_picture
+
+router = APIRouter(include_in_schema=False)
+
+_FOLDER = Path(__file__).parents[2] / "web"
+# Not the system's table, which on some machines calls a script plain text.
+_MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
+_HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
+        "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'"
+    ),
+    "Referrer-Policy": "no-referrer",
+    "Cache-Control": "no-cache",
+}
+
+
+@router.get("/")
+def workbench(request: Request) -> Response:
+    page = (_FOLDER / "index.html").read_text(encoding="utf-8")
+    # Relative addresses would lose a prefix that was opened without its final slash.
+    if prefix := request.scope["root_path"]:
+        page = page.replace('="./', f'="{html.escape(prefix)}/')
+    return HTMLResponse(page, headers=_HEADERS)
+
+
+@router.get("/workbench/sample.png")
+def workbench_sample() -> Response:
+    return Response(_sample_file(), media_type="image/png", headers=_HEADERS)
+
+
+@router.get("/workbench/{name}")
+def workbench_file(name: str) -> Response:
+    for path in _FOLDER.iterdir():
+        if path.name == name and path.suffix in _MEDIA_TYPES:
+            return Response(path.read_bytes(), media_type=_MEDIA_TYPES[path.suffix], headers=_HEADERS)
+    raise NotFound("The workbench has no such file. Open /.")
+
+
+@cache
+def _sample_file() -> bytes:
+    return cv2.imencode(".png", cv2.cvtColor(sample_picture(), cv2.COLOR_RGB2BGR))[1].tobytes()

@@ -1,0 +1,65 @@
+// The searchable list of operations, by family.
+
+import { ops } from "./catalogue.js";
+import { byId, fill, freshId, make, prose } from "./dom.js";
+import { sentenceCase } from "./format.js";
+
+const [dialog, search, list] = [byId("picker"), byId("op-search"), byId("op-list")];
+let active = null;
+
+const spaced = (text) => text.toLowerCase().replaceAll("_", " ").trim();
+
+/** 0 if the op does not match; else the higher, the better. */
+function relevance(op, query) {
+  const name = spaced(op.name);
+  const holdsAll = (text) => query.split(/\s+/).every((word) => text.includes(word));
+  const texts = [name, spaced(`${name} ${op.family} ${op.summary}`), spaced(`${name} ${op.schema.description}`)];
+  return [name === query, name.startsWith(query), ...texts.map(holdsAll)].filter(Boolean).length;
+}
+
+function activate(option) {
+  active?.setAttribute("aria-selected", "false");
+  active = option;
+  active?.setAttribute("aria-selected", "true");
+  active?.scrollIntoView({ block: "nearest" });
+  search.setAttribute("aria-activedescendant", active?.id ?? "");
+}
+
+function draw(onPick) {
+  const query = spaced(search.value);
+  const scored = [...ops.values()].map((op) => [relevance(op, query), op]).filter(([score]) => score);
+  const families = new Map();
+  for (const [, op] of scored.sort(([a], [b]) => b - a)) {
+    const onclick = () => {
+      dialog.close();
+      onPick(op);
+    };
+    const attributes = { role: "option", id: freshId(), "aria-selected": "false", onclick };
+    const option = make("div", attributes, make("strong", {}, op.name), make("span", {}, prose(op.summary)));
+    families.set(op.family, [...(families.get(op.family) ?? []), option]);
+  }
+  const groups = [...families].map(([family, options]) =>
+    make("div", { role: "group", "aria-label": family }, make("h3", { "aria-hidden": "true" }, sentenceCase(family)), options),
+  );
+  fill(list, groups);
+  byId("no-ops").hidden = groups.length > 0;
+  list.scrollTop = 0;
+  activate(list.querySelector("[role=option]"));
+}
+
+export function startPicker(onPick) {
+  search.addEventListener("input", () => draw(onPick));
+  search.addEventListener("keydown", (event) => {
+    const options = [...list.querySelectorAll("[role=option]")];
+    const move = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+    if (move) activate(options.at((options.indexOf(active) + move) % options.length));
+    else if (event.key === "Enter") active?.click();
+    else return;
+    event.preventDefault();
+  });
+  return function open() {
+    search.value = "";
+    dialog.showModal();
+    draw(onPick);
+  };
+}

@@ -1,0 +1,72 @@
+// The scores, warnings and times of a run.
+
+import { byId, fill, make, prose } from "./dom.js";
+import { duration } from "./format.js";
+
+const METRICS = {
+  psnr: { label: "PSNR", digits: 2, unit: "dB" },
+  ssim: { label: "SSIM", digits: 4 },
+  ms_ssim: { label: "MS-SSIM", digits: 4 },
+  snr: { label: "SNR", digits: 2, unit: "dB" },
+  mse: { label: "MSE", digits: 2, isError: true },
+  mae: { label: "MAE", digits: 2, isError: true },
+};
+const NO_SCORES = { psnr: null, ssim: null };
+
+const styleOf = (name) => METRICS[name] ?? { label: name, digits: 4 };
+const namesIn = (metrics) => Object.keys(metrics).filter((name) => name !== "identical");
+
+function scoreText(metrics, name) {
+  const { digits, isError } = styleOf(name);
+  const value = metrics[name];
+  if (value === null) return metrics.identical && name.endsWith("snr") ? "∞" : "–";
+  return isError && value && value < 1 ? value.toPrecision(3) : value.toFixed(digits);
+}
+
+function tile(name, metrics, uploadMetrics) {
+  const { label, digits, unit, isError } = styleOf(name);
+  const isComparable = typeof metrics[name] === "number" && typeof uploadMetrics?.[name] === "number";
+  const change = isComparable ? Number((metrics[name] - uploadMetrics[name]).toFixed(digits)) : 0;
+  const verdict = change > 0 === Boolean(isError) ? "worse" : "better";
+  const gain = change !== 0 && make(`span.${verdict}`, {}, `${change > 0 ? "+" : "−"}${Math.abs(change).toFixed(digits)} `);
+  return make(
+    "div.score",
+    { "data-metric": name },
+    make("span.label", {}, label),
+    make("span.value", {}, make("b", {}, scoreText(metrics, name)), unit && ` ${unit}`),
+    uploadMetrics && make("span.change", {}, gain, `${gain ? "from" : "before"} ${scoreText(uploadMetrics, name)}`),
+  );
+}
+
+function otherOutputs({ outputs }) {
+  const scores = ({ metrics }) => namesIn(metrics).map((name) => scoreText(metrics, name));
+  const row = (output) => make("li", {}, make("span", {}, output.id), make("span.time", {}, scores(output).join(" · ")));
+  return outputs.length > 1 && outputs.map(row);
+}
+
+function times({ steps, timing_ms: stages }) {
+  const rows = [
+    ...steps.map((step, position) => ["li.own", `${position + 1}. ${step.op}`, step.ms]),
+    ...["decode", "metrics", "encode"].map((stage) => ["li", stage, stages[stage]]),
+  ];
+  const longest = Math.max(1e-3, ...rows.map(([, , ms]) => ms));
+  return rows.map(([tag, name, ms]) => {
+    const row = make(tag, {}, make("span", {}, name), make("span.time", {}, duration(ms)));
+    row.style.setProperty("--share", ms / longest);
+    return row;
+  });
+}
+
+/** With no result, empties the panel. */
+export function showReport(result) {
+  const { report, output } = result ?? {};
+  const metrics = output?.metrics ?? NO_SCORES;
+  fill(byId("scores"), namesIn(metrics).map((name) => tile(name, metrics, report?.input_metrics)));
+  fill(byId("outputs"), report && otherOutputs(report));
+  byId("scored-against").textContent = report ? `against the ${report.input_metrics ? "reference" : "upload"}` : "";
+  const warnings = report?.warnings ?? [];
+  fill(byId("warnings"), warnings.map(({ code, detail }) => make("li", {}, make("strong", {}, code), prose(detail))));
+  byId("warnings-section").hidden = !warnings.length;
+  fill(byId("times"), report && times(report));
+  byId("times-section").hidden = !report;
+}

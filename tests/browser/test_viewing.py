@@ -1,0 +1,163 @@
+"""Bringing images in, and looking at them."""
+
+import io
+
+import numpy as np
+import pytest
+import tifffile
+from PIL import Image
+from playwright.sync_api import expect
+from scipy import ndimage
+from skimage.metrics import peak_signal_noise_ratio
+
+from tests.servers import from_npy, npy
+
+LEVELS = np.random.default_rng(0).integers(300, 65000, (24, 32)).astype(np.uint16)
+
+
+def tiff(pixels):
+    buffer = io.BytesIO()
+    tifffile.imwrite(buffer, pixels)
+    return buffer.getvalue()
+
+
+def colour_at(page, point):
+    shot = page.screenshot(clip={"x": point[0], "y": point[1], "width": 1, "height": 1})
+    return Image.open(io.BytesIO(shot)).convert("RGB").getpixel((0, 0))
+
+
+def test_a_16_bit_tiff_is_read_scored_and_downloaded_at_full_depth(bench, page):
+    bench.open([{"op": "median", "size": 3}]).pick(tiff(LEVELS), "cells.tif")
+    expected = ndimage.median_filter(LEVELS, 3)
+    assert bench.score("psnr") == pytest.approx(peak_signal_noise_ratio(LEVELS, expected), abs=0.006)
+    expect(page.locator("#files")).to_contain_text("32×24 · grey · uint16 · TIFF")
+    expect(page.locator("#histogram-before")).to_contain_text(f"min {LEVELS.min()} · max {LEVELS.max()}")
+    expect(page.locator("#histogram-after")).to_contain_text(f"min {expected.min()} · max {expected.max()}")
+    expect(page.locator("#times")).to_contain_text("1. median")
+    page.mouse.move(*bench.place("#compare-canvas", 5, 7, (32, 24)))
+    expect(page.locator("#readout")).to_have_text(f"x 5 y 7before {LEVELS[7, 5]}after {expected[7, 5]}")
+    name, data = bench.download()
+    assert name == "cells-result.tif"
+    np.testing.assert_array_equal(tifffile.imread(io.BytesIO(data)), expected, strict=True)
+
+
+def test_the_divider_parts_before_from_after(bench, page):
+    bench.open([{"op": "negate"}]).pick(np.full((24, 32, 3), (200, 40, 90), np.uint8))
+    bench.settle()
+    left, middle, right = (bench.place("#compare-canvas", x, 5, (32, 24)) for x in (8, 15.5, 24))
+    assert (colour_at(page, left), colour_at(page, right)) == ((200, 40, 90), (55, 215, 165))
+    page.mouse.move(*middle)
+    page.mouse.down()
+    page.mouse.move(*bench.place("#compare-canvas", 2, 5, (32, 24)))
+    page.mouse.up()
+    assert colour_at(page, left) == (55, 215, 165)
+
+
+def test_zoom_keeps_the_pixel_under_the_pointer_and_a_drag_carries_it(bench, page):
+    bench.open().pick(LEVELS)
+    bench.settle()
+    x, y = bench.place("#compare-canvas", 5, 7, (32, 24))
+    page.mouse.move(x, y)
+    page.mouse.wheel(0, -2000)
+    expect(page.locator("#zoom")).to_have_text("9600%")
+    page.mouse.move(x + 96, y)
+    expect(page.locator("#readout")).to_contain_text("x 6 y 7")
+    page.mouse.down()
+    page.mouse.move(x + 96, y + 192)
+    page.mouse.up()
+    page.mouse.move(x + 96, y)
+    expect(page.locator("#readout")).to_contain_text("x 6 y 5")
+
+
+def test_any_steps_output_can_be_viewed(bench, page):
+    bench.open([{"op": "negate"}, {"op": "flip", "direction": "horizontal"}]).pick(LEVELS)
+    page.get_by_label("Output on view").select_option("1. negate")
+    np.testing.assert_array_equal(from_npy(bench.download()[1]), 65535 - LEVELS)
+    assert "outputs" not in bench.pipeline
+
+
+@pytest.mark.parametrize("way", ["drop", "paste"])
+def test_an_image_can_be_dropped_or_pasted(bench, page, way):
+    send = """([way, bytes]) => {
+      const files = new DataTransfer();
+      files.items.add(new File([new Uint8Array(bytes)], "given.npy"));
+      const options = { bubbles: true, cancelable: true, dataTransfer: files, clipboardData: files };
+      document.body.dispatchEvent(new (way === "drop" ? DragEvent : ClipboardEvent)(way, options));
+    }"""
+    bench.open()
+    page.evaluate(send, [way, list(npy(LEVELS))])
+    np.testing.assert_array_equal(from_npy(bench.download()[1]), LEVELS)
+
+
+def test_a_reference_and_further_images_are_used(bench, page):
+    dark, light = np.full((16, 16), 10, np.uint8), np.full((16, 16), 30, np.uint8)
+    bench.open().pick(dark)
+    bench.pick(light, "flat field.npy", "Other images")
+    bench.pick(light, "truth.npy", "Reference")
+    bench.settle()
+    expect(page.locator("#warnings li")).to_have_count(0)
+    step = bench.add("combine")
+    step.get_by_label("with", exact=True).fill("flat_field")
+    step.get_by_label("mode").select_option("add")
+    assert bench.score("psnr") == pytest.approx(20 * np.log10(255 / 10), abs=0.006)
+    expect(page.locator("[data-metric=psnr]")).to_contain_text("+6.02 from 22.11")
+
+
+def test_a_file_that_is_no_image_is_refused_and_the_pipeline_kept(bench, page):
+    bench.open([{"op": "negate"}]).pick(b"Dear diary", "notes.txt")
+    bench.settle("failed")
+    expect(page.get_by_role("alert")).to_contain_text("PNG")
+    expect(bench.button("Download")).to_be_disabled()
+    bench.pick(LEVELS)
+    np.testing.assert_array_equal(from_npy(bench.download()[1]), 65535 - LEVELS)
+
+
+def test_warnings_are_shown(bench, page):
+    bench.open([{"op": "linear", "gain": 9}]).pick(LEVELS)
+    expect(page.locator("#warnings")).to_contain_text("were clipped")
+
+
+def test_diagnose_shows_findings_and_loads_their_repair(bench, page):
+    bench.open([{"op": "abs"}]).sample()
+    damaged = bench.score("psnr")
+    bench.button("Diagnose").click()
+    expect(page.locator("#findings")).to_contain_text("periodic interference")
+    assert bench.pipeline["steps"][0]["op"] == "notch"
+    assert bench.score("psnr") > damaged + 8
+    bench.button("Undo").click()
+    assert bench.pipeline == {"steps": [{"op": "abs"}]}
+
+
+def test_a_click_near_a_peak_notches_it(bench, page):
+    y, x = np.indices((201, 300))
+    scene = np.random.default_rng(0).normal(128, 5, x.shape)
+    waves = [(60, -31), (-25, -70)]
+    pattern = sum(20 * np.cos(2 * np.pi * (u * x / 300 + v * y / 201)) for u, v in waves)
+    bench.open().pick((scene + pattern).round().astype(np.uint8))
+    bench.button("Spectrum").click()
+    for u, v in waves:
+        bench.settle()
+        expect(page.locator("#spectrum")).to_have_attribute("aria-busy", "false")
+        page.mouse.click(*bench.place("#spectrum-canvas", 150 + u + 2, 100 + v - 1, (300, 201)))
+    (step,) = bench.pipeline["steps"]
+    found = [(notch["u"] * 300, notch["v"] * 201) for notch in step["notches"]]
+    np.testing.assert_allclose(found, waves, atol=0.01)
+    assert np.std(from_npy(bench.download()[1]) - scene) < 1
+
+
+@pytest.mark.parametrize("width", [340, 800])
+def test_a_narrow_screen_needs_no_sideways_scrolling(bench, page, width):
+    page.set_viewport_size({"width": width, "height": 700})
+    bench.open([{"op": "optimum_notch", "notches": [{"u": 0.2, "v": 0.1, "radius": 0.05}]}]).pick(LEVELS, "long" * 40)
+    bench.settle()
+    assert page.evaluate("document.documentElement.scrollWidth") == width
+    expect(bench.button("Download")).to_be_in_viewport(ratio=1)
+
+
+def test_the_theme_follows_the_system_until_it_is_switched(bench, page):
+    page.emulate_media(color_scheme="dark")
+    bench.open()
+    assert max(colour_at(page, (2, 2))) < 50
+    bench.button("Switch between light and dark").click()
+    bench.open()
+    assert min(colour_at(page, (2, 2))) > 200

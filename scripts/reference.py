@@ -85,8 +85,8 @@ def _settings_page() -> list[str]:
         "# Settings",
         "Each is an environment variable and a flag of `acutance serve`: `ACUTANCE_MAX_PIXELS` is `--max-pixels`.",
         _table(("Variable", "Default", "Meaning"), rows),
-        "`ACUTANCE_KERNEL_CACHE` names the folder of compiled kernels, by default in the user's cache folder. It has no "
-        "flag, since the library reads it too. `TMPDIR` is where large uploads and replies wait.",
+        "`ACUTANCE_KERNEL_CACHE` names the folder of compiled kernels, by default in the user's cache folder. "
+        "It has no flag, since the library reads it too. `TMPDIR` is where large uploads and replies wait.",
     ]
 
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from acutance.image import Array
 from acutance.kernels import simd, wide
-from acutance.kernels.correlation import check_band, window_margins
+from acutance.kernels.borders import Margins
+from acutance.kernels.correlation import check_band
 from acutance.kernels.filters import Filter, split_channels
 from acutance.kernels.jit import FLOAT, INT, kernel, reads, subroutine, writes
 
@@ -75,7 +76,7 @@ def _bilateral(planes: Array, offsets: Array, nearness: Array, centre: int, scal
 
 
 def bilateral_filter(mask: Array, sigma_space: float, sigma_range: float) -> Filter:
-    margins = window_margins(*mask.shape)
+    margins = Margins.of_window(*mask.shape)
     steps = np.argwhere(mask) - (margins.top, margins.left)
     steps = steps[steps.any(axis=1)]
     to_base_two = math.log2(math.e) / 2

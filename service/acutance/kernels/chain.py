@@ -156,7 +156,7 @@ class _Run:
         step = self.filters[level]
         top, bottom, left, right = step.margins
         columns = self.columns
-        if top or bottom or left or right:
+        if step.has_window:
             columns = max(columns, MIN_COLUMNS)
             given, indexes = self._input(level, start - top, stop + bottom)
             started = perf_counter()

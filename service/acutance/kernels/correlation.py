@@ -11,7 +11,6 @@ import numpy as np
 
 from acutance.image import Array
 from acutance.kernels import simd, wide
-from acutance.kernels.borders import Margins
 from acutance.kernels.filters import MIN_COLUMNS
 from acutance.kernels.jit import BOOL, DOUBLE, kernel, reads, writes
 
@@ -79,8 +78,3 @@ def check_band(padded: Array, out: Array, rows: int, columns: int) -> None:
     (height, width, channels), given = out.shape, padded.shape
     if width * channels < MIN_COLUMNS or given[0] < height + rows - 1 or given[1] < width + columns - 1:
         raise ValueError(f"A {rows}×{columns} window cannot make a band of {out.shape} from one of {given}.")
-
-
-def window_margins(rows: int, columns: int) -> Margins:
-    """Only a filter with margins is promised wide bands, so a 1×1 window asks for a column that it does not read."""
-    return Margins.of_window(rows, columns if rows * columns > 1 else 2)

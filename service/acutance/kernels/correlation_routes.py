@@ -7,7 +7,8 @@ import cv2
 import numpy as np
 
 from acutance.image import Array
-from acutance.kernels.correlation import Taps, window_margins
+from acutance.kernels.borders import Margins
+from acutance.kernels.correlation import Taps
 from acutance.kernels.filters import FLOAT32, Filter, per_channel
 from acutance.kernels.parallel import spans
 from acutance.kernels.rounding import self_rounding
@@ -110,7 +111,7 @@ class Correlation:
 
     def filter(self, dtype: np.dtype[Any]) -> Filter:
         """Correlates an image of `dtype`, to float32."""
-        margins = window_margins(*self._matrix.shape)
+        margins = Margins.of_window(*self._matrix.shape)
         largest_sum = 255 * np.abs(self._matrix).sum() if self._is_whole else 0
         precision = np.float32 if dtype == np.uint8 and largest_sum <= _MAX_SINGLE_SUM else np.float64
         if not self._factors and self._taps > MAX_DIRECT_TAPS[precision]:

@@ -13,7 +13,8 @@ from acutance.kernels.borders import Border, Margins
 FLOAT32 = np.dtype(np.float32)
 
 MIN_COLUMNS = 64
-"""A filter with margins never sees a narrower band, so its rows can always end with an overlapping vector."""
+"""A filter with a window, even of 1×1, never sees a narrower band, so its rows can end with an overlapping vector."""
+_NO_WINDOW = Margins()
 
 BandFunction: TypeAlias = Callable[[Array, Array, int], None]
 Curve: TypeAlias = Callable[[Array], Array]
@@ -32,7 +33,8 @@ class Filter:
     """`run(padded, out, top)` fills `out`, whose first row is the image's row `top`, from the same rows with their
     margins. Both are C-contiguous (rows, columns, channels). It is called from many threads at once, must not write
     to `padded`, and must give the same pixels however the image is cut into bands."""
-    margins: Margins = field(default_factory=Margins)
+    margins: Margins = _NO_WINDOW
+    """Left out by a filter that has no window. Its bands are exactly as wide as the image."""
     reads: np.dtype[Any] = FLOAT32
     """The dtype of `padded`: float32, or the source's own."""
     writes: np.dtype[Any] = FLOAT32
@@ -51,6 +53,10 @@ class Filter:
     none for that depth. It gives the very same pixels, and tells the `Rounding` if it clips."""
     border: Border = "reflect"
     stopwatch: Stopwatch = field(default_factory=Stopwatch)
+
+    @property
+    def has_window(self) -> bool:
+        return self.margins is not _NO_WINDOW
 
 
 def curve_filter(curve: Curve) -> Filter:

@@ -12,7 +12,6 @@ from acutance.image import Array
 from acutance.kernels import simd, wide
 from acutance.kernels.borders import Border, Margins
 from acutance.kernels.chain import Chain
-from acutance.kernels.correlation import window_margins
 from acutance.kernels.filters import Filter
 from acutance.kernels.jit import DOUBLE, INT, kernel, reads, writes
 from acutance.kernels.window_sums import BoxSum, Strip, strips
@@ -104,7 +103,7 @@ def _from_sums(rows: int, columns: int, finish: Callable[[Strip, Array, Array], 
         for strip in strips(padded, out, top, rows):
             finish(strip, *_sums(box, strip.padded, strip.out.shape, strip.top))
 
-    return Filter(run, window_margins(rows, columns))
+    return Filter(run, Margins.of_window(rows, columns))
 
 
 def _centres(strip: Strip, margins: Margins) -> tuple[Array, int]:
@@ -161,4 +160,4 @@ def kuwahara_filter(rows: int, columns: int) -> Filter:
             sums, squares = _sums(box, strip.padded, (len(strip.out) + down, width + across, channels), strip.top)
             _calmest_mean(sums, squares, box.rows * box.columns, corners, _lines(strip.out))
 
-    return Filter(run, window_margins(rows, columns))
+    return Filter(run, Margins.of_window(rows, columns))

@@ -9,7 +9,7 @@ from acutance.image import Array
 from acutance.kernels import simd
 from acutance.kernels.borders import Border, Margins
 from acutance.kernels.chain import Chain
-from acutance.kernels.correlation import Taps, window_margins
+from acutance.kernels.correlation import Taps
 from acutance.kernels.filters import Filter
 from acutance.kernels.jit import FLOAT, INT, kernel, reads, writes
 from acutance.kernels.separable import Separable, gaussian_weights
@@ -27,7 +27,7 @@ class LaplacianOfGaussian:
     """The mask G·(r² − 2σ²)/σ⁴ less its mean, which is the sum of three outer products."""
 
     def __init__(self, sigma: float, rows: int, columns: int) -> None:
-        self.margins = window_margins(rows, columns)
+        self.margins = Margins.of_window(rows, columns)
         down, across = gaussian_weights(sigma, rows), gaussian_weights(sigma, columns)
         bent_down, bent_across = _second_derivative(down, sigma), _second_derivative(across, sigma)
         mean = (bent_down.sum() + bent_across.sum()) / (rows * columns)

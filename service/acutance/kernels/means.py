@@ -9,7 +9,7 @@ import numpy as np
 from acutance.image import Array
 from acutance.kernels import simd, wide
 from acutance.kernels.borders import Margins
-from acutance.kernels.correlation import check_band, window_margins
+from acutance.kernels.correlation import check_band
 from acutance.kernels.correlation_routes import Correlation
 from acutance.kernels.filters import Filter
 from acutance.kernels.jit import INT, kernel, reads, writes
@@ -106,7 +106,7 @@ def _whole_box_filter(rows: int, columns: int, dtype: np.dtype[Any]) -> Filter:
 
 def mean_filter(mask: Array, dtype: np.dtype[Any]) -> Filter:
     """Averages an image of `dtype` over a footprint, to float32. Whole and half levels come out exactly."""
-    count, margins = int(np.count_nonzero(mask)), window_margins(*mask.shape)
+    count, margins = int(np.count_nonzero(mask)), Margins.of_window(*mask.shape)
     largest_sum = math.inf if dtype.kind == "f" else count * (256**dtype.itemsize - 1)
     if count == mask.size and dtype.kind == "u" and largest_sum <= _MAX_SUM_IN_INT32:
         return _whole_box_filter(mask.shape[0], mask.shape[1], dtype)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from acutance.image import Array
-from acutance.kernels.correlation import window_margins
+from acutance.kernels.borders import Margins
 from acutance.kernels.filters import Filter
 from acutance.kernels.window_sums import strips, window_sum
 
@@ -34,7 +34,7 @@ def _mean_filter(mask: Array, mean: Callable[[Array, _Total], Array]) -> Filter:
             with np.errstate(all="ignore"):
                 strip.out[...] = mean(samples, total)
 
-    return Filter(run, window_margins(*mask.shape))
+    return Filter(run, Margins.of_window(*mask.shape))
 
 
 def geometric_filter(mask: Array) -> Filter:

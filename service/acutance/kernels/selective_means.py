@@ -7,7 +7,7 @@ import numpy as np
 from acutance.image import Array
 from acutance.kernels import simd, wide
 from acutance.kernels.borders import Margins
-from acutance.kernels.correlation import check_band, flat_offsets, window_margins
+from acutance.kernels.correlation import check_band, flat_offsets
 from acutance.kernels.filters import Filter
 from acutance.kernels.jit import DOUBLE, INT, kernel, reads, writes
 
@@ -83,7 +83,7 @@ def _centre(padded: Array, margins: Margins) -> int:
 
 def nearest_mean_filter(mask: Array, k: int, dtype: np.dtype[Any]) -> Filter:
     """The mean of the `k` samples of a footprint that are nearest the centre's level, in an image of `dtype`."""
-    places, margins = np.argwhere(mask), window_margins(*mask.shape)
+    places, margins = np.argwhere(mask), Margins.of_window(*mask.shape)
     bits = _KEY_BITS if dtype.kind == "f" else 8 * dtype.itemsize + 1
 
     def run(padded: Array, out: Array, _top: int) -> None:

@@ -7,7 +7,8 @@ import numpy as np
 
 from acutance.image import Array
 from acutance.kernels import simd, wide
-from acutance.kernels.correlation import check_band, window_margins
+from acutance.kernels.borders import Margins
+from acutance.kernels.correlation import check_band
 from acutance.kernels.filters import FLOAT32, Filter
 from acutance.kernels.jit import BOOL, FLOAT, kernel, reads, writes
 from acutance.kernels.rounding import self_rounding
@@ -112,7 +113,7 @@ class Separable:
 
     def filter(self, dtype: np.dtype[Any], divisor: float = 1) -> Filter:
         """Correlates an image of `dtype`, to float32."""
-        margins = window_margins(len(self._down), len(self._across))
+        margins = Margins.of_window(len(self._down), len(self._across))
         return self_rounding(lambda padded, out, _top: self.apply(padded, out, divisor), margins, readable(dtype))
 
 

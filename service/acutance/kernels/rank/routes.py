@@ -87,7 +87,7 @@ def _copy(_mask: Array, _ranks: range, _dtype: np.dtype[Any]) -> Select:
 
 
 def _fastest(mask: Array, ranks: range, dtype: np.dtype[Any], samples: int) -> _Estimate:
-    if mask.size == 1:  # With no margins, a band may be narrower than a vector.
+    if mask.size == 1:
         return _Estimate(0.1, _copy)
     count = int(np.count_nonzero(mask))
     is_extreme = len(ranks) == 1 and ranks.start in (0, count - 1)

@@ -26,6 +26,10 @@ class _Pass(NamedTuple):
 _FIRST = _Pass(group_size=16, step=3, gain=1.02 * AREA, ridge=0.005 * AREA)
 _SECOND = _Pass(group_size=64, step=4, gain=1.2 * AREA, ridge=1.2 * AREA)
 
+LARGE_PIXELS = 1_500_000
+"""A larger image gathers a third as many groups, which costs about 0.08 dB."""
+_LARGE_STEPS = (5, 7)
+
 _TILE = 256
 _MARGIN = SEARCH // 2 + PATCH
 _FURTHEST = 1e7
@@ -43,7 +47,11 @@ def nl_ridge(pixels: Array, sigma: float) -> Array:
     if min(rows, columns) < MIN_SIDE:
         extra = ((0, max(MIN_SIDE - rows, 0)), (0, max(MIN_SIDE - columns, 0)), (0, 0))
         return nl_ridge(np.pad(pixels, extra, "reflect"), sigma)[:rows, :columns]
-    return _run_pass(_SECOND, pixels, _run_pass(_FIRST, pixels, pixels, sigma), sigma)
+    estimate = pixels
+    for settings, large_step in zip((_FIRST, _SECOND), _LARGE_STEPS, strict=True):
+        step = large_step if rows * columns > LARGE_PIXELS else settings.step
+        estimate = _run_pass(settings._replace(step=step), pixels, estimate, sigma)
+    return estimate
 
 
 def is_grey(colour: Array) -> bool:

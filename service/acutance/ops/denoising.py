@@ -8,11 +8,10 @@ from acutance.analysis.impulses import find_impulses, without_impulses
 from acutance.analysis.noise import estimate_noise
 from acutance.image import Array, Image, Shape
 from acutance.kernels.declipping import undo_clipping_bias
-from acutance.kernels.nl_ridge import nl_ridge
+from acutance.kernels.nl_ridge import LARGE_PIXELS, nl_ridge
 from acutance.ops.base import ArrayOp, Cost, HasChannels, ImageOp
 from acutance.ops.context import Context
 from acutance.ops.params import MAX_LEVEL, AutoAmount, param
-from acutance.ops.source import Source
 
 _FAINTEST_SIGMA = 1e-30
 """Noise below this is none to float32."""
@@ -30,16 +29,11 @@ class Denoise(HasChannels, ArrayOp):
     op: Literal["denoise"] = "denoise"
     family = "restoration"
     example = {"noise_sigma": "auto"}
+    reads_any_depth = True
 
     noise_sigma: AutoAmount = param(
         "auto", "The noise's standard deviation in each channel. More than the true value smooths harder."
     )
-
-    def run(self, source: Source, context: Context) -> Source:
-        if self.channels == "luma":
-            return super().run(source, context)
-        # Tiles are converted one at a time, which saves a float copy of the whole.
-        return source.with_pixels(self.transform(source.pixels, context))
 
     def transform(self, pixels: Array, context: Context) -> Array:
         if self.noise_sigma == "auto":
@@ -55,7 +49,8 @@ class Denoise(HasChannels, ArrayOp):
 
     def cost(self, shape: Shape) -> Cost:
         planes = 1 if self.channels == "luma" else shape.channels
-        return Cost((700 + 1700 * planes) / shape.channels, 8)
+        per_pixel = (700 + 1700 * planes) / (3 if shape.pixels > LARGE_PIXELS else 1)
+        return Cost(per_pixel / shape.channels, 8)
 
 
 class RemoveImpulses(ImageOp):

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias
+from typing import Annotated, Any, Literal, TypeAlias
 
 from acutance.analysis.blur import SURE, Blur
 from acutance.analysis.damage import Damage
 from acutance.analysis.lines import Direction
+from acutance.described import about
 
 Code: TypeAlias = Literal[
     "dead_lines", "impulse_noise", "periodic_interference", "stripes", "gaussian_noise", "blur", "uneven_lighting",
@@ -23,13 +24,19 @@ _NOUNS: dict[Direction, str] = {"horizontal": "row", "vertical": "column"}
 class Finding:
     """One thing that is wrong with the image."""
 
-    code: Code
-    detail: str
-    """What was found, in plain words."""
-    step: dict[str, Any] | None
-    """The pipeline step that answers it; null where another finding's step does, or where none would help."""
-    repair: bool
-    """True for damage, which `auto_restore` mends. False for what it leaves to the caller's choice."""
+    code: Annotated[Code, about("The kind of fault.", "gaussian_noise")]
+    detail: Annotated[str, about("What was found, in plain words.", "The picture is grainy.")]
+    step: Annotated[
+        dict[str, Any] | None,
+        about(
+            "The pipeline step that answers it; null where another finding's step does, or where none would help.",
+            {"op": "denoise"},
+        ),
+    ]
+    repair: Annotated[
+        bool,
+        about("True for damage, which `auto_restore` mends. False for what it leaves to the caller's choice.", True),
+    ]
 
 
 def damage_findings(damage: Damage) -> Iterator[Finding]:

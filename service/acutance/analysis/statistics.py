@@ -1,12 +1,13 @@
 """Each channel's statistics and histogram."""
 
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import Annotated, Literal, TypeAlias
 
 import cv2
 import numpy as np
 
 from acutance.analysis.histogram import histogram, quantiles, visible
+from acutance.described import about
 from acutance.image import Array, Image
 from acutance.kernels.filters import split_channels
 
@@ -21,29 +22,26 @@ _MOST_SORTED = 1 << 20
 class ChannelStatistics:
     """One channel's levels, over the pixels that are not wholly transparent."""
 
-    channel: Channel
-    min: float
-    max: float
-    mean: float
-    std: float
-    """The standard deviation."""
-    median: float
-    percentile_1: float
-    percentile_99: float
-    share_black: float
-    """The share of samples at exactly 0."""
-    share_white: float
-    """The share of samples at or above white."""
+    channel: Annotated[Channel, about("Which channel.", "grey")]
+    min: Annotated[float, about("The darkest level.", 0)]
+    max: Annotated[float, about("The brightest level.", 255)]
+    mean: Annotated[float, about("The mean level.", 129.1)]
+    std: Annotated[float, about("The standard deviation.", 73.6)]
+    median: Annotated[float, about("The middle level.", 152)]
+    percentile_1: Annotated[float, about("The level that 1% of the samples lie under.", 4)]
+    percentile_99: Annotated[float, about("The level that 99% of the samples lie under.", 230)]
+    share_black: Annotated[float, about("The share of samples at exactly 0.", 0.001)]
+    share_white: Annotated[float, about("The share of samples at or above white.", 0.02)]
 
 
 @dataclass(frozen=True)
 class ChannelHistogram:
     """Bin i counts the samples from `start + i·bin_width`, up to the next bin. At 8 bits, bin i is level i."""
 
-    channel: Channel
-    start: float
-    bin_width: float
-    counts: list[int]
+    channel: Annotated[Channel, about("Which channel.", "grey")]
+    start: Annotated[float, about("The level at which the first bin starts: 0, unless a sample is negative.", 0)]
+    bin_width: Annotated[float, about("In levels.", 1)]
+    counts: Annotated[list[int], about("Up to 256 counts, as far as white or the brightest sample.", [12, 40, 95])]
 
 
 def describe_channels(image: Image) -> tuple[list[ChannelStatistics], list[ChannelHistogram]]:

@@ -19,11 +19,18 @@ _DESCRIPTION = """Upload an image with a pipeline of filters; get the result wit
 
 Intensities are in the image's own levels (0–255, 0–65535, or 0–1 for floats), or a share of white such as `"10%"`.
 Values pass between steps unrounded. Sizes are `n` or `[rows, columns]`; angles are in degrees, counter-clockwise.
-Every error is `application/problem+json` with a stable `code`."""
+Every error is `application/problem+json` with a stable `code`.
+A generated client that expects the JSON report must send `Accept: application/json`."""
 
 _SECURITY: Json = {
     "bearer": {"type": "http", "scheme": "bearer", "description": "Needed only if the service has API keys."},
     "apiKey": {"type": "apiKey", "in": "header", "name": "X-API-Key", "description": "The same key, as a header."},
+}
+_REQUEST_ID: Json = {
+    "name": "X-Request-ID",
+    "in": "header",
+    "description": "The caller's own name for the request, for the reply and the log.",
+    "schema": {"type": "string"},
 }
 
 
@@ -62,7 +69,16 @@ def _schemas() -> Json:
     for schema in schemas.values():
         for field in schema.get("properties", {}).values():
             field.pop("title", None)
+            _constants_as_enums(field)
     return dict(sorted(schemas.items()))
+
+
+def _constants_as_enums(field: Json) -> None:
+    """The same meaning, in the form that client generators can put in a union."""
+    for choice in field.get("anyOf", ()):
+        if "const" in choice:
+            choice["enum"] = [choice.pop("const")]
+        _constants_as_enums(choice)
 
 
 def _schema_name(schemas: Json, op: str) -> str:
@@ -82,5 +98,8 @@ def _complete(described: Json, is_guarded: bool) -> None:
             del reply["content"]["application/json"]
     refusals = [*described.pop("x-refusals"), *(("unauthorized", "internal", "draining") if is_guarded else ())]
     described["responses"] = replies | problems(refusals)
+    # openapi-python-client makes a module that cannot be imported if such a route has no optional parameter.
+    if len(described.get("requestBody", {}).get("content", ())) > 1:
+        described.setdefault("parameters", []).append(_REQUEST_ID)
     if is_guarded:
         described["security"] = [{}, {"bearer": []}, {"apiKey": []}]

@@ -130,6 +130,21 @@ async def test_large_tasks_take_turns_while_small_ones_pass(pool, gate):
 
 
 @scenario
+async def test_a_worker_that_was_denied_memory_takes_the_next_task(pool, gate):
+    most = int(pool.memory_bytes * 0.6)
+    holder = start(pool, tasks.reserve_and_wait, most, gate)
+    await until(lambda: pool.reserved_bytes)
+    for _ in range(30):
+        denied = start(pool, tasks.reserve_and_wait, most, gate)
+        await asyncio.sleep(0)
+        assert await pool.run(tasks.process_id, 10)
+        denied.cancel()
+        await until(lambda: not pool.queued)
+    gate.touch()
+    assert await holder
+
+
+@scenario
 async def test_batches_never_hold_up_a_direct_request(pool, gate):
     batch = [start(pool, tasks.wait_at, gate, batch=True) for _ in range(6)]
     await until(lambda: pool.busy == 2)

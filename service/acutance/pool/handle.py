@@ -55,11 +55,6 @@ class Handle:
         finally:
             self._answer = None
 
-    def tell(self, message: Any) -> None:
-        """Send a few bytes that get no answer."""
-        with suppress(OSError):
-            self._channel.send(message)
-
     def stop(self, reason: str) -> None:
         if self.ended:
             return

@@ -29,6 +29,10 @@ class Faulted(NamedTuple):
 
 
 class NeedsMemory(NamedTuple):
-    """Answered with True or False. After False the worker is idle again."""
+    """Answered with True or False. After False the worker drops the task, and says `Postponed`."""
 
     size: int
+
+
+class Postponed(NamedTuple):
+    """The worker is idle again. Without this, the next task could arrive in one read with the False before it."""

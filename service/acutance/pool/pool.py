@@ -138,7 +138,7 @@ class Pool:
                 while isinstance(answer, NeedsMemory):
                     needed = max(needed, answer.size)
                     if not self._may_grow(ticket, needed):
-                        handle.tell(False)
+                        await handle.ask(False)
                         return None
                     ticket.memory = needed
                     answer = await handle.ask(True)

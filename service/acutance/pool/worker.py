@@ -13,12 +13,12 @@ import cv2
 from acutance.errors import AcutanceError, TooCostly
 from acutance.kernels.parallel import using_threads
 from acutance.pool.channel import Channel
-from acutance.pool.messages import UNRESERVED_BYTES, Done, Faulted, NeedsMemory, Refused, Task
+from acutance.pool.messages import UNRESERVED_BYTES, Done, Faulted, NeedsMemory, Postponed, Refused, Task
 
 BATCH_NICENESS = 15
 
 
-class _Postponed(BaseException):
+class _MemoryDenied(BaseException):
     """Unwinds a task that must wait for memory."""
 
 
@@ -33,18 +33,19 @@ def work(connection: socket.socket, threads: Callable[[], int], batch: bool) -> 
         if size > UNRESERVED_BYTES:
             channel.send(NeedsMemory(size))
             if not channel.receive():
-                raise _Postponed
+                raise _MemoryDenied
 
     with suppress(EOFError, ConnectionError), using_threads(threads):
         channel.send(os.getpid())
         while True:
-            with suppress(_Postponed):
-                channel.send(_attempt(channel.receive(), reserve))
+            channel.send(_attempt(channel.receive(), reserve))
 
 
-def _attempt(task: Task[Any], reserve: Callable[[int], None]) -> Done | Refused | Faulted:
+def _attempt(task: Task[Any], reserve: Callable[[int], None]) -> Done | Postponed | Refused | Faulted:
     try:
         return Done(task(reserve))
+    except _MemoryDenied:
+        return Postponed()
     except AcutanceError as error:
         # Without its traceback, the error no longer keeps the task's images alive.
         return Refused(type(error)(error.detail, error.errors))

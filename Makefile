@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: run test test-browser lint bench generated
+.PHONY: run test test-gateway test-browser lint bench generated
 
 run: $(VENV)/.service
 	$(BIN)/acutance serve
@@ -10,6 +10,15 @@ run: $(VENV)/.service
 test: $(VENV)/.test
 	$(BIN)/python -m acutance.pool.warmup
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile
+	@echo "Left out: nginx, Schemathesis, the generated client and packaging. Run them with: make test-gateway"
+
+# Needs nginx.
+test-gateway: $(VENV)/.gateway-test
+	$(BIN)/hadolint Dockerfile
+	$(BIN)/check-jsonschema --builtin-schema vendor.compose-spec docker-compose.yml
+	$(BIN)/kubernetes-validate --strict deploy/kubernetes/*.yaml
+	$(BIN)/python -m acutance.pool.warmup
+	$(BIN)/python -m pytest -n 2 --dist loadfile tests/gateway/test_*.py
 
 # Needs Chromium on the PATH.
 test-browser: $(VENV)/.test $(VENV)/.browser-test

@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: run test test-gateway test-browser lint bench generated
+.PHONY: run test test-gateway test-browser lint bench generated pictures
 
 run: $(VENV)/.service
 	$(BIN)/acutance serve
@@ -37,6 +37,10 @@ bench: $(VENV)/.test $(VENV)/.bench
 generated: $(VENV)/.service
 	$(BIN)/python -m acutance.api.openapi > openapi/openapi.json
 	$(BIN)/python -m scripts.reference
+
+# The manual's pictures, from generated samples.
+pictures: $(VENV)/.service
+	$(BIN)/python -m scripts.pictures
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 
 PAGE_SIZE = 1000
 EVENT_SECONDS = 0.25
+POLLS_PER_SECOND = 100
+"""All event streams together look at the records at most this often."""
 KEEP_ALIVE_SECONDS = 10
 
 _PRIVATE = {"Cache-Control": "no-store"}
@@ -110,7 +112,8 @@ async def events_reply(request: Request, job_id: str) -> Response:
 
 async def _events(service: Service, owner: str, job: Job) -> AsyncIterator[bytes]:
     """Each event holds the whole state, so a caller who connects again, to any replica, has missed nothing."""
-    job_id, sent, sent_at = job.id, None, 0.0
+    job_id, sent = job.id, None
+    sent_at = polled_at = time.monotonic()
     while True:
         if job != sent:
             yield b"data: " + to_json(job_view(job, service.settings.job_ttl_hours)) + b"\n\n"
@@ -121,6 +124,9 @@ async def _events(service: Service, owner: str, job: Job) -> AsyncIterator[bytes
         if job.finished_at is not None or service.is_draining:
             return
         await asyncio.sleep(EVENT_SECONDS)
+        if time.monotonic() - polled_at < service.accepted / POLLS_PER_SECOND:
+            continue
+        polled_at = time.monotonic()
         try:
             job = await service.jobs.call(lambda store: store.records.job(owner, job_id))
         except AcutanceError as error:

@@ -42,6 +42,7 @@ class Runner:
         self._shared = lru_cache(maxsize=8)(self._load_shared)
         self._is_present = asyncio.Event()
         self._may_hold_claims = False
+        self._keeping: set[Claim] = set()
         self._strays: dict[Claim, float] = {}
         self._heartbeat = Chore(self._affirm, HEARTBEAT_SECONDS)
         self.watch = Chore(self._reconcile, WATCH_SECONDS)
@@ -72,8 +73,9 @@ class Runner:
     async def _run(self, assignment: Assignment) -> None:
         claim, ledger, started = assignment.claim, self._store.ledger, time.monotonic()
         try:
-            product = await self._produce(assignment)
-            await self._persistently(self._record, claim, product, time.monotonic() - started)
+            task = await self._patiently(self._load, assignment)
+            product = await self._pool.run(task, self._settings.job_timeout_seconds, task.memory_bytes, batch=True)
+            await self._keep(claim, product, time.monotonic() - started)
         except WorkerCrashed:
             log("An item crashed its worker.", job=claim.job_id, index=claim.position)
             await self._persistently(ledger.release, claim, "crash", time.monotonic() - started)
@@ -83,14 +85,17 @@ class Runner:
                 log_fault(fault, job=claim.job_id, index=claim.position)
             await self._persistently(ledger.fail, claim, failure_of(error), time.monotonic() - started)
 
-    async def _produce(self, assignment: Assignment) -> Product:
-        task = await self._patiently(self._load, assignment)
-        product = await self._pool.run(task, self._settings.job_timeout_seconds, task.memory_bytes, batch=True)
-        await self._patiently(self._write, assignment.claim, product)
-        for op, seconds in product.step_seconds:
-            if self._on_step:
-                self._on_step(op, seconds)
-        return product
+    async def _keep(self, claim: Claim, product: Product, seconds: float) -> None:
+        """A cancellation does not stop this halfway, which would leave a file that no record names."""
+        self._keeping.add(claim)
+        try:
+            await self._patiently(self._write, claim, product)
+            await self._persistently(self._record, claim, product, seconds)
+        finally:
+            self._keeping.discard(claim)
+        if self._on_step:
+            for step in product.step_seconds:
+                self._on_step(*step)
 
     def _load(self, assignment: Assignment) -> ItemTask:
         job_id, source = assignment.claim.job_id, assignment.source
@@ -160,7 +165,7 @@ class Runner:
             self._may_hold_claims = True
             raise
         self._may_hold_claims |= bool(held)
-        for claim in before.keys() - held.keys():
+        for claim in before.keys() - held.keys() - self._keeping:
             before[claim].cancel()
         now = time.monotonic()
         self._strays = {claim: self._strays.get(claim, now) for claim in held.keys() - self.active.keys()}

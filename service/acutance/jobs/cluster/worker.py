@@ -87,6 +87,7 @@ class _Consumer:
                 with suppress(CancelledError):
                     asyncio.run_coroutine_threadsafe(self._handle(job_id, index), self._loop).result()
 
+        app.set_default()  # That is where Celery's threads look a task up.
         self._controller = app.WorkController(
             hostname=f"{runner.id[:8]}@{socket.gethostname()}", pool_cls="threads", concurrency=slots,
             without_gossip=True, without_mingle=True, without_heartbeat=True,

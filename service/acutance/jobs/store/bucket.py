@@ -32,6 +32,9 @@ class Bucket:
                 retry_config={"max_retries": 3, "retry_timeout": timedelta(seconds=20)},
             )
 
+    def create_job(self, job_id: str) -> None:
+        """A bucket has no folders to make."""
+
     def write(self, key: str, chunks: Iterable[bytes]) -> None:
         rest, head, size = iter(chunks), [], 0
         for chunk in rest:

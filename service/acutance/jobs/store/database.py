@@ -8,7 +8,18 @@ from pathlib import Path
 from typing import Any
 
 from filelock import FileLock
-from sqlalchemy import URL, ColumnElement, Connection, Double, Engine, create_engine, exc, inspect, literal_column
+from sqlalchemy import (
+    URL,
+    ColumnElement,
+    Connection,
+    Double,
+    Engine,
+    create_engine,
+    event,
+    exc,
+    inspect,
+    literal_column,
+)
 
 from acutance.errors import AcutanceError, JobsUnavailable
 from acutance.jobs.store.files import disk_errors, make_private_folder, storage_full
@@ -16,6 +27,8 @@ from acutance.jobs.store.schema import FORMAT_VERSION
 
 MIGRATIONS = Path(__file__).with_name("migrations")
 BUSY_SECONDS = 30
+FROZEN_SECONDS = 5
+"""PostgreSQL ends a transaction that stands still this long, or a frozen worker would keep a job's row locked."""
 
 _MIGRATION_LOCK = int.from_bytes(b"acutance")
 _POSTGRES_DISK_FULL = "53100"
@@ -70,6 +83,7 @@ class Database:
                 setup.exec_driver_sql("PRAGMA journal_mode = WAL")
         with self.writing() as connection:
             if not self.file:
+                connection.exec_driver_sql("SET LOCAL idle_in_transaction_session_timeout = 0")
                 connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_MIGRATION_LOCK})")
             if (version := _stored_version(connection)) != FORMAT_VERSION:
                 _upgrade(connection, version)
@@ -115,9 +129,16 @@ def _sqlite(file: Path) -> Engine:
 
 def _postgres(url: str) -> Engine:
     options = {name: value for name, value in _POSTGRES_OPTIONS.items() if f"{name}=" not in url}
-    return create_engine(
+    engine = create_engine(
         url, connect_args=options, pool_size=8, max_overflow=0, hide_parameters=True, pool_pre_ping=True
     )
+
+    @event.listens_for(engine, "connect")
+    def limit_frozen_transactions(connection: Any, _record: object) -> None:
+        connection.execute(f"SET idle_in_transaction_session_timeout = '{FROZEN_SECONDS}s'")
+        connection.commit()
+
+    return engine
 
 
 def _stored_version(connection: Connection) -> str | None:

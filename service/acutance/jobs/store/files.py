@@ -13,6 +13,8 @@ from acutance.pool.spool import CHUNK_BYTES
 
 
 class Files(Protocol):
+    def create_job(self, job_id: str) -> None: ...
+
     def write(self, key: str, chunks: Iterable[bytes]) -> None:
         """Once this returns, the file outlasts a power cut."""
 
@@ -58,12 +60,16 @@ class Folder:
     def __init__(self, root: Path) -> None:
         self._root = root
 
+    def create_job(self, job_id: str) -> None:
+        with disk_errors():
+            (self._root / job_id).mkdir(parents=True)
+            _sync_folder(self._root)
+
     def write(self, key: str, chunks: Iterable[bytes]) -> None:
         path = self._root / key
         with disk_errors():
             if not path.parent.is_dir():
-                path.parent.mkdir(parents=True, exist_ok=True)
-                _sync_folder(self._root)
+                raise missing_file()
             with path.open("wb") as file:
                 file.writelines(chunks)
                 file.flush()
@@ -89,6 +95,8 @@ class Folder:
             (self._root / key).unlink(missing_ok=True)
 
     def delete_job(self, job_id: str) -> None:
+        # The first pass may race with a runner that is adding or removing a result.
+        shutil.rmtree(self._root / job_id, ignore_errors=True)
         with disk_errors(), suppress(FileNotFoundError):
             shutil.rmtree(self._root / job_id)
 

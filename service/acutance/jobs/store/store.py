@@ -38,6 +38,7 @@ class Store:
         self.records.announce(job_id)
         job = None
         try:
+            self.files.create_job(job_id)
             self.files.write(uploads_key(job_id), new.uploads)
             job = self.records.create(job_id, new)
             return job

@@ -1,14 +1,22 @@
-"""Talks to the job routes."""
+"""Talks to the job routes, or straight to a store."""
 
+import asyncio
 import io
 import json
 import os
 import zipfile
+from contextlib import suppress
 
 import cv2
 import numpy as np
 
+from acutance.api.job_intake import JobForm, new_job
+from acutance.api.parts import Part
+from acutance.errors import JobsUnavailable
+from acutance.jobs.runner import Runner
 from acutance.jobs.store.files import Folder
+from acutance.pipeline.limits import Limits
+from acutance.settings import Settings
 from tests.servers import from_npy, npy, wait_for
 
 WITH_CLUSTER = bool(os.environ.get("TEST_CLUSTER"))
@@ -33,12 +41,14 @@ def zipped(entries, method=zipfile.ZIP_DEFLATED):
     return buffer.getvalue()
 
 
-def send(client, images, pipeline=MEDIAN, headers=None, **shared):
+def job_form(images, pipeline, **shared):
     """`images` are pairs of a name and bytes."""
-    parts = [("pipeline", (None, json.dumps(pipeline))), *(("image", image) for image in images)]
-    return client.post(
-        "/v1/jobs", files=parts + [(name, ("part", data)) for name, data in shared.items()], headers=headers
-    )
+    named = [(name, ("part", data)) for name, data in shared.items()]
+    return [("pipeline", (None, json.dumps(pipeline))), *(("image", image) for image in images), *named]
+
+
+def send(client, images, pipeline=MEDIAN, headers=None, **shared):
+    return client.post("/v1/jobs", files=job_form(images, pipeline, **shared), headers=headers)
 
 
 def submit(client, images, pipeline=MEDIAN, headers=None, **shared):
@@ -99,3 +109,35 @@ def assert_each_ended_once(client, path, count):
     assert len(archive.namelist()) == count + 1
     for index in range(count):
         assert np.array_equal(from_npy(archive.read(f"{index}.npy")), cv2.medianBlur(picture(index), 3))
+
+
+def store_job(store, images, pipeline=b'{"metrics": []}', key=None):
+    """Submits straight to a store, with no owner."""
+    parts = [Part("pipeline", None, pipeline), *(Part("image", name, data) for name, data in images)]
+    return store.submit(new_job(JobForm.of(parts), [], "", key, 1 << 20)).id
+
+
+class InlinePool:
+    workers, limits = 1, Limits()
+
+    async def run(self, task, *_, **__):
+        return task(lambda _size: None)
+
+
+def run_item(store, job, index=0, **settings):
+    """Runs items in this process until that one has ended, and gives it."""
+
+    async def run():
+        runner = Runner(store, InlinePool(), Settings(**settings))
+        async with asyncio.timeout(30):
+            while (item := store.records.page("", job, index, 1)[1][0]).status in (
+                "queued",
+                "running",
+            ) or runner.active:
+                with suppress(JobsUnavailable):
+                    await runner.take(store.ledger.claim_next)
+                await asyncio.sleep(0.01)
+        await runner.close()
+        return item
+
+    return asyncio.run(run())

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import lru_cache
 from time import perf_counter
 from typing import Any, TypeAlias
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from acutance.image import Array, Shape
 from acutance.kernels import parallel
-from acutance.kernels.borders import gather, outer_columns, source_indexes
+from acutance.kernels.borders import Border, gather, outer_columns, source_indexes
 from acutance.kernels.filters import MIN_COLUMNS, Filter, Stopwatch
 from acutance.kernels.rounding import Rounding
 from acutance.kernels.tables import every_level, narrowed, table_filter
@@ -74,16 +75,16 @@ class Chain:
                 step = replace(table_filter(narrowed(step.curve(levels), dtype), dtype), stopwatch=step.stopwatch)
         elif earlier and _margin_rows(step) and sum(map(_margin_rows, (*earlier, step))) > MAX_FUSED_MARGIN:
             return Chain(self.compute(), (step,))
-        return Chain(self._source, (*earlier, step))
+        return type(self)(self._source, (*earlier, step))
 
     def rounded(self, rounding: Rounding) -> "Chain":
         if self.dtype == rounding.dtype and np.iinfo(self.dtype).max == rounding.high:
             return self
         if self._filters and self._filters[-1].table is not None:
-            return Chain(self._source, (*self._filters[:-1], rounding.folded_into(self._filters[-1])))
+            return type(self)(self._source, (*self._filters[:-1], rounding.folded_into(self._filters[-1])))
         if self._filters and (last := self._filters[-1]).rounded and (fused := last.rounded(rounding)):
             fused = replace(fused, border=last.border, stopwatch=last.stopwatch, rounded=None)
-            return Chain(self._source, (*self._filters[:-1], fused))
+            return type(self)(self._source, (*self._filters[:-1], fused))
         return self.then(rounding.filter())
 
     def compute(self) -> Array:
@@ -98,6 +99,40 @@ class Chain:
         return self._source
 
 
+class PixelsNeeded(Exception):
+    """A `Recipe` was asked for pixels."""
+
+
+class Recipe(Chain):
+    """A chain with no pixels at its start. It serves any image of one shape and dtype."""
+
+    @classmethod
+    def for_images(cls, shape: Shape, dtype: np.dtype[Any]) -> "Recipe":
+        return cls(np.broadcast_to(np.zeros((), dtype), shape))
+
+    def compute(self) -> Array:
+        raise PixelsNeeded
+
+    def applied_to(self, pixels: Array) -> Array:
+        """`pixels` are C-contiguous, and may lack an axis for one channel."""
+        return Chain(pixels.reshape(self._source.shape), self._filters).compute()
+
+
+# Images come in a few sizes, and each costs several NumPy calls for every band.
+_source_indexes, _outer_columns = lru_cache(maxsize=256)(source_indexes), lru_cache(maxsize=64)(outer_columns)
+
+
+@lru_cache(maxsize=256)
+def _runs_of_rows(start: int, stop: int, rows: int, border: Border) -> tuple[list[tuple[int, int]], Array]:
+    """The spans of an image's rows that `start` to `stop` show, and each position's place in those laid end to end."""
+    if start >= 0 and stop <= rows:
+        return [(start, stop)], np.arange(stop - start)
+    indexes = source_indexes(start, stop, rows, border)
+    needed = np.unique(indexes[indexes >= 0])
+    runs = [(int(run[0]), int(run[-1]) + 1) for run in np.split(needed, np.flatnonzero(np.diff(needed) > 1) + 1)]
+    return runs, np.where(indexes < 0, -1, np.searchsorted(needed, indexes))
+
+
 def _margin_rows(step: Filter) -> int:
     return step.margins.top + step.margins.bottom
 
@@ -110,14 +145,13 @@ class _Run:
         self.filters = filters
         self.rows, self.columns, _ = source.shape
         self.seconds = [0.0] * len(filters)
-        self.outer: dict[int, Array] = {}
 
     def result(self, shape: Shape) -> Array:
         threads = parallel.thread_count() if shape.samples >= MIN_THREADED_SAMPLES else 1
         if threads == 1 and (whole := self._by_shortcuts()) is not None:
             return whole
         out = np.empty(shape, self.filters[-1].writes)
-        bands = parallel.spans(self.rows, self._band_rows())
+        bands = parallel.spans(self.rows, self._band_rows(threads))
 
         def fill(band: tuple[int, int]) -> None:
             self._filtered(len(self.filters) - 1, *band, out[band[0] : band[1]])
@@ -144,7 +178,9 @@ class _Run:
             self.seconds[level] = perf_counter() - started
         return pixels
 
-    def _band_rows(self) -> int:
+    def _band_rows(self, threads: int) -> int:
+        if len(self.filters) == 1 and self.filters[0].table is not None:  # It has nothing to keep in cache.
+            return -(-self.rows // threads)
         sample_bytes = max(max(step.reads.itemsize, step.writes.itemsize) for step in self.filters)
         row_bytes = max(self.columns, MIN_COLUMNS) * self.source.shape[2] * sample_bytes
         return max(1, BAND_BYTES // row_bytes, ROWS_PER_MARGIN_ROW * sum(map(_margin_rows, self.filters)))
@@ -161,10 +197,8 @@ class _Run:
             given, indexes = self._input(level, start - top, stop + bottom)
             started = perf_counter()
             right += columns - self.columns
-            if level not in self.outer:
-                self.outer[level] = outer_columns(self.columns, left, right, step.border)
             padded = np.empty((len(indexes), left + self.columns + right, given.shape[2]), step.reads)
-            gather(given, indexes, self.outer[level], left, padded)
+            gather(given, indexes, _outer_columns(self.columns, left, right, step.border), left, padded)
         else:
             given = self._filtered(level - 1, start, stop)
             started = perf_counter()
@@ -181,13 +215,9 @@ class _Run:
 
     def _input(self, level: int, start: int, stop: int) -> tuple[Array, Array]:
         """An array that holds a filter's input for rows that may lie outside the image, and each row's place in it."""
-        indexes = source_indexes(start, stop, self.rows, self.filters[level].border)
+        border = self.filters[level].border
         if level == 0:
-            return self.source, indexes
-        if start >= 0 and stop <= self.rows:
-            return self._filtered(level - 1, start, stop), indexes - start
-        needed = np.unique(indexes[indexes >= 0])
-        runs = np.split(needed, np.flatnonzero(np.diff(needed) > 1) + 1)
-        parts = [self._filtered(level - 1, int(run[0]), int(run[-1]) + 1) for run in runs]
-        given = parts[0] if len(parts) == 1 else np.concatenate(parts)
-        return given, np.where(indexes < 0, -1, np.searchsorted(needed, indexes))
+            return self.source, _source_indexes(start, stop, self.rows, border)
+        runs, places = _runs_of_rows(start, stop, self.rows, border)
+        parts = [self._filtered(level - 1, *run) for run in runs]
+        return parts[0] if len(parts) == 1 else np.concatenate(parts), places

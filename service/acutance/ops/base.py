@@ -91,6 +91,10 @@ class Op(Model):
         """The other images that the step reads, by the field that names each, such as `frames/0`."""
         return {}
 
+    def is_repeatable(self) -> bool:
+        """Whether the same input always gives the same result."""
+        return True
+
     def reads_pages(self) -> bool:
         """Whether the step reads the upload's other pages."""
         return False

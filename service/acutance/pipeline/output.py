@@ -29,31 +29,38 @@ def plan_output(pipeline: Pipeline, source: Source, upload_format: str, page_cou
 
 
 def finish(pipeline: Pipeline, name: str, source: Source, plan: OutputPlan) -> tuple[Image, list[Notice]]:
-    rounding = None
     try:
-        source = _rescaled(source, pipeline.output.scale, plan)
-        if plan.depth == "float32":
-            pixels = source.pixels.astype(np.float32, copy=False)
-        else:
-            rounding = Rounding(np.dtype(plan.depth), darkest_level(plan.depth), plan.white)
-            pixels = source.chain.rounded(rounding).compute()
-            if rounding.overflowed:
-                raise ParameterError("", OVERFLOW)
+        stored, rounding = in_stored_levels(pipeline, source, plan)
+        pixels = stored.pixels.astype(plan.depth, copy=False)
+        if rounding and rounding.overflowed:
+            raise ParameterError("", OVERFLOW)
     except ParameterError as error:
         raise InvalidPipeline.at(
             f"/steps/{pipeline.step_ids.index(name)}" if pipeline.steps else "", error.detail
         ) from None
-    notices = []
-    if rounding and rounding.clipped:
-        detail = (
-            f"Values of {quoted(name)} outside {rounding.low:g}…{rounding.high:g} were clipped. "
-            'To keep them, set output.depth to "float32" or output.scale to "normalize".'
-        )
-        notices.append(Notice("clipped", detail))
     keeps_levels = plan.white == source.white and plan.depth in (source.depth, "float32")
     opaque = source.opaque if keeps_levels else plan.white
     alpha = None if source.alpha is None else _stored_alpha(source.alpha, opaque / source.opaque, opaque, plan)
-    return Image(pixels, plan.depth, plan.white, alpha, opaque, source.metadata), notices
+    return Image(pixels, plan.depth, plan.white, alpha, opaque, source.metadata), clipping_notices(name, rounding)
+
+
+def in_stored_levels(pipeline: Pipeline, source: Source, plan: OutputPlan) -> tuple[Source, Rounding | None]:
+    """The result, still to be computed, and the rounding that will then know what was lost."""
+    source = _rescaled(source, pipeline.output.scale, plan)
+    if plan.depth == "float32":
+        return source, None
+    rounding = Rounding(np.dtype(plan.depth), darkest_level(plan.depth), plan.white)
+    return source.with_chain(source.chain.rounded(rounding)), rounding
+
+
+def clipping_notices(name: str, rounding: Rounding | None) -> list[Notice]:
+    if not (rounding and rounding.clipped):
+        return []
+    detail = (
+        f"Values of {quoted(name)} outside {rounding.low:g}…{rounding.high:g} were clipped. "
+        'To keep them, set output.depth to "float32" or output.scale to "normalize".'
+    )
+    return [Notice("clipped", detail)]
 
 
 def _rescaled(source: Source, scale: str, plan: OutputPlan) -> Source:

@@ -42,6 +42,9 @@ class NoiseOp(HasChannels, LocalOp):
             return noisy.then(replace(clipping, stopwatch=context.stopwatch))
         return noisy
 
+    def is_repeatable(self) -> bool:
+        return self.seed != "random"
+
     def limits(self, context: Context) -> tuple[float, float]:
         return (0.0, float(context.white)) if self.clip else (-np.inf, np.inf)
 

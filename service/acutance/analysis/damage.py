@@ -26,6 +26,7 @@ DIRECTIONS: tuple[Direction, ...] = get_args(Direction)
 
 _PART_SAMPLES = 450_000
 _MOSAIC_RUN = 64
+_ON_AXIS = 0.004
 _SMALLEST_SIDE = 16
 """In a smaller image, detail and damage cannot be told apart."""
 
@@ -79,6 +80,8 @@ def find_damage(image: Image) -> Damage:
     strengths = {direction: stripe_strength(grey, direction) for direction in DIRECTIONS}
     damage.stripes = {direction: found for direction, found in strengths.items() if found > _LEAST_STRIPES * scale}
 
+    damage.peaks = [peak for peak in damage.peaks if not _is_among_stripes(peak, damage.stripes)]
+
     # Dead lines spoil few blocks, and the whole image is a better witness than its middle.
     noise = read_noise(damage.part if damage.impulse_density or damage.peaks else image.pixels)
     if rebuilt is not None:
@@ -88,6 +91,12 @@ def find_damage(image: Image) -> Damage:
         damage.is_noisy = bool(noise.colouring <= np.interp(noise.sigma / scale, *_MOST_COLOURING))
     damage.blur = estimate_blur(grey)
     return damage
+
+
+def _is_among_stripes(peak: Peak, stripes: dict[Direction, float]) -> bool:
+    """Random stripes put chance peaks on an axis of the spectrum, and removing the stripes removes those too."""
+    along = {"horizontal": peak.u, "vertical": peak.v}
+    return any(abs(along[way]) < _ON_AXIS and peak.amplitude < strength for way, strength in stripes.items())
 
 
 def _find_dead_lines(damage: Damage, pixels: Array) -> None:

@@ -14,6 +14,9 @@ from acutance.image import Image
 from acutance.kernels.luma import luma
 from acutance.kernels.transparency import with_nearest_visible
 
+_LARGEST_LEVEL = 1e37
+"""Beyond it, the difference between two samples can overflow float32."""
+
 
 @dataclass(frozen=True)
 class PeriodicPeak:
@@ -92,6 +95,8 @@ def diagnose(image: Image) -> Diagnosis:
     statistics, histogram = describe_channels(image)
     if image.alpha is not None and image.alpha.min() <= 0:
         image = image.with_pixels(with_nearest_visible(image.pixels, image.alpha <= 0))
+    if any(max(channel.max, -channel.min) > _LARGEST_LEVEL for channel in statistics):
+        image = image.with_pixels(image.pixels.clip(-_LARGEST_LEVEL, _LARGEST_LEVEL))
     damage = find_damage(image)
     grey = luma(image.pixels)[..., 0]
     contrast, falloff = contrast_of(grey, image.white), lighting_falloff(grey)

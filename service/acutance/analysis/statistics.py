@@ -6,9 +6,10 @@ from typing import Annotated, Literal, TypeAlias
 import cv2
 import numpy as np
 
-from acutance.analysis.histogram import histogram, quantiles, visible
+from acutance.analysis.histogram import quantiles, visible
 from acutance.described import about
 from acutance.image import Array, Image
+from acutance.kernels.counting import Bins, count_binned, count_levels
 from acutance.kernels.filters import split_channels
 
 Channel: TypeAlias = Literal["grey", "red", "green", "blue"]
@@ -39,7 +40,7 @@ class ChannelHistogram:
     """Bin i counts the samples from `start + i·bin_width`, up to the next bin. At 8 bits, bin i is level i."""
 
     channel: Annotated[Channel, about("Which channel.", "grey")]
-    start: Annotated[float, about("The level at which the first bin starts: 0, unless a sample is negative.", 0)]
+    start: Annotated[float, about("The level at which the first bin starts.", 0)]
     bin_width: Annotated[float, about("In levels.", 1)]
     counts: Annotated[list[int], about("Up to 256 counts, as far as white or the brightest sample.", [12, 40, 95])]
 
@@ -48,7 +49,7 @@ def describe_channels(image: Image) -> tuple[list[ChannelStatistics], list[Chann
     planes = split_channels(visible(image.pixels, image.alpha))
     names: tuple[Channel, ...] = ("grey",) if len(planes) == 1 else ("red", "green", "blue")
     statistics = [_statistics(name, plane, image.white) for name, plane in zip(names, planes, strict=True)]
-    return statistics, [_histogram(name, plane, image) for name, plane in zip(names, planes, strict=True)]
+    return statistics, [_histogram(own, plane, image.white) for own, plane in zip(statistics, planes, strict=True)]
 
 
 def _statistics(channel: Channel, plane: Array, white: float) -> ChannelStatistics:
@@ -70,11 +71,16 @@ def _statistics(channel: Channel, plane: Array, white: float) -> ChannelStatisti
     )
 
 
-def _histogram(channel: Channel, plane: Array, image: Image) -> ChannelHistogram:
+def _histogram(own: ChannelStatistics, plane: Array, white: float) -> ChannelHistogram:
     """From 0 or the darkest sample, to white or the brightest."""
-    bins, counts = histogram(plane, image.depth, image.white)
-    used = max(int(np.flatnonzero(counts)[-1]), round(image.white * bins.per_level) - bins.first) + 1
-    merged = -(-used // BINS)
-    starts = np.arange(0, min(used, len(counts)), merged)
-    totals = np.pad(np.add.reduceat(counts, starts), (0, -(-used // merged) - len(starts)))
-    return ChannelHistogram(channel, bins.first / bins.per_level, merged / bins.per_level, totals.tolist())
+    low, high = min(own.min, 0), max(own.max, white)
+    if plane.dtype.kind == "f":
+        # Bins centred on 255ths of white suit floats that were once 8-bit levels.
+        per_level = (BINS - 1) / (high - low)
+        first = round(low * per_level)
+        counts = count_binned(plane, Bins(first, BINS, per_level))
+        return ChannelHistogram(own.channel, (first - 0.5) / per_level, 1 / per_level, counts.tolist())
+    bins, counts = count_levels(plane)
+    counts = counts[int(low) - bins.first : int(high) - bins.first + 1]
+    merged = -(-len(counts) // BINS)
+    return ChannelHistogram(own.channel, low, merged, np.add.reduceat(counts, range(0, len(counts), merged)).tolist())

@@ -42,11 +42,10 @@ _OPPONENTS = (np.array([[1, 1, 1], [1, 0, -1], [1, -2, 1]]) / np.sqrt([[3], [2],
 def nl_ridge(pixels: Array, sigma: float) -> Array:
     """(rows, columns, 1 or 3) of any depth to float32, less white Gaussian noise of this sigma in each channel."""
     rows, columns, channels = pixels.shape
-    if channels == 3 and is_grey(pixels):
+    if channels == 3 and _is_grey(pixels):
         return np.repeat(nl_ridge(pixels[..., :1], sigma), 3, axis=2)
     if min(rows, columns) < MIN_SIDE:
-        extra = ((0, max(MIN_SIDE - rows, 0)), (0, max(MIN_SIDE - columns, 0)), (0, 0))
-        return nl_ridge(np.pad(pixels, extra, "reflect"), sigma)[:rows, :columns]
+        return nl_ridge(_enlarged(pixels, sigma), sigma)[:rows, :columns]
     estimate = pixels
     for settings, large_step in zip((_FIRST, _SECOND), _LARGE_STEPS, strict=True):
         step = large_step if rows * columns > LARGE_PIXELS else settings.step
@@ -54,9 +53,19 @@ def nl_ridge(pixels: Array, sigma: float) -> Array:
     return estimate
 
 
-def is_grey(colour: Array) -> bool:
+def _is_grey(colour: Array) -> bool:
     """Whether all three channels are the same, and so is their noise."""
     return all((line[:, :1] == line[:, 1:]).all() for line in colour)
+
+
+def _enlarged(pixels: Array, sigma: float) -> Array:
+    """Padded to MIN_SIDE. Mirrored noise would match itself and pass for detail, so the padding gets its own."""
+    rows, columns, _ = pixels.shape
+    smooth = cv2.blur(pixels.astype(float), (5, 5)).reshape(pixels.shape)
+    padded = np.pad(smooth, ((0, max(MIN_SIDE - rows, 0)), (0, max(MIN_SIDE - columns, 0)), (0, 0)), "reflect")
+    padded += np.random.default_rng(0).normal(0, sigma, padded.shape)
+    padded[:rows, :columns] = pixels
+    return padded.astype(np.float32)
 
 
 def _run_pass(settings: _Pass, noisy: Array, guide: Array, sigma: float) -> Array:

@@ -44,7 +44,7 @@ def run_block(block):
     for line in filter(None, block.replace("\\\n", " ").splitlines()):
         words = shlex.split(line, comments=True)
         is_plain = not re.search(r"[<>|&;$*]", line)
-        if is_plain and words[:1] == ["acutance"]:
+        if is_plain and words[:1] in (["acutance"], [".venv/bin/acutance"]):
             result = CliRunner().invoke(app, words[1:], catch_exceptions=False)
             assert result.exit_code == 0, f"{line}\n{result.output}"
         elif is_plain and words[:-1] == ["python", "-m"]:

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import ndimage
 
-from acutance.kernels import fourier
+from acutance.kernels import fourier, parallel
 
 GRIDS = [(1, 1), (1, 8), (7, 1), (2, 5), (3, 3), (3, 4), (4, 3), (4, 4), (16, 21), (31, 18), (67, 101), (60, 64)]
 
@@ -40,3 +40,14 @@ def test_padding_keeps_opposite_sides_apart(border, mode):
 
 def test_fast_lengths():
     assert [fourier.fast_length(length) for length in (1, 2, 7, 25, 2048, 2049)] == [1, 2, 8, 30, 2048, 2160]
+
+
+@pytest.mark.parametrize("grid", [(3, 64), (75, 67), (120, 94), (128, 600), (162, 255), (250, 66)])
+def test_two_passes_agree_with_numpy_on_any_thread_count(grid, monkeypatch):
+    monkeypatch.setattr(fourier, "MIN_TWO_PASS_SAMPLES", 0)
+    plane = noise(*grid) - 0.5
+    spectrum = fourier.forward(plane)
+    np.testing.assert_allclose(spectrum, np.fft.rfft2(plane.astype(float)), atol=2e-4)
+    with parallel.using_threads(lambda: 3):
+        assert np.array_equal(fourier.forward(plane), spectrum)
+        np.testing.assert_allclose(fourier.inverse(spectrum, grid[1]), plane, atol=2e-6)

@@ -98,7 +98,7 @@ def _periodogram(pixels: Array, grid: Grid) -> Array:
 
 def _pooled(pixels: Array, psf: Psf) -> Bins:
     rows, columns = (
-        min(side, fourier.fast_length(max(_TILE, 16 * reach)), 4 * _TILE)
+        min(side, fourier.fast_length(max(_TILE, 16 * reach)), max(4 * _TILE, 2 * reach + 2))
         for side, reach in zip(pixels.shape, psf.reach, strict=False)
     )
     grid = (rows, columns)

@@ -12,6 +12,7 @@ import numpy as np
 from acutance.image import Array
 from acutance.kernels import parallel
 from acutance.kernels.borders import Border, Margins, pad
+from acutance.kernels.column_fft import radices, transform_columns
 from acutance.kernels.jit import kernel, reads, writes
 
 Grid: TypeAlias = tuple[int, int]
@@ -20,6 +21,9 @@ Response: TypeAlias = Callable[[Array, Array], Array]
 """A transfer function of u (a row) and v (a column), in cycles per pixel. v grows downward."""
 
 _BAND_SAMPLES = 1 << 15
+MIN_TWO_PASS_SAMPLES = 1 << 19
+"""From this size, rows and columns are transformed apart, which keeps to the cache and can use threads."""
+_ROWS_A_PIECE = 64
 
 
 def fast_length(length: int) -> int:
@@ -51,20 +55,63 @@ def _packed(spectrum: Array, columns: int) -> Array:
     return spectrum.view(np.float32)[:, 1 : columns + 1]
 
 
+def _suits_two_passes(grid: Grid) -> bool:
+    return grid[0] * grid[1] >= MIN_TWO_PASS_SAMPLES and grid[1] >= 64 and radices(grid[0]) is not None
+
+
+def _forward_rows(plane: Array, spectrum: Array) -> None:
+    columns = plane.shape[1]
+
+    def transform(span: tuple[int, int]) -> None:
+        band = spectrum[slice(*span)]
+        packed = _packed(band, columns)
+        cv2.dft(np.ascontiguousarray(plane[slice(*span)], np.float32), packed, cv2.DFT_ROWS)
+        for column, place in _real_columns(columns):
+            band[:, column] = packed[:, place].copy()
+
+    parallel.each(transform, parallel.spans(len(plane), _ROWS_A_PIECE))
+
+
+def _inverse_rows(spectrum: Array, plane: Array) -> None:
+    def transform(span: tuple[int, int]) -> None:
+        band = spectrum[slice(*span)]
+        packed = _packed(band, plane.shape[1])
+        packed[:, 0] = band[:, 0].real
+        cv2.idft(packed, plane[slice(*span)], cv2.DFT_ROWS | cv2.DFT_REAL_OUTPUT | cv2.DFT_SCALE)
+
+    parallel.each(transform, parallel.spans(len(plane), _ROWS_A_PIECE))
+
+
 def forward(plane: Array, out: Array | None = None) -> Array:
     """The spectrum of a (rows, columns) plane of any size."""
-    plane = np.ascontiguousarray(plane, np.float32)
     rows, columns = plane.shape
     spectrum = np.empty(spectrum_shape((rows, columns)), np.complex64) if out is None else out
     if not _suits_opencv((rows, columns)):
-        return np.fft.rfft2(plane, out=spectrum)
+        return np.fft.rfft2(plane.astype(np.float32), out=spectrum)
+    if _suits_two_passes((rows, columns)):
+        _forward_rows(plane, spectrum)
+        transform_columns(spectrum)
+        return spectrum
     packed, pairs = _packed(spectrum, columns), (rows - 1) // 2
-    cv2.dft(plane, packed)
+    cv2.dft(np.ascontiguousarray(plane, np.float32), packed)
     for column, place in _real_columns(columns):
         numbers, line = packed[:, place].copy(), spectrum[:, column]
         line[0], line[rows // 2] = numbers[0], numbers[-1]
         line[1 : pairs + 1] = numbers[1 : 2 * pairs + 1].view(np.complex64)
         line[rows - pairs :] = line[pairs:0:-1].conj()
+    return spectrum
+
+
+def forward_sparse(lines: Array, places: Array, rows: int) -> Array:
+    """The spectrum of a plane of so many rows that is zero but for these lines, at these distinct places."""
+    grid = (rows, lines.shape[1])
+    if not (_suits_opencv(grid) and _suits_two_passes(grid)):
+        plane = np.zeros(grid, np.float32)
+        plane[places] = lines
+        return forward(plane)
+    spectrum = np.zeros(spectrum_shape(grid), np.complex64)
+    spectrum[places] = np.fft.rfft(lines)
+    transform_columns(spectrum)
     return spectrum
 
 
@@ -74,6 +121,10 @@ def inverse(spectrum: Array, columns: int, out: Array | None = None) -> Array:
     plane = np.empty((rows, columns), np.float32) if out is None else out
     if not _suits_opencv((rows, columns)):
         plane[:] = np.fft.irfft2(spectrum, (rows, columns))
+        return plane
+    if _suits_two_passes((rows, columns)):
+        transform_columns(spectrum, inverse=True)
+        _inverse_rows(spectrum, plane)
         return plane
     packed, pairs = _packed(spectrum, columns), (rows - 1) // 2
     for column, place in _real_columns(columns):

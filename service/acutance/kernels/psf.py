@@ -28,10 +28,11 @@ class MatrixPsf:
         return self.values.shape[0] // 2, self.values.shape[1] // 2
 
     def transfer(self, grid: Grid) -> Array:
-        plane = np.zeros(grid, np.float32)
+        """On a grid that is at least as large as the matrix."""
         rows, columns = ((np.arange(side) - side // 2) % n for side, n in zip(self.values.shape, grid, strict=True))
-        np.add.at(plane, (rows[:, None], columns), self.values.astype(np.float32))
-        return fourier.forward(plane)
+        lines = np.zeros((len(rows), grid[1]), np.float32)
+        lines[:, columns] = self.values
+        return fourier.forward_sparse(lines, rows, grid[0])
 
     def filter(self, gain: Gain, grid: Grid) -> Array:
         transfer = self.transfer(grid)

@@ -17,7 +17,7 @@ from acutance.kernels.psf import MatrixPsf, Psf, central_weights
 
 Convolution: TypeAlias = Callable[[Array], Array]
 
-_FFT_NANOSECONDS = 9
+_FFT_NANOSECONDS = 5
 _PSF_GAINS = (0.1, 10)
 _LEAST_EVIDENCE = np.float32(0.3)
 """Scenery that sheds less of its light than this into the frame is updated more slowly, or it would follow noise."""

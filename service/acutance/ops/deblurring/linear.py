@@ -32,7 +32,7 @@ Weight: TypeAlias = Annotated[
 def _regularised_inverse(transfer: Array, penalty: Array | float) -> Array:
     """H̄/(|H|² + penalty), and 0 where that is 0/0."""
     total = power(transfer) + penalty
-    return transfer.conj() * np.reciprocal(total, out=np.zeros_like(total), where=total > _NO_RESPONSE)
+    return transfer.conj() * ((total > _NO_RESPONSE) / np.maximum(total, _NO_RESPONSE))
 
 
 class _Shot:

@@ -10,17 +10,48 @@ from acutance.image import Array
 from acutance.kernels import fourier, parallel
 from acutance.kernels.borders import pad
 from acutance.kernels.chain import Chain
-from acutance.kernels.correlation_routes import Correlation
+from acutance.kernels.correlation_routes import MAX_DIRECT_TAPS, Correlation
 from acutance.kernels.filters import FLOAT32
 from acutance.kernels.fourier import Grid
+from acutance.kernels.jit import FLOAT, INT, kernel, reads, writes
 from acutance.kernels.psf import MatrixPsf, Psf, central_weights
 
 Convolution: TypeAlias = Callable[[Array], Array]
+Evidence: TypeAlias = list[tuple[tuple[slice, slice], Array]]
 
-_FFT_NANOSECONDS = 5
+_VANISHED = np.float32(1e-25)
+"""Anything fainter becomes zero, before it can fade into subnormal numbers, which are slow."""
 _PSF_GAINS = (0.1, 10)
 _LEAST_EVIDENCE = np.float32(0.3)
 """Scenery that sheds less of its light than this into the frame is updated more slowly, or it would follow noise."""
+
+
+@kernel((reads(np.float32, 2), writes(np.float32, 2), INT, FLOAT))
+def _divide(seen: Array, blurred: Array, start: int, faintest: np.float32) -> None:
+    for y in range(len(seen)):
+        given, line = seen[y], blurred[y][start:]
+        for x in range(len(given)):
+            line[x] = given[x] / max(line[x], faintest) - np.float32(1)
+
+
+@kernel((writes(np.float32, 1), reads(np.float32, 1)))
+def _grow(scene: Array, correction: Array) -> None:
+    for index in range(len(scene)):
+        grown = scene[index] * (correction[index] + np.float32(1))
+        scene[index] = grown if grown > _VANISHED else np.float32(0)
+
+
+def _lines(pixels: Array) -> Array:
+    return pixels.reshape(len(pixels), -1)
+
+
+def _bands(rows: int) -> list[slice]:
+    return [slice(*span) for span in parallel.spans(rows, 256)]
+
+
+def _is_quicker_direct(weights: Array) -> bool:
+    is_separable = np.allclose(np.outer(weights.sum(1), weights.sum(0)), weights, rtol=1e-7, atol=0)
+    return is_separable or np.count_nonzero(weights) <= MAX_DIRECT_TAPS[np.float32]
 
 
 def _direct(matrix: Array) -> Convolution:
@@ -46,40 +77,33 @@ class _Iteration:
         self._margins = top, bottom, left, right = fourier.centred(self._shape, grid)
         self._frame = np.s_[top : grid[0] - bottom, left : grid[1] - right]
         self._black = min(pixels.min(), np.float32(0))
-        self._seen = pixels - self._black if self._black else pixels
+        self._seen = pixels - self._black if self._black else np.ascontiguousarray(pixels)
         self._faintest = np.float32(max(1e-7 * float(self._seen.max()), 1e-30))
         self.scene = pad(self._seen, self._margins, "replicate")
 
-    def evidence(self, adjoint: Convolution) -> Array | None:
-        """The share of each pixel's light that lands inside the frame, or None if all of it does."""
+    def evidence(self, adjoint: Convolution) -> Evidence:
+        """The share of each pixel's light that lands inside the frame, along the rim where that is not all of it."""
         if self._grid == self._shape:
-            return None
+            return []
         shares = adjoint(pad(np.ones((*self._shape, 1), np.float32), self._margins, "zero"))
-        return np.maximum(shares, _LEAST_EVIDENCE, out=shares)
+        top, left = (whole - side for whole, side in zip(self._grid, self._shape, strict=True))
+        bottom, right = max(top, self._grid[0] - top), max(left, self._grid[1] - left)
+        rim = np.s_[:top, :], np.s_[bottom:, :], np.s_[top:bottom, :left], np.s_[top:bottom, right:]
+        return [(part, np.maximum(shares[part], _LEAST_EVIDENCE)) for part in rim]
 
     def excess(self, blur: Convolution) -> Array:
         """The picture over the blurred scene, less 1; and 0 outside the frame."""
         blurred = blur(self.scene)
-
-        def fill(band: slice) -> None:
-            part = blurred[self._frame][band]
-            np.divide(self._seen[band], np.maximum(part, self._faintest, out=part), out=part)
-            part -= 1
-
-        parallel.each(fill, fourier.row_bands(self._shape))
         rows, columns = self._frame
+        seen, inside, start = _lines(self._seen), _lines(blurred)[rows], columns.start * blurred.shape[2]
+        parallel.each(lambda band: _divide(seen[band], inside[band], start, self._faintest), _bands(len(seen)))
         blurred[: rows.start] = blurred[rows.stop :] = blurred[:, : columns.start] = blurred[:, columns.stop :] = 0
         return blurred
 
-    def update(self, correction: Array, evidence: Array | None) -> None:
-        def fill(band: slice) -> None:
-            part = correction[band]
-            if evidence is not None:
-                part /= evidence[band]
-            part += 1
-            self.scene[band] *= np.maximum(part, 0, out=part)
-
-        parallel.each(fill, fourier.row_bands(self._grid))
+    def update(self, correction: Array, evidence: Evidence) -> None:
+        for part, shares in evidence:
+            correction[part] /= shares
+        parallel.each(lambda band: _grow(self.scene[band].ravel(), correction[band].ravel()), _bands(len(correction)))
 
     def light(self) -> float:
         """The sum of the picture, which every update keeps."""
@@ -92,7 +116,7 @@ class _Iteration:
 def richardson_lucy(pixels: Array, psf: Psf, iterations: int, wraps: bool) -> Array:
     """Restore (rows, columns, channels) float32 pixels. The PSF has no negative weight."""
     rows, columns = pixels.shape[:2]
-    if isinstance(psf, MatrixPsf) and Correlation(psf.values).nanoseconds < _FFT_NANOSECONDS:
+    if isinstance(psf, MatrixPsf) and _is_quicker_direct(psf.values):
         odd = np.pad(psf.values, [(0, 1 - side % 2) for side in psf.values.shape])
         grid = (rows, columns) if wraps else (rows + 2 * psf.reach[0], columns + 2 * psf.reach[1])
         blur, adjoint = _direct(odd[::-1, ::-1]), _direct(odd)

@@ -17,6 +17,9 @@ from acutance.ops.deblurring.base import PsfOp, in_safe_range
 from acutance.ops.deblurring.psf import DriftKind, TurbulenceKind
 from acutance.ops.source import Source
 
+_RIPPLE = 16
+"""A formula that is not zero at the finest frequency ripples for a few pixels beyond its reach."""
+
 
 class Blur(HasBorder, PsfOp):
     """Blur as a lens, a shake or the atmosphere would.
@@ -39,7 +42,8 @@ class Blur(HasBorder, PsfOp):
         if isinstance(psf, MatrixPsf):
             step = Correlation(psf.values[::-1, ::-1]).filter(source.dtype)
             return source.then(replace(step, border=context.border, stopwatch=context.stopwatch))
-        grid = fourier.padded_grid((source.shape.rows, source.shape.columns), psf.reach, context.border)
+        reach = psf.reach[0] + _RIPPLE, psf.reach[1] + _RIPPLE
+        grid = fourier.padded_grid((source.shape.rows, source.shape.columns), reach, context.border)
         transfer = psf.filter(lambda transfer, _u, _v: self.psf.brightening * transfer, grid)
 
         def blur(pixels: Array, _unit: float) -> Array:

@@ -285,7 +285,9 @@ def test_blind_psf_can_be_sent_back():
 
 def test_blind_leaves_a_sharp_photo_nearly_alone():
     photo = data.camera()[60:220, 160:320]
-    assert psnr(run(photo, {"op": "blind_deconvolve", "psf_size": 15}), photo) > 28
+    result = process(photo, {"op": "blind_deconvolve", "psf_size": 15, "iterations": 8})
+    assert psnr(result.image, photo) > 40
+    assert codes(result) == ["weak_evidence"]
 
 
 @pytest.mark.parametrize("method", ["sparse", "richardson_lucy"])

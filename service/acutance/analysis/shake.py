@@ -11,11 +11,14 @@ import math
 import cv2
 import numpy as np
 
+from acutance.analysis.blur import edge_width
 from acutance.analysis.noise import estimate_noise
+from acutance.analysis.scene import fit_scene
 from acutance.image import Array
 from acutance.kernels import fourier
 from acutance.kernels.deblur.gradients import gradients, gradients_adjoint
 from acutance.kernels.deblur.outside import faded
+from acutance.kernels.deblur.sparse import Prior, deconvolve
 from acutance.kernels.luma import luma
 from acutance.kernels.psf import MatrixPsf, central_weights, gaussian, laplacian, power
 
@@ -33,6 +36,7 @@ _TIGHTENING = 3
 _RIDGE = 0.05
 _FAINT, _SPECK = 0.04, 0.02
 """Shares of the trail's height and of its sum, below which a weight and an island are dropped."""
+_CRISP_EDGES, _MOST_OVERSHOOT = 1.25, 1.5
 _DESCENT_STEPS = 40
 _SAMPLE_SIDE, _SAMPLE_PSFS = 512, 8
 
@@ -164,8 +168,19 @@ def _enlarged(weights: Array, size: int) -> Array:
     return larger / larger.sum()
 
 
+def _is_sharp_already(plane: Array, weights: Array) -> bool:
+    """Fine texture is no cartoon, so a sharp photo seems blurred too. Undoing that blur sends it far out of range."""
+    if edge_width(plane) >= _CRISP_EDGES:
+        return False
+    pixels, psf = plane[..., None], MatrixPsf(weights)
+    scene = fit_scene(pixels, psf)
+    restored = deconvolve(pixels, psf, Prior(scene.misfit, scene.gradient_size()), wraps=False)
+    before, after = (np.ptp(np.quantile(picture, [0.002, 0.998])) for picture in (plane, restored))
+    return bool(after > _MOST_OVERSHOOT * before)
+
+
 def estimate_psf(pixels: Array, size: int, rounds: int) -> Array | None:
-    """A size×size PSF with sum 1 for float32 pixels, or None if they show nothing. The size is odd, and fits them."""
+    """A size×size PSF with sum 1 for float32 pixels, or None if they show no blur. The size is odd, and fits them."""
     if size < 3:
         return np.ones((1, 1), np.float32)
     part = _richest_part(pixels, size)
@@ -176,14 +191,14 @@ def estimate_psf(pixels: Array, size: int, rounds: int) -> Array | None:
     part /= np.float32(contrast)
     noise, coarse_noise = estimate_noise(part[..., None]), _grain(part)
     coarsest = max(0, int(math.log(size / _COARSEST_SIZE, _ZOOM)))
-    weights = None
+    weights = gaussian(1, *[math.ceil(size * _ZOOM**-coarsest) | 1] * 2).astype(np.float32)
     for level in range(coarsest, -1, -1):
         scale = _ZOOM**-level
         side = math.ceil(size * scale) | 1
-        weights = gaussian(1, side, side).astype(np.float32) if weights is None else _enlarged(weights, side)
+        weights = weights if level == coarsest else _enlarged(weights, side)
         solver = _Scale(cv2.resize(part, None, None, scale, scale, cv2.INTER_AREA), side, coarse_noise * scale)
         least_cost = _EDGE_COSTS[1] * (_EDGE_COSTS[0] / _EDGE_COSTS[1]) ** (level / max(coarsest, 1))
         for factor in np.geomspace(1, _FIRST_ROUND_FACTOR, rounds)[::-1]:
             weights = solver.improved(weights, max(float(least_cost * factor), _NOISE_COST * (noise * scale) ** 2))
         weights = _tidied(weights)
-    return weights
+    return None if _is_sharp_already(part, weights) else weights

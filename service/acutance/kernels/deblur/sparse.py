@@ -140,6 +140,12 @@ class _Tiling:
         return cls(length, [(min(max(start - overlap, starts[0]), starts[1]), start, stop) for start, stop in spans])
 
 
+def tile_samples(shape: Grid, reach: Grid) -> int:
+    """The size of the grid that one tile is solved on."""
+    down, across = (_Tiling.of(side, far, wraps=False).length for side, far in zip(shape, reach, strict=True))
+    return math.prod(roomy_grid((down, across), reach))
+
+
 def deconvolve(pixels: Array, psf: Psf, prior: Prior, wraps: bool) -> Array:
     """Restore (rows, columns, channels) float32 pixels."""
     rows, columns, channels = pixels.shape

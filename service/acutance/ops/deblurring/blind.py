@@ -102,7 +102,11 @@ class BlindDeconvolve(HasOutside, HasChannels, ArrayOp):
         odd = size - 1 + size % 2
         weights = estimate_psf(pixels, odd, self._estimation_rounds)
         if weights is None:
-            context.warn("weak_evidence", "The image has no edges to show a blur, so it is taken to be sharp.")
+            context.warn(
+                "weak_evidence",
+                "The image is flat or already sharp, so no blur was undone. To sharpen it anyway, use unsharp_mask, "
+                "or deconvolve with a small gaussian PSF.",
+            )
             weights = np.pad(np.ones((1, 1)), odd // 2)
         elif min(pixels.shape[:2]) < _LEAST_SIDES_A_PSF * size:
             context.warn(

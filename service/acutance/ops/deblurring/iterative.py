@@ -9,7 +9,7 @@ from pydantic import Field
 from acutance.analysis.scene import fit_scene
 from acutance.image import Array, Shape
 from acutance.kernels.deblur.richardson_lucy import richardson_lucy
-from acutance.kernels.deblur.sparse import Prior, deconvolve
+from acutance.kernels.deblur.sparse import Prior, deconvolve, tile_samples
 from acutance.kernels.psf import MatrixPsf, Psf
 from acutance.ops.base import Cost
 from acutance.ops.context import Context
@@ -65,7 +65,7 @@ class RichardsonLucy(Restoration):
         return richardson_lucy(pixels, psf, self.iterations, context.border == "wrap")
 
     def cost(self, shape: Shape) -> Cost:
-        return self._padded_cost(shape, 4 * self.iterations, 28)
+        return self._padded_cost(shape, 4 * self.iterations, 22)
 
 
 class Deconvolve(Restoration):
@@ -86,4 +86,5 @@ class Deconvolve(Restoration):
         return np.divide(result, self.psf.brightening, out=result)
 
     def cost(self, shape: Shape) -> Cost:
-        return self._padded_cost(shape, 350, 36)
+        tile = tile_samples((shape.rows, shape.columns), self.psf.reach(shape))
+        return Cost(self._padded_cost(shape, 400, 0).nanoseconds, 10 + 70 * tile / shape.samples)

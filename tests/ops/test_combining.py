@@ -125,13 +125,21 @@ def test_align_leaves_featureless_frames_where_they_are():
         ({"op": "average", "frames": ["image"], "weights": [0, 0]}, "weights"),
         ({"op": "average", "frames": ["image"], "weights": [1, 2], "method": "median"}, "weights"),
         ({"op": "combine", "with": "small", "mode": "add"}, "with"),
-        ({"op": "combine", "with": "colour", "mode": "add"}, "with"),
         ({"op": "combine", "with": "absent", "mode": "add"}, "with"),
     ],
 )
 def test_senseless_parameters(step, field):
-    images = {"small": scene(8, 8), "colour": scene(32, 32, 3)}
+    images = {"small": scene(8, 8)}
     assert (
         refusal(step, images={name: images[name] for name in images if name in str(step)}).pointer
         == f"/steps/0/{field}"
     )
+
+
+def test_grey_with_colour_gives_colour():
+    grey, images = scene(seed=1), {"colour": scene(channels=3)}
+    total = grey[..., None] + images["colour"].astype(float)
+    added = {"op": "combine", "with": "colour", "mode": "add"}
+    assert np.array_equal(run(grey, added, images=images), total)
+    assert np.array_equal(run(grey, added, {"op": "channel", "index": 2}, images=images), total[..., 2])
+    assert np.array_equal(run(grey, {"op": "average", "frames": ["colour"]}, images=images), total / 2)

@@ -179,7 +179,6 @@ def test_extreme_settings_stay_finite(step, border):
     [
         ({"op": "inverse_filter", "psf": MOTION, "cutoff": 40}, "cutoff"),
         ({"op": "inverse_filter", "psf": MOTION, "cutoff": 0.2, "units": "cycles_per_image"}, "cutoff"),
-        ({"op": "inverse_filter", "psf": MOTION, "order": 2}, "order"),
         ({"op": "wiener_deconvolve", "psf": MOTION, "k": -1}, "k"),
         ({"op": "blind_deconvolve", "psf_size": 33}, "psf_size"),
         ({"op": "blind_deconvolve", "method": "richardson_lucy", "strength": 1}, "strength"),

@@ -137,7 +137,6 @@ def test_threshold_paints_pixels_at_or_above_it(options, expected):
         ({"op": "kirsch", "edge": 255}, "edge"),
         ({"op": "sobel", "background": 0}, "background"),
         ({"op": "sobel", "threshold": 5, "edge": "image"}, "edge"),
-        ({"op": "sobel", "component": "x", "norm": "l1"}, "norm"),
         ({"op": "laplacian", "neighbors": 6}, "neighbors"),
         ({"op": "laplacian_of_gaussian", "sigma": 200}, "sigma"),
     ],

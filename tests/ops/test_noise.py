@@ -8,7 +8,7 @@ import tifffile
 from scipy import stats
 
 import acutance
-from tests.support import refusal, run
+from tests.support import process, refusal, run
 
 FLAT = np.full((400, 500), 100, np.uint8)
 RANDOM_MODELS = [
@@ -150,3 +150,11 @@ def test_periodic_noise_follows_its_formula():
 )
 def test_senseless_parameters(step, field):
     assert refusal(step).pointer == f"/steps/0/{field}"
+
+
+@pytest.mark.parametrize("depth", ["int16", "float32"])
+def test_clipping_signed_data_is_not_silent(depth):
+    pixels, step = np.full((8, 8), -1000, depth), {"op": "gaussian_noise", "sigma": 1}
+    assert [warning["code"] for warning in process(pixels, step).warnings] == ["negative_values"]
+    assert not process(pixels, step | {"clip": False}).warnings
+    assert not process(-pixels, step).warnings

@@ -83,6 +83,10 @@ class Op(Model):
         """Known before any pixels are made. Raises `ParameterError` if the step cannot apply to such an image."""
         return shape
 
+    def input_shape(self, shape: Shape, others: list[Shape]) -> Shape:
+        """What the step makes of its input before it starts, given the shapes of its `named_images`."""
+        return shape
+
     def window_sides(self) -> dict[str, int]:
         """The longest side of each window or kernel, by the field that sets it, for the service's limit."""
         return {}

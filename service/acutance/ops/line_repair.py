@@ -53,7 +53,7 @@ class Destripe(HasChannels, ArrayOp):
         return subtract_pattern(plane, lambda y, x: plane[y, x] * slope[y, x] + shift[y, x])
 
 
-class RepairLines(LocalOp):
+class RepairLines(HasChannels, LocalOp):
     """Rebuild dead or saturated lines from their neighbours.
 
     A line is predicted from the two good lines on each side, with the weights that best predict the image's own good

@@ -65,14 +65,20 @@ PositiveShare: TypeAlias = Annotated[str, Field(pattern=r"^\+?" + _DIGITS)]
 Number: TypeAlias = Annotated[float, Field(ge=-MAX_LEVEL, le=MAX_LEVEL)]
 Magnitude: TypeAlias = Annotated[float, Field(ge=0, le=MAX_LEVEL)]
 Auto: TypeAlias = Literal["auto"]
+# What "auto" finds in any float image can be sent again.
+_ANY_FLOAT = 3.4028235e38
+Measure: TypeAlias = Annotated[float, Field(ge=-_ANY_FLOAT, le=_ANY_FLOAT)]
+PositiveMeasure: TypeAlias = Annotated[float, Field(ge=0, le=_ANY_FLOAT)]
 
 Level: TypeAlias = Annotated[Number | Share, expecting('a level, or a share of white such as "10%"')]
 """An intensity. `Context.level` turns it into a number."""
-AutoLevel: TypeAlias = Annotated[Number | Auto | Share, expecting('a level, a share of white such as "10%", or "auto"')]
+AutoLevel: TypeAlias = Annotated[
+    Measure | Auto | Share, expecting('a level, a share of white such as "10%", or "auto"')
+]
 Amount: TypeAlias = Annotated[Magnitude | PositiveShare, expecting('a level of 0 or more, or a share such as "10%"')]
 """An intensity that cannot be negative, such as a threshold or a deviation."""
 AutoAmount: TypeAlias = Annotated[
-    Magnitude | Auto | PositiveShare, expecting('a level of 0 or more, a share of white such as "10%", or "auto"')
+    PositiveMeasure | Auto | PositiveShare, expecting('a level of 0 or more, a share of white such as "10%", or "auto"')
 ]
 
 Side: TypeAlias = Annotated[int, Field(ge=1, le=MAX_SIDE)]

@@ -108,7 +108,8 @@ def _shapes(pipeline: Pipeline, given: dict[str, PageHeader], limits: Limits) ->
     shapes = {name: header.shape for name, header in given.items()}
     for position, (name, step) in enumerate(zip(pipeline.step_ids, pipeline.steps, strict=True)):
         with pointing_at(position):
-            shapes[name] = step.result_shape(shapes[pipeline.input_of(position)])
+            others = [shapes[other] for other in step.named_images().values()]
+            shapes[name] = step.result_shape(step.input_shape(shapes[pipeline.input_of(position)], others))
         check_pixels(shapes[name].pixels, f"Step {position} ({step.op}) would make", limits)
     _check_reference(pipeline, shapes)
     return shapes

@@ -14,8 +14,8 @@ from acutance.kernels.filters import Filter
 from acutance.kernels.interpolation import coverage
 from acutance.kernels.resampling import shifting
 from acutance.kernels.stacking import Layer, stacked_mean, stacked_median
-from acutance.ops.base import Cost, LocalOp
-from acutance.ops.combining.others import Other
+from acutance.ops.base import Cost
+from acutance.ops.combining.others import CombiningOp, Other
 from acutance.ops.context import Context
 from acutance.ops.geometry.moves import resampled
 from acutance.ops.params import REQUIRED, Magnitude, Name, expecting, param
@@ -28,7 +28,7 @@ Frames: TypeAlias = Annotated[
 ]
 
 
-class Average(LocalOp):
+class Average(CombiningOp):
     """Average the image with other frames of the same scene, to cut noise.
 
     Σ wᵢ·fᵢ / Σ wᵢ, or the median, over the step's input and the frames, all brought to one white. The mean of M frames
@@ -40,8 +40,6 @@ class Average(LocalOp):
     frame's content lay.
     """
 
-    family = "combining"
-    reads_neighbours = False
     example = {"frames": ["image"]}
 
     op: Literal["average"] = "average"

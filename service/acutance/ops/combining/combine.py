@@ -11,8 +11,8 @@ from acutance.image import Array, Shape
 from acutance.kernels.byte_luma import is_full_byte
 from acutance.kernels.filters import Filter
 from acutance.kernels.rounding import Rounding
-from acutance.ops.base import Cost, LocalOp
-from acutance.ops.combining.others import Other
+from acutance.ops.base import Cost
+from acutance.ops.combining.others import CombiningOp, Other
 from acutance.ops.context import Context
 from acutance.ops.params import REQUIRED, Name, Number, param
 from acutance.ops.source import Source
@@ -23,16 +23,15 @@ _EXACT_IN_INTEGERS = {"difference": cv2.absdiff, "minimum": cv2.min, "maximum": 
 _SATURATING = {"add": (cv2.add, np.add), "subtract": (cv2.subtract, np.subtract)}
 
 
-class Combine(LocalOp):
+class Combine(CombiningOp):
     """Add, subtract, multiply, divide or compare two images, pixel by pixel.
 
     With g = weight·other, brought to the same white: `add` f + g, `subtract` f − g, `multiply` f·g/W, `divide` W·f/g
-    (0 where g is 0), `difference` |f − g|, `minimum` and `maximum`. A grey `with` applies to every channel. Where it is
-    wholly transparent, f stays. Dividing two `channel` steps gives the band ratio that cancels terrain shadow.
+    (0 where g is 0), `difference` |f − g|, `minimum` and `maximum`. A grey image applies to every channel of a colour
+    one. Where `with` is wholly transparent, f stays. Dividing two `channel` steps gives the band ratio that cancels
+    terrain shadow.
     """
 
-    family = "combining"
-    reads_neighbours = False
     example = {"with": "image", "mode": "multiply"}
 
     op: Literal["combine"] = "combine"

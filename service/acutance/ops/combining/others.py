@@ -1,12 +1,37 @@
 """Another image, seen as the step's own input is: in its levels, at its size."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from acutance.errors import ParameterError
-from acutance.image import Array, Image
+from acutance.image import Array, Image, Shape
+from acutance.kernels.filters import Filter
+from acutance.ops.base import LocalOp
+from acutance.ops.context import Context
 from acutance.ops.source import Source
+
+
+class CombiningOp(LocalOp):
+    """Where grey meets colour, the grey stands for every channel and the result is colour."""
+
+    family = "combining"
+    reads_neighbours = False
+
+    def input_shape(self, shape: Shape, others: list[Shape]) -> Shape:
+        return shape._replace(channels=max(image.channels for image in (shape, *others)))
+
+    def run(self, source: Source, context: Context) -> Source:
+        others = [context.image(name).shape for name in self.named_images().values()]
+        if self.input_shape(source.shape, others) != source.shape:
+            spread = Filter(_spread, reads=source.dtype, writes=source.dtype, channels=3, stopwatch=context.stopwatch)
+            # A grey profile does not describe a colour image.
+            source = replace(source.then(spread), metadata=replace(source.metadata, icc_profile=None))
+        return super().run(source, context)
+
+
+def _spread(grey: Array, out: Array, _top: int) -> None:
+    out[...] = grey
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,15 +3,16 @@
 from dataclasses import replace
 from typing import Literal, Self
 
-import numpy as np
 from pydantic import model_validator
 
 from acutance.errors import ParameterError
 from acutance.image import Array, Shape
 from acutance.kernels import fourier
 from acutance.kernels.correlation_routes import Correlation
+from acutance.kernels.filters import FLOAT32
+from acutance.kernels.luma import through_luma
 from acutance.kernels.psf import MatrixPsf
-from acutance.ops.base import Cost, HasBorder
+from acutance.ops.base import ArrayOp, Cost, HasBorder, HasChannels
 from acutance.ops.context import Context
 from acutance.ops.deblurring.base import PsfOp, in_safe_range
 from acutance.ops.deblurring.psf import DriftKind, TurbulenceKind
@@ -21,7 +22,7 @@ _RIPPLE = 16
 """A formula that is not zero at the finest frequency ripples for a few pixels beyond its reach."""
 
 
-class Blur(HasBorder, PsfOp):
+class Blur(HasBorder, HasChannels, PsfOp, ArrayOp):
     """Blur as a lens, a shake or the atmosphere would.
 
     H·G, where H is the PSF's transfer function and G the input's spectrum. A PSF that is a matrix of weights is
@@ -39,17 +40,20 @@ class Blur(HasBorder, PsfOp):
 
     def run(self, source: Source, context: Context) -> Source:
         psf = self.psf.build(source.shape, context)
-        if isinstance(psf, MatrixPsf):
-            step = Correlation(psf.values[::-1, ::-1]).filter(source.dtype)
-            return source.then(replace(step, border=context.border, stopwatch=context.stopwatch))
+        if not isinstance(psf, MatrixPsf):
+            return super().run(source, context)
+        correlation = Correlation(psf.values[::-1, ::-1])
+        on_luma = self.channels == "luma" and source.shape.channels == 3
+        step = through_luma(correlation.filter(FLOAT32)) if on_luma else correlation.filter(source.dtype)
+        return source.then(replace(step, border=context.border, stopwatch=context.stopwatch))
+
+    def transform(self, pixels: Array, context: Context) -> Array:
+        shape = Shape(*pixels.shape)
+        psf = self.psf.build(shape, context)
         reach = psf.reach[0] + _RIPPLE, psf.reach[1] + _RIPPLE
-        grid = fourier.padded_grid((source.shape.rows, source.shape.columns), reach, context.border)
+        grid = fourier.padded_grid((shape.rows, shape.columns), reach, context.border)
         transfer = psf.filter(lambda transfer, _u, _v: self.psf.brightening * transfer, grid)
-
-        def blur(pixels: Array, _unit: float) -> Array:
-            return fourier.filtered(pixels, transfer, grid, context.border)
-
-        return source.with_pixels(in_safe_range(blur, source.pixels.astype(np.float32, copy=False)))
+        return in_safe_range(lambda scaled, _unit: fourier.filtered(scaled, transfer, grid, context.border), pixels)
 
     def cost(self, shape: Shape) -> Cost:
         return self._padded_cost(shape, 15, 20) if isinstance(self.psf, TurbulenceKind | DriftKind) else Cost(1)

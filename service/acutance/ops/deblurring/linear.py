@@ -105,16 +105,14 @@ class InverseFilter(_LinearRestoration):
     @model_validator(mode="after")
     def _check_cutoff(self) -> Self:
         if self.cutoff is None:
-            for name in ("order", "units"):
-                if getattr(self, name) != type(self).model_fields[name].default:
-                    raise ParameterError(name, f"{name!r} has no effect without 'cutoff'. Add one, or leave this out.")
-        elif self.units == "cycles_per_pixel" and self.cutoff >= 1:
+            return self
+        if self.units == "cycles_per_pixel" and self.cutoff >= 1:
             raise ParameterError(
                 "cutoff",
                 f"{self.cutoff:g} cycles per pixel is beyond the finest pattern, 0.5. "
                 'If it is a distance from the spectrum\'s centre, add "units": "cycles_per_image".',
             )
-        elif self.units == "cycles_per_image" and self.cutoff <= 0.5:
+        if self.units == "cycles_per_image" and self.cutoff <= 0.5:
             raise ParameterError(
                 "cutoff",
                 f"{self.cutoff:g} cycles per image is below the coarsest pattern, 1. "
@@ -123,6 +121,9 @@ class InverseFilter(_LinearRestoration):
         return self
 
     def gain(self, shot: _Shot, shape: Shape, unit: float, context: Context) -> Gain:
+        for name in ("order", "units"):
+            if self.cutoff is None and getattr(self, name) != type(self).model_fields[name].default:
+                context.warn("no_effect", f"Without a `cutoff`, `{name}` changes nothing.")
         across, down = (shape.columns, shape.rows) if self.units == "cycles_per_image" else (1, 1)
 
         def gain(transfer: Array, u: Array, v: Array) -> Array:

@@ -1,10 +1,7 @@
 """First derivatives."""
 
-from typing import Literal, Self
+from typing import Literal
 
-from pydantic import model_validator
-
-from acutance.errors import ParameterError
 from acutance.image import Shape
 from acutance.kernels.byte_masks import with_byte_route
 from acutance.kernels.derivatives import Masks, gradient_filter, kirsch_filter
@@ -24,16 +21,12 @@ class GradientOp(HasBorder, HasChannels, HasShow, LocalOp):
     )
     norm: Literal["l2", "l1", "max"] = param("l2", "The magnitude: √(x²+y²), |x|+|y|, or the larger of |x| and |y|.")
 
-    @model_validator(mode="after")
-    def _check_norm(self) -> Self:
-        if self.component != "magnitude" and self.norm != "l2":
-            raise ParameterError("norm", f"norm has no effect on the component {self.component!r}. Leave it out.")
-        return self
-
     def masks(self) -> Masks:
         raise NotImplementedError
 
     def filter(self, source: Source, context: Context) -> Filter:
+        if self.component != "magnitude" and self.norm != "l2":
+            context.warn("no_effect", f"Only the magnitude has a norm, so it changes nothing in {self.component!r}.")
         reading = self.norm if self.component == "magnitude" else self.component
         step = self.shown(gradient_filter(self.masks(), reading, source.dtype), context)
         if self.threshold is None and reading in ("x", "y"):

@@ -35,6 +35,10 @@ class NoiseOp(HasChannels, LocalOp):
     clip: bool = param(True, "Keep the result between 0 and white.")
 
     def run(self, source: Source, context: Context) -> Source:
+        # Floats are looked at only if they are at hand, so that a chain of filters is not cut for a warning's sake.
+        is_signed = source.depth == "int16" or (source.depth == "float32" and not source.chain.is_pending)
+        if self.clip and is_signed and source.pixels.min() < 0:
+            context.warn("negative_values", 'Negative values were clipped to 0. To keep them, set "clip": false.')
         noisy = super().run(source, context)
         if self.clip and self.channels == "luma" and source.shape.channels == 3:
             # A luma that is in range can still carry one channel out of it.

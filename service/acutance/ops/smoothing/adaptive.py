@@ -15,12 +15,21 @@ from acutance.ops.base import Cost, HasBorder, HasChannels, LocalOp
 from acutance.ops.box_window import SIZE_DESCRIPTION, BoxOp
 from acutance.ops.context import Context
 from acutance.ops.gaussian_window import MIN_SIGMA
-from acutance.ops.params import MAX_SIDE, Amount, Auto, PositiveShare, Size, expecting, param, rows_and_columns
+from acutance.ops.params import (
+    MAX_SIDE,
+    Amount,
+    Auto,
+    PositiveMeasure,
+    PositiveShare,
+    Size,
+    expecting,
+    param,
+    rows_and_columns,
+)
 from acutance.ops.source import Source
 from acutance.ops.window import shaped_mask
 
-# Any deviation that "auto" finds in a float image can be sent again.
-_Deviation: TypeAlias = Annotated[float, Field(ge=0, le=float(np.finfo(np.float32).max))] | PositiveShare
+_Deviation: TypeAlias = PositiveMeasure | PositiveShare
 NoiseSigma: TypeAlias = Annotated[
     _Deviation | Auto | Annotated[list[_Deviation], Field(min_length=3, max_length=3)],
     expecting('a level of 0 or more, a share of white such as "10%", a list of three of those, or "auto"'),

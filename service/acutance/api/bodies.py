@@ -20,6 +20,8 @@ MIN_HELD_BYTES = 4 << 30
 MAX_BYTES_IN_MEMORY = 64 << 20
 """Once all bodies together hold more, new ones go straight to a file."""
 STALL_SECONDS = 60
+SLICE_BYTES = 32 << 10
+"""A form that may have thousands of parts is parsed this much at a time, or it could stall other requests."""
 
 
 class _FormReader:
@@ -102,7 +104,7 @@ async def _read_form(intake: "_Intake", boundary: bytes, writer: BlobWriter, max
     reader = None
     try:
         reader = _FormReader(boundary, writer, max_parts)
-        await intake.pour_into(reader.write)
+        await intake.pour_into(reader.write, in_slices=max_parts > MAX_PARTS)
     except FormParserError:
         raise BadRequest("The multipart body is malformed. Check its boundary and line ends.") from None
     finally:
@@ -120,7 +122,7 @@ class _Intake:
         self._request = request
         self._service = service_of(request)
 
-    async def pour_into(self, write: Callable[[bytes], object]) -> None:
+    async def pour_into(self, write: Callable[[bytes], object], in_slices: bool = False) -> None:
         declared = self._request.headers.get("content-length", "")
         self._check(int(declared) if declared.isdecimal() else 0)
         while True:
@@ -136,7 +138,12 @@ class _Intake:
             self._service.held_bytes += len(chunk)
             self._check(self.size)
             try:
-                write(chunk)
+                if in_slices:
+                    for start in range(0, len(chunk), SLICE_BYTES):
+                        write(chunk[start : start + SLICE_BYTES])
+                        await asyncio.sleep(0)
+                else:
+                    write(chunk)
             except OSError:
                 raise Busy(
                     "There is no room to hold the upload. Try again, or give the service a larger TMPDIR."

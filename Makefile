@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: run test test-gateway test-browser lint bench generated pictures
+.PHONY: run test test-cluster test-gateway test-browser lint bench generated pictures
 
 run: $(VENV)/.service
 	$(BIN)/acutance serve
@@ -11,6 +11,11 @@ test: $(VENV)/.test
 	$(BIN)/python -m acutance.pool.warmup
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile
 	@echo "Left out: nginx, Schemathesis, the generated client and packaging. Run them with: make test-gateway"
+
+# Needs Debian's postgresql, rabbitmq-server and redis-server. The tests start instances of their own.
+test-cluster: $(VENV)/.cluster-test
+	$(BIN)/python -m acutance.pool.warmup
+	TEST_CLUSTER=1 $(BIN)/python -m pytest tests/jobs
 
 # Needs nginx.
 test-gateway: $(VENV)/.gateway-test

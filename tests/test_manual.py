@@ -85,8 +85,9 @@ def test_readme_restores_its_sample(checkout, server):
     assert acutance.compare(restored, "clean.png")["psnr"] > acutance.compare("noisy.png", "clean.png")["psnr"] + 20
 
 
-def test_api_examples(readme_files, server):
-    for block in blocks("docs/api.md", "sh"):
+@pytest.mark.parametrize("page", ["docs/api.md", "docs/jobs.md"])
+def test_api_examples(readme_files, server, page):
+    for block in blocks(page, "sh"):
         run_block(aimed_at(server, block))
 
 

@@ -1,13 +1,15 @@
 import logging
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 from typer.testing import CliRunner
 
 from acutance.cli import app
-from acutance.errors import BadRequest
+from acutance.errors import BadRequest, JobsUnavailable
 from acutance.jobs import places
 from acutance.jobs.places import Places
+from acutance.jobs.store.store import Store
 from acutance.logs import JsonLines
 from acutance.settings import Settings
 
@@ -17,6 +19,14 @@ SHARED = {"database_url": "sqlite:////data/jobs.db", "storage_url": "file:///dat
 def test_folders_come_from_the_data_folder_or_from_urls():
     assert Places.of(Settings(data_dir=Path("/data"))) == Places(Path("/data/jobs.sqlite"), Path("/data/files"))
     assert Places.of(Settings(**SHARED)) == Places(Path("/data/jobs.db"), Path("/data/my files"))
+
+
+def test_a_user_with_no_home_is_told_to_name_a_folder_only_when_jobs_are_used(monkeypatch):
+    monkeypatch.setattr(places, "user_data_path", Mock(side_effect=RuntimeError))
+    homeless = Places.of(Settings())
+    assert not homeless.may_hold_jobs
+    with pytest.raises(JobsUnavailable, match="ACUTANCE_DATA_DIR"):
+        Store(homeless)
 
 
 @pytest.mark.parametrize(

@@ -2,8 +2,10 @@
 
 import errno
 import os
+import shutil
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
+from types import SimpleNamespace
 
 import pytest
 from sqlalchemy import event, update
@@ -159,7 +161,7 @@ def test_the_files_of_an_upload_that_never_became_a_job_are_swept(store, monkeyp
     assert stored_keys(store) == ["underway/uploads"]
 
 
-@pytest.mark.parametrize("full", ["files", "records"])
+@pytest.mark.parametrize("full", ["files", "spare room", "records"])
 def test_a_full_disk_is_named_and_leaves_no_half_made_job(tmp_path, monkeypatch, full):
     def no_space(_descriptor):
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
@@ -171,6 +173,8 @@ def test_a_full_disk_is_named_and_leaves_no_half_made_job(tmp_path, monkeypatch,
         kept = store_job(store, pictures(1))
         if full == "files":
             monkeypatch.setattr(os, "fsync", no_space)
+        elif full == "spare room":
+            monkeypatch.setattr(shutil, "disk_usage", lambda _path: SimpleNamespace(total=8 << 20, free=1 << 20))
         else:
             event.listen(store.database.engine, "checkout", no_more_pages)
         with pytest.raises(StorageFull, match="is full"):

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 from acutance.api import job_intake
 from acutance.api.parts import Part
-from acutance.errors import AcutanceError, InvalidImage, UnsupportedFormat, UploadTooLarge
+from acutance.errors import AcutanceError, BadRequest, InvalidImage, UnsupportedFormat, UploadTooLarge
 from acutance.jobs import unzip
 from acutance.jobs.export.names import ArchiveNames
 from acutance.jobs.export.zip_stream import ZipStream
@@ -120,13 +120,19 @@ def test_entries_and_unpacked_bytes_are_limited_over_all_zips(monkeypatch):
     monkeypatch.setattr(job_intake, "MAX_ITEMS", 7)
     with pytest.raises(UploadTooLarge, match="more than 7 images"):
         new_job(four, four)
-    monkeypatch.setattr(unzip, "MAX_DIRECTORY_BYTES", 100)
+
+
+@pytest.mark.parametrize(("limit", "value"), [("MAX_ENTRIES", 3), ("MAX_DIRECTORY_BYTES", 100)])
+def test_a_long_directory_is_refused_before_it_is_parsed(monkeypatch, limit, value):
+    monkeypatch.setattr(unzip, limit, value)
     with pytest.raises(UploadTooLarge, match="too many entries"):
-        new_job(four)
+        new_job(zipped([(f"{index}/", b"") for index in range(4)]))
 
 
 def test_a_zip_may_come_under_another_name():
     assert [item.name for item in new_job(zipped([("a", b"x")]), name="archive").items] == ["a"]
+    with pytest.raises(BadRequest, match="Name each image"):
+        new_job(b"one", b"two", name="images")
 
 
 def test_results_are_named_after_their_uploads():

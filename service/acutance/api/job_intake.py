@@ -38,13 +38,15 @@ class JobForm:
         if all(part.name != UPLOAD for part in parts):
             names = {part.name for part in parts[:MAX_SHARED_PARTS] if unzip.is_zip(part.content)}
         form = cls([part for part in parts if part.name in names], [part for part in parts if part.name not in names])
+        if not form.images:
+            raise BadRequest("The request has no part named 'image'. Name each image so, or one ZIP of them.")
         if len(form.shared) > MAX_SHARED_PARTS:
             raise BadRequest(f"Over {MAX_SHARED_PARTS} parts have other names than 'image'. Name every item 'image'.")
         return form
 
     def outline(self) -> list[Part]:
         """The form as a direct request would have it, with no content in its one image."""
-        return [Part(UPLOAD, "", b"") for _ in self.images[:1]] + self.shared
+        return [Part(UPLOAD, "", b""), *self.shared]
 
 
 def check_outline(outline: list[Part], limits: Limits, _reserve: Reserve | None = None) -> list[str]:

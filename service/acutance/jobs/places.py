@@ -1,5 +1,6 @@
 """Where records, files and messages go, from the settings. No message here repeats a URL, which may hold a password."""
 
+import os
 from dataclasses import dataclass, field
 from importlib.util import find_spec
 from pathlib import Path
@@ -31,7 +32,7 @@ class Places:
                 )
             _parse("BROKER_URL", settings.broker_url, ("amqp", "amqps", "pyamqp", "redis", "rediss"))
             _require("BROKER_URL", "celery")
-        folder = (settings.data_dir or user_data_path("acutance", appauthor=False)).absolute()
+        folder = (settings.data_dir or _default_folder()).absolute()
         return cls(
             _database(settings.database_url) if settings.database_url else folder / "jobs.sqlite",
             _storage(settings.storage_url) if settings.storage_url else folder / "files",
@@ -44,6 +45,14 @@ class Places:
             return not isinstance(self.database, Path) or self.database.exists()
         except OSError:
             return False
+
+
+def _default_folder() -> Path:
+    try:
+        return user_data_path("acutance", appauthor=False)
+    except RuntimeError:
+        # A user with no home still gets direct requests, and on a job is told to set the folder.
+        return Path(os.devnull, "acutance")
 
 
 def _database(url: str) -> Path | str:

@@ -15,12 +15,13 @@ from acutance.jobs.model import MAX_ITEMS, NewItem, Packing, item_name
 from acutance.pipeline.naming import is_clutter
 from acutance.pool.spool import Blob
 
+MAX_ENTRIES = 120_000
+"""With folders and clutter: macOS adds an entry for each file."""
 MAX_DIRECTORY_BYTES = 24 << 20
-"""The list of entries is read whole, before they can be counted."""
 
 _LOCAL_HEADER = struct.Struct("<4s22xHH")
 _EXTRA_HEADER = struct.Struct("<HH")
-_ENTRY, _EMPTY = b"PK\3\4", b"PK\5\6"
+_ENTRY, _LISTING, _EMPTY = b"PK\3\4", b"PK\1\2", b"PK\5\6"
 _ENCRYPTED, _UTF8 = 0x1, 0x800
 _UNICODE_PATH = 0x7075
 
@@ -109,6 +110,8 @@ def _bytes_at(blob: Blob, offset: int, size: int) -> bytes:
 
 
 class _Reader(io.RawIOBase):
+    """`zipfile` reads the whole directory at once and makes an object of each entry, so the limits are held here."""
+
     def __init__(self, blob: Blob) -> None:
         self._blob, self._position = blob, 0
 
@@ -122,8 +125,8 @@ class _Reader(io.RawIOBase):
     def read(self, size: int | None = -1) -> bytes:
         rest = max(0, len(self._blob) - self._position)
         size = rest if size is None or size < 0 else min(size, rest)
-        if size > MAX_DIRECTORY_BYTES:
+        data = _bytes_at(self._blob, self._position, size) if size <= MAX_DIRECTORY_BYTES else None
+        if data is None or data.count(_LISTING) > MAX_ENTRIES:
             raise UploadTooLarge(f"The ZIP lists too many entries. Send at most {MAX_ITEMS:,} images in a job.")
-        data = _bytes_at(self._blob, self._position, size)
         self._position += len(data)
         return data

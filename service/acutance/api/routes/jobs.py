@@ -17,6 +17,7 @@ from acutance.api.openapi import forms
 from acutance.api.openapi.pieces import BINARY, IMAGE_ERRORS, PROCESS_REPLY, REQUEST_ID, Json, json_ok, operation, ref
 from acutance.api.service import Service, service_of
 from acutance.jobs.model import MAX_ITEMS, Job, Status
+from acutance.logs import log
 from acutance.pipeline.spec import Pipeline
 
 if TYPE_CHECKING:
@@ -74,6 +75,7 @@ async def submit_job(
 
         job = await service.jobs.call(submit, bulk=True)
     service.jobs.wake()
+    log("A job was accepted.", request_id=request.scope["request_id"], job=job.id, items=job.total)
     reply = await job_reply(request, job.id)
     reply.status_code, reply.headers["Location"] = 202, f"{jobs_path(request)}/{job.id}"
     return reply

@@ -9,7 +9,7 @@ from acutance.pipeline.naming import file_names
 from acutance.pipeline.report import OutputReport
 
 MAX_FOLDERS = 8
-MAX_PART_BYTES = 150
+MAX_PART_BYTES = 130
 TABLE = "metrics.csv"
 
 _FORBIDDEN = re.compile(r'[\x00-\x1f\x7f-\x9f<>:"|?*\u202a-\u202e\u2066-\u2069]')

@@ -119,12 +119,20 @@ class Database:
 
 def _sqlite(file: Path) -> Engine:
     make_private_folder(file.parent)
-    return create_engine(
+    engine = create_engine(
         URL.create("sqlite", database=str(file)),
         connect_args={"timeout": BUSY_SECONDS, "isolation_level": None},
         max_overflow=-1,
         hide_parameters=True,
     )
+
+    @event.listens_for(engine, "connect")
+    def keep_the_log_short(connection: Any, _record: object) -> None:
+        """So that it fits in what a nearly full disk has to spare."""
+        connection.execute("PRAGMA wal_autocheckpoint = 128")
+        connection.execute(f"PRAGMA journal_size_limit = {1 << 20}")
+
+    return engine
 
 
 def _postgres(url: str) -> Engine:

@@ -11,6 +11,9 @@ from typing import Protocol
 from acutance.errors import AcutanceError, JobsUnavailable, NotFound, StorageFull
 from acutance.pool.spool import CHUNK_BYTES
 
+SPARE_BYTES = 64 << 20
+"""Files leave this much of a disk free, or an eighth of a small one, so that the records can still say what failed."""
+
 
 class Files(Protocol):
     def create_job(self, job_id: str) -> None: ...
@@ -71,7 +74,11 @@ class Folder:
             if not path.parent.is_dir():
                 raise missing_file()
             with path.open("wb") as file:
-                file.writelines(chunks)
+                room = _room(path)
+                for chunk in chunks:
+                    if (room := room - len(chunk)) < 0:
+                        raise storage_full()
+                    file.write(chunk)
                 file.flush()
                 os.fsync(file.fileno())
             _sync_folder(path.parent)
@@ -99,6 +106,12 @@ class Folder:
         shutil.rmtree(self._root / job_id, ignore_errors=True)
         with disk_errors(), suppress(FileNotFoundError):
             shutil.rmtree(self._root / job_id)
+
+
+def _room(path: Path) -> float:
+    disk = shutil.disk_usage(path)
+    # Some network file systems give no size.
+    return disk.free - min(SPARE_BYTES, disk.total // 8) if disk.total else float("inf")
 
 
 def _sync_folder(folder: Path) -> None:

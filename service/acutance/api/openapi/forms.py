@@ -22,8 +22,7 @@ _IMAGES = {
 }
 _OPTIONS: Json = {
     "type": "string",
-    "contentMediaType": "application/json",
-    "description": "A pipeline with no steps, for options such as `metrics`, `input` and `output`.",
+    "description": "A pipeline with no steps, as JSON, for options such as `metrics`, `input` and `output`.",
     "examples": ["{}", '{"metrics": ["psnr", "mae"]}'],
 }
 _OTHERS: dict[str, Json] = {
@@ -96,7 +95,10 @@ def _as_form_field(field: Json, example: Any) -> Json:
     plain = [choice for choice in choices if choice.get("type") in ("string", "number", "integer", "boolean")]
     if nested := [choice for choice in choices if choice not in plain]:
         content = nested[0] if len(nested) == 1 else {"anyOf": nested}
-        plain.append({"type": "string", "contentMediaType": "application/json", "contentSchema": content})
+        # Swagger UI draws the first choice: a file chooser if it has a `contentMediaType`, a closed menu if an `enum`.
+        if names := [f"`{name}`" for choice in plain for name in choice.get("enum", ())]:
+            notes["description"] += f" The names are {', '.join(names)}."
+        plain.insert(0 if names else len(plain), {"type": "string", "contentSchema": content})
     examples = [_as_text(value) for value in (example, *field.get("examples", ()))]
     if example is None:
         plain.append({"type": "string", "maxLength": 0})

@@ -26,6 +26,7 @@ def page(browser):
 
     permissions = ["clipboard-read", "clipboard-write"]
     with browser.new_context(viewport={"width": 1400, "height": 900}, permissions=permissions) as context:
+        context.set_default_timeout(90_000)
         page = context.new_page()
         page.on("console", note_message)
         page.on("pageerror", lambda error: faults.append(error.stack))

@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 from scipy import ndimage
 from skimage.metrics import peak_signal_noise_ratio
 
+from tests.codecs.heic import heic
 from tests.servers import from_npy, npy
 
 LEVELS = np.random.default_rng(0).integers(300, 65000, (24, 32)).astype(np.uint16)
@@ -39,6 +40,32 @@ def test_a_16_bit_tiff_is_read_scored_and_downloaded_at_full_depth(bench, page):
     name, data = bench.download()
     assert name == "cells-result.tif"
     np.testing.assert_array_equal(tifffile.imread(io.BytesIO(data)), expected, strict=True)
+
+
+def test_a_10_bit_heic_is_shown(bench, page):
+    bench.open().pick(heic(np.full((16, 16), 512), bits=10), "phone.heic")
+    bench.settle()
+    expect(page.locator("#files")).to_contain_text("16×16 · RGB · uint16 · HEIC")
+    assert colour_at(page, bench.place("#compare-canvas", 3, 3, (16, 16))) == (128, 128, 128)
+
+
+@pytest.mark.parametrize(
+    ("pixels", "levels"),
+    [
+        (np.full((1, 1), -700, np.int16), "-700"),
+        (np.full((1, 9, 2), 0.25, np.float32), "0.25 0.25"),
+        (np.asfortranarray(np.full((5, 3, 4), (1, 2, 3, 200), np.uint8)), "1 2 3 200"),
+    ],
+)
+def test_any_depth_and_shape_is_read_out_and_has_a_spectrum(bench, page, pixels, levels):
+    bench.open([{"op": "flip", "direction": "vertical"}]).pick(pixels)
+    bench.settle()
+    page.mouse.move(*bench.place("#compare-canvas", 0, 0, pixels.shape[1::-1]))
+    expect(page.locator("#readout")).to_have_text(f"x 0 y 0before {levels}after {levels}")
+    bench.button("Spectrum").click()
+    expect(page.locator("#spectrum")).to_have_attribute("aria-busy", "false")
+    page.mouse.move(*bench.place("#spectrum-canvas", 0, 0, pixels.shape[1::-1]))
+    expect(page.locator("#readout")).to_contain_text("u ")
 
 
 def test_the_divider_parts_before_from_after(bench, page):
@@ -122,9 +149,9 @@ def test_diagnose_shows_findings_and_loads_their_repair(bench, page):
     damaged = bench.score("psnr")
     bench.button("Diagnose").click()
     expect(page.locator("#findings")).to_contain_text("periodic interference")
-    assert bench.pipeline["steps"][0]["op"] == "notch"
+    assert [step["op"] for step in bench.pipeline["steps"]] == ["remove_impulses", "notch"]
     assert bench.score("psnr") > damaged + 8
-    bench.button("Undo").click()
+    bench.button("Restore my steps").click()
     assert bench.pipeline == {"steps": [{"op": "abs"}]}
 
 

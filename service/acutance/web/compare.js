@@ -43,7 +43,9 @@ export class CompareView {
   draw(context) {
     const { clientWidth: width, clientHeight: height } = context.canvas;
     const split = this.after ? Math.round((width * this.#divider.valueAsNumber) / 100) : width;
-    byId("compare").style.setProperty("--split", `${split}px`);
+    const [upper, lower] = [0, this.#frame?.height ?? 0].map((y) => this.viewport.toScreen(0, y)[1]);
+    const line = { split, above: Math.max(0, upper), below: Math.max(0, height - lower) };
+    for (const [name, pixels] of Object.entries(line)) byId("compare").style.setProperty(`--${name}`, `${pixels}px`);
     byId("compare").classList.toggle("single", !this.after);
     for (const [picture, from, to] of [[this.before, 0, split], [this.after, split, width]]) {
       if (!picture || from === to) continue;

@@ -12,7 +12,7 @@ export function checkbox({ slot, schema, attributes }) {
   return make("input", { ...attributes, type: "checkbox", checked: Boolean(slot.get() ?? schema.default), onchange });
 }
 
-export function textBox({ name, slot, schema, attributes, forms, keywords, form }) {
+export function textBox({ name, slot, schema, attributes, forms, keywords, form, hooks }) {
   const lists = forms.filter((variant) => variant.type === "array");
   const takes = {
     keywords,
@@ -21,7 +21,7 @@ export function textBox({ name, slot, schema, attributes, forms, keywords, form 
     list: lists.length > 0,
     names: lists.some((list) => itemVariants(list, form.root).some(isName)),
   };
-  const placeholder = writeText(schema.default) || (attributes["aria-required"] ? "required" : "default");
+  const placeholder = writeText(schema.default) || (attributes["aria-required"] ? "required" : "optional");
   const input = make("input", { ...attributes, ...RAW_TEXT, type: "text", placeholder, value: writeText(slot.get()) });
   const number = name !== "seed" && forms.find(isNumeric);
   const range = number && slider(name, schema, number, (value) => slot.set((input.value = value)));
@@ -31,6 +31,7 @@ export function textBox({ name, slot, schema, attributes, forms, keywords, form 
   });
   if (range) {
     range.follow(slot.get());
+    hooks.onResolved = (used) => range.follow(used, true);
     input.addEventListener("keydown", (event) => {
       const steps = { ArrowUp: 1, ArrowDown: -1 }[event.key];
       if (!steps || event.altKey) return;

@@ -7,7 +7,7 @@ import { plural, sentenceCase } from "./format.js";
 import { toast, toastError } from "./toast.js";
 import { uploads } from "./uploads.js";
 
-const [button, section] = [byId("diagnose"), byId("diagnosis")];
+const [button, section, restore] = ["diagnose", "diagnosis", "restore"].map(byId);
 const requests = new Newest();
 
 function show({ findings, suggested_pipeline: suggested }) {
@@ -15,22 +15,23 @@ function show({ findings, suggested_pipeline: suggested }) {
   const allClear = make("li.clear", {}, make("strong", {}, "Nothing to repair"), "The pipeline is left as it was.");
   fill(byId("findings"), findings.length ? findings.map(item) : allClear);
   section.hidden = false;
+  restore.hidden = true;
   section.scrollIntoView({ block: "nearest" });
   if (!suggested.steps.length) return;
-  const undo = draft.checkpoint();
+  restore.hidden = !draft.steps.length;
+  restore.onclick = draft.checkpoint();
   // The old `outputs` name steps that are now gone.
   const { outputs, ...options } = draft.options;
   draft.load({ ...options, ...suggested });
-  toast(`Loaded ${plural(suggested.steps.length, "suggested step")}.`, { undo });
+  toast(`Loaded ${plural(suggested.steps.length, "suggested step")}.`);
 }
 
 async function diagnose() {
   const signal = requests.restart();
-  const { input } = draft.options;
-  const page = String(input?.page).toLowerCase() === "all" ? 0 : input?.page;
+  const pipeline = { input: draft.inputOfOnePage };
   button.setAttribute("aria-busy", "true");
   try {
-    show(await (await post("v1/analyze", [["image", uploads.image]], { input: { ...input, page } }, { signal })).json());
+    show(await (await post("v1/analyze", [["image", uploads.image]], pipeline, { signal })).json());
   } catch (error) {
     if (signal.aborted) return;
     toastError(error);

@@ -11,7 +11,7 @@ export function splitPipeline(pipeline) {
   return { steps, options };
 }
 
-export function mentions(value, name) {
+function mentions(value, name) {
   return value === name || (typeof value === "object" && Object.values(value ?? {}).some((v) => mentions(v, name)));
 }
 
@@ -64,6 +64,12 @@ class Draft {
   get viewed() {
     const { outputs } = this.options;
     return this.shown ?? (Array.isArray(outputs) ? this.active[this.ids.indexOf(outputs.at(-1))] : this.active.at(-1));
+  }
+
+  /** The pipeline's `input`, for requests that take one page. */
+  get inputOfOnePage() {
+    const { input } = this.options;
+    return String(input?.page).toLowerCase() === "all" ? { ...input, page: 0 } : (input ?? {});
   }
 
   load(pipeline, off = [], origin = "structure") {

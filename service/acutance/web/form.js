@@ -62,7 +62,7 @@ export class Form {
 
   /** `parameters` are the step's as it ran. */
   showResolved(parameters) {
-    for (const [pointer, { slot, schema, note, draw, element }] of this.#fields) {
+    for (const [pointer, { slot, schema, note, draw, element, hooks }] of this.#fields) {
       const given = slot.get() ?? schema.default;
       const used = pointer.split("/").slice(1).reduce((value, key) => value?.[key], parameters);
       const wasOpen = given == null || given === "auto" || given === "random";
@@ -70,6 +70,7 @@ export class Form {
         fill(note);
         continue;
       }
+      hooks.onResolved?.(used);
       const keep = () => {
         slot.set(used);
         draw();
@@ -89,12 +90,13 @@ export class Form {
     const forms = variants(schema, this.root);
     const keywords = forms.flatMap((variant) => (variant.type === "boolean" ? [true, false] : keywordsOf(variant)));
     const attributes = { id, "aria-describedby": `${help.id} ${error.id}`, "aria-required": isRequired && "true" };
-    const field = { name, schema, slot, pointer, forms, keywords, attributes, isRequired, form: this };
+    const hooks = {};
+    const field = { name, schema, slot, pointer, forms, keywords, attributes, isRequired, hooks, form: this };
     const draw = () => {
       const [control, body] = this.#editor(field);
       fill(element, label, make("div.control", {}, control), help, fill(note), error, body);
     };
-    this.#fields.set(pointer, { element, slot, schema, note, error, draw });
+    this.#fields.set(pointer, { element, slot, schema, note, error, draw, hooks });
     draw();
     return element;
   }

@@ -6,10 +6,10 @@ import { describeImage } from "./format.js";
 import { toast, toastError } from "./toast.js";
 import { uploads } from "./uploads.js";
 
-/** Two waves for the spectrum to show, under a little grain. */
+/** Two waves for the spectrum to show, under specks. */
 const SAMPLE_DAMAGE = [
   { op: "periodic_noise", waves: [{ u: 0.113, v: 0.071, amplitude: 20 }, { u: -0.047, v: 0.186, amplitude: 13 }] },
-  { op: "gaussian_noise", sigma: 7, seed: 1 },
+  { op: "salt_pepper_noise", salt: 0.01, pepper: 0.01, seed: 1 },
 ];
 const facts = make("span.facts");
 let sampleReference = null;

@@ -1,7 +1,7 @@
 // Runs the draft whenever it or the files change, and cancels whatever that makes stale.
 
 import { Newest, fromBase64, post, request } from "./api.js";
-import { draft, isObject } from "./draft.js";
+import { draft } from "./draft.js";
 import { readResult, readUpload } from "./picture.js";
 import { uploads } from "./uploads.js";
 
@@ -15,8 +15,7 @@ export function startRunner(view) {
 
   /** The upload is read once, and not again for each edit. */
   function readBefore() {
-    const given = isObject(draft.options.input) ? draft.options.input : {};
-    const input = { ...given, ...(String(given.page).toLowerCase() === "all" && { page: 0 }) };
+    const input = draft.inputOfOnePage;
     const [file, key] = [uploads.image, JSON.stringify(input)];
     if (reading?.file === file && reading.key === key) return reading.done;
     const done = readUpload(file, input, readings.restart()).then(view.upload, (error) => {

@@ -19,7 +19,7 @@ function spanOf(variant, typical, inPercent) {
   return { min: snap(first), max: snap(last), step: snap(1) };
 }
 
-/** `follow(value)` moves it to a value that was set elsewhere; it rests while that is no number. */
+/** `follow(value)` moves it to a value that was set elsewhere; it is grey while the user has given no number. */
 export function slider(name, schema, variant, onSlide) {
   const element = make("input", { type: "range", "aria-label": `${name} slider`, tabindex: -1 });
   let inPercent = false;
@@ -27,13 +27,13 @@ export function slider(name, schema, variant, onSlide) {
     element.classList.remove("resting");
     onSlide(inPercent ? `${element.value}%` : element.valueAsNumber);
   });
-  function follow(value) {
+  function follow(value, isResolved = false) {
     const known = [value, schema.default, ...(schema.examples ?? [])].filter((item) => !Number.isNaN(magnitude(item)));
     inPercent = isShare(known[0]);
     const alike = known.filter((item) => isShare(item) === inPercent).map((item) => Math.abs(magnitude(item)));
     Object.assign(element, spanOf(variant, Math.max(0, ...alike), inPercent));
     const position = magnitude(value ?? schema.default);
-    element.classList.toggle("resting", Number.isNaN(position));
+    element.classList.toggle("resting", isResolved || Number.isNaN(position));
     element.value = Number.isNaN(position) ? element.min : position;
   }
   /** For the arrow keys of the text box beside it. */

@@ -27,7 +27,7 @@ function paintBlocks({ width, height, samples }, block) {
   const stride = Math.ceil(tops.length / 10_000);
   const some = tops.filter((_, index) => index % stride === 0).sort();
   const dark = some[Math.floor(some.length / 20)];
-  const bright = dark + 0.75 * (samples[(height >> 1) * width + (width >> 1)] - dark);
+  const bright = dark + 0.55 * (samples[(height >> 1) * width + (width >> 1)] - dark);
   const last = RAMP.length - 1;
   return paint(columns, rows, (rgba) => {
     tops.forEach((level, index) => {

@@ -87,13 +87,12 @@ def test_nothing_is_lost_when_the_broker_is_killed(deployment, client):
     deployment.broker.kill()
     try:
         meanwhile = submit(client, pictures(3))
+        wait_for(lambda: any("cannot be reached" in server.log_file.read_text() for server in deployment.everyone), 90)
     finally:
         deployment.broker.start()
     assert_each_ended_once(client, path, 150)
     assert_each_ended_once(client, meanwhile, 3)
-    logs = "".join(server.log_file.read_text() for server in deployment.everyone)
-    assert "The broker cannot be reached" in logs
-    assert PASSWORD not in logs
+    assert not [server for server in deployment.everyone if PASSWORD in server.log_file.read_text()]
 
 
 def test_nothing_is_lost_when_the_database_crashes(deployment, client, postgres):

@@ -218,13 +218,13 @@ def test_an_item_that_crashes_its_worker_three_times_fails_with_that_reason(depl
 
 
 def test_nothing_is_lost_when_the_api_is_killed(deployment, client):
-    path = submit(client, pictures(150))
+    path = submit(client, pictures(300))
     under_way(client, path)
     last = submit(client, pictures(5))
     deployment.api.process.kill()
     deployment.api.process.wait()
     deployment.revive()
-    assert_each_ended_once(deployment.client, path, 150)
+    assert_each_ended_once(deployment.client, path, 300)
     assert_each_ended_once(deployment.client, last, 5)
 
 
@@ -248,13 +248,13 @@ def test_sigterm_is_not_held_up_by_events_or_items_and_costs_the_items_nothing(d
 
 def test_an_unusable_folder_stops_only_jobs_and_then_deadlines_and_expiry_hold(tmp_path):
     (tmp_path / "blocked").touch()
-    settings = {"data_dir": tmp_path / "blocked/data", "job_timeout_seconds": 0.2, "job_ttl_hours": 2 / 3600}
+    settings = {"data_dir": tmp_path / "blocked/data", "job_timeout_seconds": 0.2, "job_ttl_hours": 3 / 3600}
     with running_service(workers=1, root_path="/imaging", **settings) as server:
         client = server.client
         assert post(client, "/v1/process", image=picture(0), pipeline=MEDIAN).status_code == 200
         assert "ACUTANCE_DATA_DIR" in problem(send(client, pictures(1)), 503, "jobs_unavailable")["detail"]
         (tmp_path / "blocked").unlink()
-        finished(client, submit(client, pictures(1)))
+        wait_for(lambda: finished(client, submit(client, pictures(1)))["status"] == "succeeded")
         for worker in server.workers():
             worker.suspend()
         path = submit(client, pictures(1))

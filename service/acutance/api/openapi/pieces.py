@@ -50,9 +50,9 @@ def shared(name: str, response: Json) -> Json:
 def problems(codes: Iterable[str]) -> Json:
     """A reply for each status, which lists its codes."""
     by_status: dict[int, list[type[AcutanceError]]] = {}
-    known: dict[str, type[AcutanceError]] = {
-        kind.code: kind for kind in [AcutanceError, *AcutanceError.__subclasses__()]
-    }
+    kinds: list[type[AcutanceError]] = [AcutanceError]
+    kinds += AcutanceError.__subclasses__()
+    known = {kind.code: kind for kind in kinds}
     for kind in map(known.__getitem__, dict.fromkeys(codes)):
         by_status.setdefault(kind.status, []).append(kind)
     return {str(status): _problem(status, by_status[status]) for status in sorted(by_status)}

@@ -137,9 +137,7 @@ def _sqlite(file: Path) -> Engine:
 
 def _postgres(url: str) -> Engine:
     options = {name: value for name, value in _POSTGRES_OPTIONS.items() if f"{name}=" not in url}
-    engine = create_engine(
-        url, connect_args=options, pool_size=8, max_overflow=0, hide_parameters=True, pool_pre_ping=True
-    )
+    engine = create_engine(url, connect_args=options, pool_size=8, max_overflow=0, hide_parameters=True)
 
     @event.listens_for(engine, "connect")
     def limit_frozen_transactions(connection: Any, _record: object) -> None:

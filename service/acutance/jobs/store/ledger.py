@@ -48,6 +48,7 @@ _COUNT_CLAIM = update(jobs).where(_THE_JOB).values(status="running", running=job
 _CHANGE_HELD = update(items).where(_STILL_HELD)
 _HELD = select(items.c.job_id, items.c.position, items.c.attempt, items.c.runner).where(items.c.status == "running")
 _SLOTS = select(func.coalesce(func.sum(runners.c.slots), 0))
+_LOCK_AND_SLOTS = select(_SLOTS.scalar_subquery()).select_from(jobs).where(_THE_JOB).with_for_update()
 
 
 class Ledger:
@@ -84,9 +85,9 @@ class Ledger:
     def claim(self, job_id: str, index: int, runner: str) -> Assignment | None:
         """Nothing if the item is running or has ended, as when its message comes twice."""
         with self._database.writing(durable=False) as connection:
-            connection.execute(_LOCK, {"job": job_id})
+            slots = connection.scalar(_LOCK_AND_SLOTS, {"job": job_id}) or 0
             if assignment := _claim(connection, job_id, index, runner):
-                assignment.offers.extend(self._offer(connection, job_id, connection.scalar(_SLOTS) or 0, LOST_SECONDS))
+                assignment.offers.extend(self._offer(connection, job_id, slots, LOST_SECONDS))
             return assignment
 
     def succeed(self, claim: Claim, result: Result, seconds: float) -> bool:

@@ -4,6 +4,8 @@ import os
 import signal
 import time
 
+import numpy as np
+
 from acutance.kernels.parallel import thread_count
 from acutance.pool.spool import BlobWriter, read_blob
 
@@ -24,6 +26,10 @@ def reverse(blob, _reserve):
 
 def fail(error, _reserve):
     raise error
+
+
+def allocate(size, _reserve):
+    return len(np.empty(size, np.uint8))
 
 
 def crash(_reserve):

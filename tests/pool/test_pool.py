@@ -144,6 +144,14 @@ async def test_a_worker_that_was_denied_memory_takes_the_next_task(pool, gate):
     assert await holder
 
 
+@pytest.mark.skipif(not psutil.LINUX, reason="Only Linux counts mapped memory against the limit.")
+@scenario
+async def test_a_task_that_outgrows_the_whole_budget_is_refused(pool, gate):
+    assert await start(pool, tasks.allocate, pool.memory_bytes)
+    with pytest.raises(TooCostly):
+        await start(pool, tasks.allocate, 2 * pool.memory_bytes)
+
+
 @scenario
 async def test_batches_never_hold_up_a_direct_request(pool, gate):
     batch = [start(pool, tasks.wait_at, gate, batch=True) for _ in range(6)]

@@ -2,11 +2,15 @@
 
 import math
 import os
+import re
+import resource
 from collections.abc import Iterator
 from pathlib import Path
 
 CGROUPS = Path("/sys/fs/cgroup")
 MEMBERSHIP = Path("/proc/self/cgroup")
+_THREAD_STACK_BYTES = 8 << 20
+"""Counts as allocated, though little of it is ever used."""
 
 
 def usable_cpus() -> int:
@@ -23,6 +27,15 @@ def usable_memory() -> int:
     for folder in _control_groups("memory"):
         limits += _numbers(folder / "memory.max") + _numbers(folder / "memory.limit_in_bytes")
     return min(limits)
+
+
+def cap_growth(size: int) -> None:
+    """On Linux, make allocations fail once this process, or a child of it, holds `size` bytes more than now."""
+    if held := re.search(r"VmData:\s*(\d+) kB", _read(Path("/proc/self/status"))):
+        cap = int(held[1]) * 1024 + size + usable_cpus() * _THREAD_STACK_BYTES
+        present, hard = resource.getrlimit(resource.RLIMIT_DATA)
+        if present == resource.RLIM_INFINITY or cap < present:
+            resource.setrlimit(resource.RLIMIT_DATA, (cap, hard))
 
 
 def _control_groups(controller: str) -> Iterator[Path]:

@@ -28,15 +28,19 @@ _ENVIRONMENT = {
 class Nursery:
     """The service's handle on the process. It and all its workers end when this is closed, or the service dies."""
 
-    def __init__(self, thread_share: int, preload: tuple[str, ...], verbose: bool) -> None:
-        """`thread_share` is a file whose first byte says how many threads a busy worker may use now."""
+    def __init__(self, thread_share: int, memory: int, preload: tuple[str, ...], verbose: bool) -> None:
+        """`thread_share` is a file whose first byte says how many threads a busy worker may use now.
+
+        `memory` is the most that any one worker may allocate.
+        """
         self._control, theirs = socket.socketpair()
         lifeline, self._lifeline = os.pipe()
         descriptors = [theirs.fileno(), lifeline, thread_share]
         # This very package, whether or not it is installed, and never a module of the current folder.
         code = f"import sys; sys.path.append({str(Path(__file__).parents[2])!r}); import {__name__} as n; n.main()"
+        numbers = map(str, (*descriptors, memory, int(verbose)))
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", code, "acutance-worker", *map(str, descriptors), str(int(verbose)), *preload],
+            [sys.executable, "-P", "-c", code, "acutance-worker", *numbers, *preload],
             stdin=subprocess.DEVNULL,
             pass_fds=descriptors,
             env=os.environ | _ENVIRONMENT,
@@ -67,18 +71,20 @@ class Nursery:
 
 
 def main() -> None:
-    control, lifeline, thread_share, verbose = map(int, sys.argv[2:6])
+    control, lifeline, thread_share, memory, verbose = map(int, sys.argv[2:7])
     _die_with_the_service(lifeline)
 
     from acutance.logs import log, log_as_json
+    from acutance.pool.machine import cap_growth
     from acutance.pool.warmup import warm_up
 
     if verbose:
         log_as_json()
     warm_up(log if verbose else lambda message: print(message, file=sys.stderr))
-    for module in ("acutance.pool.worker", *sys.argv[6:]):
+    for module in ("acutance.pool.worker", *sys.argv[7:]):
         import_module(module)
     gc.freeze()  # A collection in a worker would otherwise copy every shared page.
+    cap_growth(memory)  # Work that outgrows its estimate is then refused, and the container is not killed.
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     share = mmap.mmap(thread_share, 1)
     with socket.socket(fileno=control) as orders:

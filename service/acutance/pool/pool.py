@@ -47,7 +47,7 @@ class Pool:
         self._waiting: list[_Ticket] = []
         self._running: list[_Ticket] = []
         self._was_warm = False
-        self.crew = Crew(preload, verbose, self._dispatch)
+        self.crew = Crew(self.memory_bytes + UNRESERVED_BYTES, preload, verbose, self._dispatch)
 
     def start(self, batch: bool = False) -> None:
         """A pool that will only run batches starts with `batch`."""

@@ -100,7 +100,7 @@ class TestAdmission:
     @contextmanager
     def memory_taken(self, server):
         """By a slow request, whose caller hangs up at the end."""
-        files = {"image": self.LARGE, "pipeline": (None, json.dumps([{"op": "median", "size": 15}] * 20))}
+        files = {"image": self.LARGE, "pipeline": (None, json.dumps([{"op": "gaussian_noise", "sigma": 5}] * 60))}
         request = httpx.Request("POST", server.url, files=files)
         with closing(http.client.HTTPConnection(server.url.removeprefix("http://"))) as connection:
             connection.request("POST", "/v1/process", request.read(), dict(request.headers))
@@ -126,3 +126,10 @@ class TestAdmission:
     def test_work_that_could_never_fit_is_refused(self, server):
         reply = post(server.client, "/v1/process", image=self.LARGE, pipeline=[{"op": "lowpass", "cutoff": 0.1}])
         assert "MiB of memory" in problem(reply, 422, "too_costly")["detail"]
+
+    def test_the_rows_that_a_window_adds_to_a_thin_strip_count(self, server):
+        def send(size):
+            return post(server.client, "/v1/ops/mean", image=black_png(1, 500_000), size=size)
+
+        assert send([1, 501]).status_code == 200
+        assert "MiB of memory" in problem(send([501, 1]), 422, "too_costly")["detail"]

@@ -12,7 +12,7 @@ from acutance.image import Array
 MAX_PROFILE_BYTES = 255 * 65519  # the most that a JPEG file can carry
 _SPACES = {1: b"GRAY", 3: b"RGB ", 4: b"CMYK"}
 _LCMS_SPACES = {1: "gray", 3: "rgb", 4: "cmyk"}
-_BAND_PIXELS = 1 << 20
+_BAND_PIXELS = 1 << 16
 
 
 def describes(profile: bytes, channels: int) -> bool:

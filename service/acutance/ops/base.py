@@ -91,6 +91,10 @@ class Op(Model):
         """The longest side of each window or kernel, by the field that sets it, for the service's limit."""
         return {}
 
+    def window_rows(self) -> int:
+        """At most this many rows of input are needed for one of the result."""
+        return max(self.window_sides().values(), default=1)
+
     def named_images(self) -> dict[str, str]:
         """The other images that the step reads, by the field that names each, such as `frames/0`."""
         return {}

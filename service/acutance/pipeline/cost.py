@@ -8,6 +8,7 @@ import numpy as np
 from acutance.codecs.model import Header, PageHeader
 from acutance.errors import TooCostly
 from acutance.image import Shape
+from acutance.kernels.chain import MAX_FUSED_MARGIN, ROWS_PER_MARGIN_ROW
 from acutance.kernels.filters import MIN_COLUMNS
 from acutance.ops.base import LocalOp
 from acutance.pipeline.limits import Limits
@@ -23,6 +24,11 @@ _METRIC_NANOSECONDS = {"ssim": 3, "ms_ssim": 5}
 _DECODE_NANOSECONDS = 2
 _ENCODE_NANOSECONDS = {"png": 8, "webp": 30, "avif": 40}
 _SLOW_ENCODER_BYTES = 12
+_DECODER_COPIES = {"jpeg2000": 5, "avif": 3, "heic": 3, "gif": 3}
+_PYRAMID_BYTES = 4
+"""For each sample: the smaller scales of both images, for MS-SSIM."""
+_BAND_BYTES = 12
+"""For each sample of a band: its padded input, its result and the filter's own buffer."""
 _ALPHA_BYTES = 16
 """For each pixel: finding the nearest visible colour, and two more copies of the image."""
 
@@ -82,6 +88,7 @@ def _estimate_steps(
     """For one page: the whole, metrics included, and the seconds of each step."""
     readers = dict(pipeline.readers)
     held: dict[str, float] = {}
+    fused_margins: dict[str, int] = {}
     total, seconds = Estimate(), []
     for position, (name, step) in enumerate(zip(pipeline.step_ids, pipeline.steps, strict=True)):
         source = pipeline.input_of(position)
@@ -89,9 +96,15 @@ def _estimate_steps(
             cost = step.cost_at_depth(shapes[source], upload.depth)
         samples = max(shapes[source].samples, shapes[name].samples)
         in_bands = isinstance(step, LocalOp) and not cost.bytes and not upload.has_alpha
-        if not in_bands and source in held:
-            held[source] = 4 * shapes[source].samples
         working = cost.bytes * samples + upload.has_alpha * (_ALPHA_BYTES * shapes[name].pixels + 8 * samples)
+        margin = step.window_rows() - 1
+        fused_margins[name] = margin + fused_margins.get(source, 0) if in_bands else 0
+        if fused_margins[name] > MAX_FUSED_MARGIN and source in held:  # The chain so far is computed whole.
+            working += held[source]
+            held[source], fused_margins[name] = 4 * shapes[source].samples, margin
+        elif not in_bands and source in held:
+            held[source] = 4 * shapes[source].samples
+        working += _band_bytes(shapes[source], max(margin, fused_margins[name]))
         if isinstance(step, LocalOp):
             samples = samples * max(1, MIN_COLUMNS // shapes[source].columns) if step.reads_neighbours else samples
         if step.reads_pages():
@@ -106,17 +119,25 @@ def _estimate_steps(
                 held.pop(read, None)
     scoring = sum(_METRIC_NANOSECONDS.get(metric, 0.1) for metric in pipeline.metrics) * shapes[UPLOAD].samples / 1e9
     rescaling = 4 * shapes[pipeline.output_ids[-1]].samples * (pipeline.output.scale == "normalize")
-    return total.then(Estimate(scoring * len(pipeline.output_ids), sum(held.values()) + rescaling)), seconds
+    pyramid = _PYRAMID_BYTES * shapes[UPLOAD].samples * ("ms_ssim" in pipeline.metrics)
+    return total.then(Estimate(scoring * len(pipeline.output_ids), sum(held.values()) + rescaling + pyramid)), seconds
+
+
+def _band_bytes(shape: Shape, margin: int) -> int:
+    """Little, unless the window is large or the image is a thin strip."""
+    rows = min(shape.rows, ROWS_PER_MARGIN_ROW * margin) + margin
+    return _BAND_BYTES * rows * shape.columns * shape.channels
 
 
 def _estimate_decoding(uploads: list[Upload]) -> Estimate:
-    """A decoder may hold a second copy of the pixels for a moment."""
+    """A decoder may hold further copies of the pixels for a moment."""
     pages = [page for upload in uploads for page in upload.header.pages]
     sizes = [
         (page.shape.samples + page.has_alpha * page.shape.pixels) * np.dtype(page.depth).itemsize for page in pages
     ]
     seconds = sum(page.shape.samples for page in pages) * _DECODE_NANOSECONDS / 1e9
-    return Estimate(seconds, sum(sizes) + max(sizes) + sum(upload.file_bytes for upload in uploads))
+    copies = max(_DECODER_COPIES.get(upload.header.format, 1) for upload in uploads)
+    return Estimate(seconds, sum(sizes) + copies * max(sizes) + sum(upload.file_bytes for upload in uploads))
 
 
 def _estimate_encoding(pipeline: Pipeline, header: Header, pixels: int) -> Estimate:

@@ -2,7 +2,7 @@
 
 export const byId = (id) => document.getElementById(id);
 
-/** `tag` may carry classes, as in "div.row.wide". Attributes named `on…` are listeners; empty children are skipped. */
+/** `tag` may carry classes, as in "div.row". Attributes named `on…` are listeners; empty children are skipped. */
 export function make(tag, attributes = {}, ...children) {
   const [name, ...classes] = tag.split(".");
   const element = document.createElement(name);

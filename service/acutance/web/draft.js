@@ -86,7 +86,7 @@ class Draft {
     return () => this.load(pipeline, off);
   }
 
-  show(step) {
+  show(step = null) {
     this.shown = step;
     this.changed("view");
   }

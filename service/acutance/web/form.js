@@ -77,7 +77,7 @@ export class Form {
         element.querySelector("input[type=text], select")?.focus();
       };
       const button = make("button.link", { onclick: keep, title: "Put this value in the field" }, "Keep");
-      fill(note, make("span", {}, `${given ?? "default"} → `), make("output", { "aria-live": "off" }, brief(used)), button);
+      fill(note, make("span", {}, `${given ?? "default"} → `), make("span.used", {}, brief(used)), button);
     }
   }
 
@@ -172,7 +172,8 @@ export class Form {
       const title = `${item.title ?? "Item"} ${index + 1}`;
       const remove = iconButton("close", `Remove ${title}`, () => replace(items().toSpliced(index, 1)));
       const fields = this.fields(item, slotWithin(slot, index), `${pointer}/${index}`);
-      return make("div.item", { role: "group", "aria-label": title }, make("header", {}, title, remove), [...fields.values()]);
+      const header = make("header", {}, title, remove);
+      return make("div.item", { role: "group", "aria-label": title }, header, ...fields.values());
     };
     const draw = () => fill(element, items().map(entry), add);
     return draw();

@@ -38,9 +38,10 @@ function draw(onPick) {
     const option = make("div", attributes, make("strong", {}, op.name), make("span", {}, prose(op.summary)));
     families.set(op.family, [...(families.get(op.family) ?? []), option]);
   }
-  const groups = [...families].map(([family, options]) =>
-    make("div", { role: "group", "aria-label": family }, make("h3", { "aria-hidden": "true" }, sentenceCase(family)), options),
-  );
+  const groups = [...families].map(([family, options]) => {
+    const heading = make("h3", { "aria-hidden": "true" }, sentenceCase(family));
+    return make("div", { role: "group", "aria-label": family }, heading, options);
+  });
   fill(list, groups);
   byId("no-ops").hidden = groups.length > 0;
   list.scrollTop = 0;

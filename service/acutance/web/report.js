@@ -28,7 +28,8 @@ function tile(name, metrics, uploadMetrics) {
   const isComparable = typeof metrics[name] === "number" && typeof uploadMetrics?.[name] === "number";
   const change = isComparable ? Number((metrics[name] - uploadMetrics[name]).toFixed(digits)) : 0;
   const verdict = change > 0 === Boolean(isError) ? "worse" : "better";
-  const gain = change !== 0 && make(`span.${verdict}`, {}, `${change > 0 ? "+" : "−"}${Math.abs(change).toFixed(digits)} `);
+  const sign = change > 0 ? "+" : "−";
+  const gain = change !== 0 && make(`span.${verdict}`, {}, `${sign}${Math.abs(change).toFixed(digits)} `);
   return make(
     "div.score",
     { "data-metric": name },
@@ -39,8 +40,8 @@ function tile(name, metrics, uploadMetrics) {
 }
 
 function otherOutputs({ outputs }) {
-  const scores = ({ metrics }) => namesIn(metrics).map((name) => scoreText(metrics, name));
-  const row = (output) => make("li", {}, make("span", {}, output.id), make("span.time", {}, scores(output).join(" · ")));
+  const scores = ({ metrics }) => namesIn(metrics).map((name) => scoreText(metrics, name)).join(" · ");
+  const row = (output) => make("li", {}, make("span", {}, output.id), make("span.time", {}, scores(output)));
   return outputs.length > 1 && outputs.map(row);
 }
 

@@ -35,7 +35,8 @@ export function startRunner(view) {
     await readBefore();
     signal.throwIfAborted();
     const chosen = draft.shown && { outputs: [draft.ids[draft.active.indexOf(draft.shown)]] };
-    const report = await (await post("v1/process", uploads.needed, { ...draft.pipeline, ...chosen }, { signal })).json();
+    const reply = await post("v1/process", uploads.needed, { ...draft.pipeline, ...chosen }, { signal });
+    const report = await reply.json();
     const { data, ...output } = report.outputs.at(-1);
     output.file = new Blob([fromBase64(data)], { type: output.media_type });
     return { report, output, picture: await readResult(output, signal) };

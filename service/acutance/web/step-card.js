@@ -93,8 +93,8 @@ export class StepCard {
   showReport({ ms, parameters, estimates }) {
     this.#time.textContent = duration(ms);
     this.form.showResolved(parameters);
-    const rows = Object.entries(estimates).flatMap(([name, value]) => [make("dt", {}, name), make("dd", {}, brief(value))]);
-    fill(this.#estimates, rows);
+    const row = ([name, value]) => [make("dt", {}, name), make("dd", {}, brief(value))];
+    fill(this.#estimates, Object.entries(estimates).flatMap(row));
   }
 
   showError(pointer, detail) {

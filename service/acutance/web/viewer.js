@@ -34,7 +34,7 @@ export class Viewer {
       byId("stretch").setAttribute("aria-pressed", !isPressed(byId("stretch")));
       this.#draw();
     });
-    byId("shown").addEventListener("change", ({ target }) => draft.show(draft.active[target.selectedIndex - 1] ?? null));
+    byId("shown").addEventListener("change", ({ target }) => draft.show(draft.active[target.selectedIndex - 1]));
     draft.subscribe(() => this.#listSteps());
   }
 

@@ -20,9 +20,10 @@ export class Viewport {
   constructor(canvas, scene) {
     Object.assign(this, { canvas, scene });
     new ResizeObserver(() => (this.#isFitted ? this.fit() : this.redraw())).observe(canvas);
-    canvas.addEventListener("wheel", (event) => this.#wheel(event), { passive: false });
+    // On the parent, so that both also work over the divider.
+    canvas.parentElement.addEventListener("wheel", (event) => this.#wheel(event), { passive: false });
+    canvas.parentElement.addEventListener("pointermove", (event) => this.#move(event));
     canvas.addEventListener("pointerdown", (event) => this.#press(event));
-    canvas.addEventListener("pointermove", (event) => this.#move(event));
     canvas.addEventListener("pointerup", (event) => this.#release(event));
     canvas.addEventListener("pointercancel", (event) => this.#pointers.delete(event.pointerId));
     canvas.addEventListener("keydown", (event) => this.#key(event));
@@ -93,21 +94,26 @@ export class Viewport {
     context.drawImage(bitmap, ...this.toScreen(x, y), width * this.scale, height * this.scale);
   }
 
+  #placeOf({ clientX, clientY }) {
+    const { left, top } = this.canvas.getBoundingClientRect();
+    return [clientX - left, clientY - top];
+  }
+
   #wheel(event) {
     event.preventDefault();
     const pixels = event.deltaY * (event.deltaMode ? 30 : 1);
-    this.zoom(Math.exp(-pixels * (event.ctrlKey ? 0.01 : 0.002)), [event.offsetX, event.offsetY]);
+    this.zoom(Math.exp(-pixels * (event.ctrlKey ? 0.01 : 0.002)), this.#placeOf(event));
   }
 
   #press(event) {
     if (event.button) return;
     this.#travel = this.#pointers.size ? Infinity : 0;
-    this.#pointers.set(event.pointerId, [event.offsetX, event.offsetY]);
+    this.#pointers.set(event.pointerId, this.#placeOf(event));
     this.canvas.setPointerCapture(event.pointerId);
   }
 
   #move(event) {
-    const [now, before] = [[event.offsetX, event.offsetY], this.#pointers.get(event.pointerId)];
+    const [now, before] = [this.#placeOf(event), this.#pointers.get(event.pointerId)];
     if (before) {
       const distance = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]) || 1;
       const other = [...this.#pointers.values()].find((point) => point !== before);
@@ -121,7 +127,7 @@ export class Viewport {
 
   #release(event) {
     if (!this.#pointers.delete(event.pointerId) || this.#travel > CLICK_SLACK) return;
-    const point = this.toPicture(event.offsetX, event.offsetY);
+    const point = this.toPicture(...this.#placeOf(event));
     this.scene.point(...point);
     this.scene.pick?.(...point);
   }

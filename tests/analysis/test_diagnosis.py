@@ -47,7 +47,7 @@ def with_motion(photo):
 
 
 def with_everything(photo):
-    return with_specks(with_dead_rows(with_grain(with_wave(photo), 10)), 0.02, 0.02)
+    return with_specks(with_dead_rows(with_grain(with_wave(photo), 10)), 0.05, 0.05)
 
 
 def as_jpeg(picture):
@@ -66,7 +66,11 @@ DAMAGE = {
         ["impulse_noise", "gaussian_noise"],
         10,
     ),
-    "everything": (with_everything, ["dead_lines", "impulse_noise", "periodic_interference", "gaussian_noise"], 12),
+    "everything": (
+        with_everything,
+        ["dead_lines", "impulse_noise", "dead_lines", "periodic_interference", "gaussian_noise"],
+        12,
+    ),
 }
 
 
@@ -92,7 +96,7 @@ def test_damage_is_named_and_auto_restore_runs_the_suggestion(name):
 def test_each_fault_is_measured_apart_from_the_others_at_any_depth(dtype, gain):
     found = diagnosed((with_everything(PHOTO).astype(float) * gain).astype(dtype))
     assert found.dead_lines.rows == [30, 100]
-    assert found.impulse_density == pytest.approx(0.04, abs=0.006)
+    assert found.impulse_density == pytest.approx(0.1, rel=0.1)
     assert found.noise_sigma / gain == pytest.approx(10, rel=0.1)
     (peak,) = found.periodic_peaks
     assert (peak.u, peak.v, peak.amplitude / gain) == pytest.approx((0.21, 0.13, 12), rel=0.1)

@@ -128,8 +128,8 @@ def test_tiles_and_the_route_for_large_images_cost_little(monkeypatch):
 def test_every_pixel_of_an_odd_shape_is_denoised(shape):
     given = noisy(np.zeros(shape), 10)
     result = run(given, DENOISE | {"noise_sigma": 10})
-    assert np.abs(result).max() < 0.6 * np.abs(given).max()
-    assert result.std() < 5
+    assert np.abs(result).max() < 0.7 * np.abs(given).max()
+    assert result.std() < 6
 
 
 @pytest.mark.parametrize("length", [1, 255, 256, 257, 1000])

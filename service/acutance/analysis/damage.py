@@ -6,6 +6,7 @@ mended on a small part of the image, and the search goes on in that part.
 
 import math
 from dataclasses import dataclass, field
+from itertools import product
 from typing import get_args
 
 import cv2
@@ -13,9 +14,10 @@ import numpy as np
 
 from acutance.analysis.blur import Blur, estimate_blur
 from acutance.analysis.impulses import Impulses, find_impulses, without_impulses
-from acutance.analysis.lines import Direction, as_rows, dead_lines, stripe_strength
+from acutance.analysis.lines import SAMPLES_PER_LINE, Direction, as_rows, dead_lines, stripe_strength
 from acutance.analysis.noise import NoiseReading, estimate_noise, read_noise
 from acutance.analysis.peaks import Peak, find_peaks, remove_waves
+from acutance.analysis.stripes import is_page
 from acutance.image import Array, Image
 from acutance.kernels.filters import merge_channels, split_channels
 from acutance.kernels.inpainting import inpaint
@@ -49,10 +51,8 @@ class Damage:
 
     part: Array
     """The image, or its middle with the damage other than noise and stripes mended."""
-    dead_lines: dict[Direction, list[int]] = field(default_factory=dict)
     impulse_density: float = 0.0
-    lines_under_impulses: list[Direction] = field(default_factory=list)
-    """The directions of dead lines that only show once the impulses are gone."""
+    dead_lines: dict[Direction, list[int]] = field(default_factory=dict)
     peaks: list[Peak] = field(default_factory=list)
     stripes: dict[Direction, float] = field(default_factory=dict)
     noise_sigma: float = 0.0
@@ -65,8 +65,15 @@ def find_damage(image: Image) -> Damage:
     if min(image.pixels.shape[:2]) < _SMALLEST_SIDE:
         damage.noise_sigma = estimate_noise(image.pixels)
         return damage
-    _find_dead_lines(damage, image.pixels)
-    rebuilt = _find_impulses(damage, image)
+    rebuilt = _find_impulses(damage, image.pixels, image.white)
+    damage.dead_lines = _dead_lines_in(image.pixels, despeckle=rebuilt is not None)
+    if damage.dead_lines:
+        damage.part = _middle_of(image.pixels)
+        _mend_lines(damage.part, damage.dead_lines, _middle(image.pixels))
+        if rebuilt is not None:
+            # A dead line makes the specks beside it look like true black or white, so they are judged again.
+            rebuilt = _find_impulses(damage, damage.part, image.white)
+            _mend_lines(damage.part, damage.dead_lines, _middle(image.pixels))
     grey = luma(damage.part)[..., 0]
     scale = _level_range(grey, image)
 
@@ -99,17 +106,29 @@ def _is_among_stripes(peak: Peak, stripes: dict[Direction, float]) -> bool:
     return any(abs(along[way]) < _ON_AXIS and peak.amplitude < strength for way, strength in stripes.items())
 
 
-def _find_dead_lines(damage: Damage, pixels: Array) -> None:
-    damage.dead_lines = _dead_lines_in(pixels)
-    if damage.dead_lines:
-        damage.part = _middle_of(pixels)
-        _mend_lines(damage.part, damage.dead_lines, _middle(pixels))
-
-
-def _dead_lines_in(pixels: Array) -> dict[Direction, list[int]]:
-    planes = np.moveaxis(pixels, 2, 0)
-    found = {way: {line for plane in planes for line in dead_lines(plane, way, cautious=True)} for way in DIRECTIONS}
+def _dead_lines_in(pixels: Array, despeckle: bool) -> dict[Direction, list[int]]:
+    found: dict[Direction, set[int]] = {direction: set() for direction in DIRECTIONS}
+    for direction, plane in product(DIRECTIONS, np.moveaxis(pixels, 2, 0)):
+        rows = as_rows(plane, direction)
+        lines = dead_lines(_despeckled(rows) if despeckle else rows, "horizontal", cautious=True)
+        found[direction].update(_unlike_the_paper(rows, lines) if lines and is_page(rows) else lines)
     return {direction: sorted(lines) for direction, lines in found.items() if lines}
+
+
+def _unlike_the_paper(rows: Array, lines: list[int]) -> list[int]:
+    """Leaves out the blank gaps between the lines and columns of a page's print."""
+    sample = rows[:: len(rows) // 128 + 1, :: rows.shape[1] // 128 + 1].astype(float)
+    near = 0.04 * np.ptp(sample)
+    return [line for line in lines if np.mean(np.abs(sample - np.median(rows[line])) <= near) < 0.6]
+
+
+def _despeckled(rows: Array) -> Array:
+    """Some columns, each sample the median of three medians of three along its row: a dead row stays dead."""
+    sample = np.ascontiguousarray(rows[:, :: max(rows.shape[1] // SAMPLES_PER_LINE, 1)])
+    for lag in (1, 3):
+        left, middle, right = sample[:, : -2 * lag], sample[:, lag:-lag], sample[:, 2 * lag :]
+        sample = np.maximum(np.minimum(left, middle), np.minimum(np.maximum(left, middle), right))
+    return sample
 
 
 def _mend_lines(part: Array, lines: dict[Direction, list[int]], window: tuple[slice, slice]) -> None:
@@ -123,10 +142,10 @@ def _mend_lines(part: Array, lines: dict[Direction, list[int]], window: tuple[sl
                 rows[dead] = rebuilt_rows(rows, dead)
 
 
-def _find_impulses(damage: Damage, image: Image) -> Array | None:
+def _find_impulses(damage: Damage, pixels: Array, white: float) -> Array | None:
     """If there are any, the mask of the samples of `damage.part` that were rebuilt."""
-    sample = _mosaic(image.pixels)
-    impulses = find_impulses(sample, image.white)
+    sample = _mosaic(pixels)
+    impulses = find_impulses(sample, white)
     density = impulses.pepper + impulses.salt
     least = max(_LEAST_IMPULSES * sample.size, _LEAST_IMPULSE_COUNT)
     if density * sample.size < least:
@@ -135,11 +154,9 @@ def _find_impulses(damage: Damage, image: Image) -> Array | None:
     if _count_standing_out(sample, mended, impulses) < max(least, 0.03 * density * sample.size):
         return None
     damage.impulse_density = density
-    if sample is not image.pixels or damage.dead_lines:
-        mended, rebuilt = without_impulses(_middle_of(damage.part), impulses)
-    lines = _dead_lines_in(mended)
-    _mend_lines(mended, lines, _middle(mended))
-    damage.part, damage.lines_under_impulses = mended, list(lines)
+    if sample is not pixels:
+        mended, rebuilt = without_impulses(_middle_of(pixels), impulses)
+    damage.part = mended
     return rebuilt
 
 

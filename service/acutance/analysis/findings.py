@@ -1,7 +1,7 @@
 """Puts what was measured into plain words, each with the step that answers it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any, Literal, TypeAlias
 
 from acutance.analysis.blur import SURE, Blur
@@ -16,6 +16,7 @@ Code: TypeAlias = Literal[
 
 _LOW_CONTRAST = 0.35
 _UNEVEN_LIGHTING = 0.3
+_SOFT_EDGE = 1.2
 _LINES_NAMED = 8
 _NOUNS: dict[Direction, str] = {"horizontal": "row", "vertical": "column"}
 
@@ -41,17 +42,25 @@ class Finding:
 
 def damage_findings(damage: Damage) -> Iterator[Finding]:
     """In the order in which to repair them."""
-    for direction, lines in damage.dead_lines.items():
-        step = {"op": "repair_lines", "direction": direction, "lines": lines}
-        yield Finding("dead_lines", _describe_lines(_NOUNS[direction], lines), step, repair=True)
+    line_repairs = [
+        Finding(
+            "dead_lines",
+            _describe_lines(_NOUNS[direction], lines),
+            {"op": "repair_lines", "direction": direction, "lines": lines},
+            repair=True,
+        )
+        for direction, lines in damage.dead_lines.items()
+    ]
+    yield from line_repairs
     if damage.impulse_density:
         detail = (
             f"About {100 * damage.impulse_density:.2g}% of the samples are black or white specks (salt and pepper)."
         )
         yield Finding("impulse_noise", detail, {"op": "remove_impulses"}, repair=True)
-    for direction in damage.lines_under_impulses:
-        detail = f"Under the specks, some {_NOUNS[direction]}s are dead or saturated."
-        yield Finding("dead_lines", detail, {"op": "repair_lines", "direction": direction}, repair=True)
+        for repair in line_repairs:
+            yield replace(
+                repair, detail="The dead lines were rebuilt from specks, and need it again now those are gone."
+            )
     if damage.peaks:
         u, v, amplitude = damage.peaks[0]
         detail = (
@@ -64,8 +73,7 @@ def damage_findings(damage: Damage) -> Iterator[Finding]:
             f"There are {direction} stripes: {_NOUNS[direction]}s are off in brightness by about {_levels(strength)}."
         )
         yield Finding("stripes", detail, {"op": "destripe", "direction": direction}, repair=True)
-    # Plain softness may be the optics' limit or the photographer's wish. Motion and defocus leave a sure sign.
-    deblurs = damage.blur.kind in ("motion", "disk") and damage.blur.confidence >= SURE
+    deblurs = _is_damage(damage.blur)
     if damage.is_noisy:
         detail = f"The picture is grainy: it has random noise with a sigma of about {_levels(damage.noise_sigma)}."
         # Deconvolution allows for white noise, but would amplify what denoising leaves.
@@ -83,6 +91,11 @@ def taste_findings(contrast: float, falloff: float) -> Iterator[Finding]:
     if 0 < contrast < _LOW_CONTRAST:
         detail = f"The contrast is low: nearly all levels lie within {100 * contrast:.2g}% of the range."
         yield Finding("low_contrast", detail, {"op": "stretch", "saturate": 0.005}, repair=False)
+
+
+def _is_damage(blur: Blur) -> bool:
+    """Plain softness may be the optics' limit or the photographer's wish. Motion and defocus leave a sure sign."""
+    return blur.kind in ("motion", "disk") and blur.confidence >= SURE and blur.edge_width >= _SOFT_EDGE
 
 
 def _sharpening(blur: Blur) -> dict[str, Any]:

@@ -9,11 +9,11 @@ import numpy as np
 from acutance.analysis.noise import estimate_noise
 from acutance.image import Array
 from acutance.kernels import fourier
-from acutance.kernels.fourier import Grid
 from acutance.kernels.psf import Psf, laplacian, power
 
 _TILE = 256
 _TILES_A_SIDE = 4
+_MOST_UNWINDOWED = 1 << 20
 _BINS_AN_OCTAVE = 2
 _USUAL_EXPONENT = 1.3
 _EXPONENTS = (0.5, 2.5)
@@ -55,7 +55,9 @@ class Scene:
         return _CAUTION * self.misfit**2 / self.amplitude
 
     def noise_ratio(self, u: Array, v: Array) -> Array:
-        return self.k * laplacian(u, v) ** self.exponent
+        """Noise over signal for filling in the outside, which converges too slowly if there is next to no noise."""
+        least = (self.span / 600) ** 2 / self.amplitude
+        return max(self.k, least) * laplacian(u, v) ** self.exponent
 
     def gradient_size(self) -> float:
         """The expected RMS of the sharp scene's gradient."""
@@ -81,9 +83,9 @@ def _window(side: int) -> Array:
     return window / np.sqrt(np.mean(window**2))
 
 
-def _periodogram(pixels: Array, grid: Grid) -> Array:
+def _periodogram(pixels: Array, window: Array) -> Array:
     """The mean power of the channels, over tiles spread across the picture."""
-    window = np.outer(_window(grid[0]), _window(grid[1]))
+    grid = (window.shape[0], window.shape[1])
     starts = [
         np.linspace(0, side - tile, min(_TILES_A_SIDE, -(-side // tile))).astype(int)
         for side, tile in zip(pixels.shape, grid, strict=False)
@@ -96,13 +98,24 @@ def _periodogram(pixels: Array, grid: Grid) -> Array:
     return total / (len(pieces) * window.size)
 
 
-def _pooled(pixels: Array, psf: Psf) -> Bins:
+def _windowed(blur: Array, window: Array) -> Array:
+    """|H|² as a periodogram shows it: the window fills its zeros in, which must not pass for an error in the PSF."""
+    overlap = np.fft.irfft2(power(np.fft.rfft2(window)), window.shape) / window.size
+    return np.maximum(np.fft.rfft2(np.fft.irfft2(blur.astype(np.float64), window.shape) * overlap).real, 0)
+
+
+def _pooled(pixels: Array, psf: Psf, wraps: bool) -> Bins:
     rows, columns = (
         min(side, fourier.fast_length(max(_TILE, 16 * reach)), max(4 * _TILE, 2 * reach + 2))
         for side, reach in zip(pixels.shape, psf.reach, strict=False)
     )
-    grid = (rows, columns)
-    fields = power(psf.transfer(grid)), laplacian(*fourier.frequencies(grid)), _periodogram(pixels, grid)
+    if wraps and pixels.shape[0] * pixels.shape[1] <= _MOST_UNWINDOWED:
+        grid = (pixels.shape[0], pixels.shape[1])
+        window, blur = np.ones(grid), power(psf.transfer(grid))
+    else:
+        grid, window = (rows, columns), np.outer(_window(rows), _window(columns))
+        blur = _windowed(power(psf.transfer(grid)), window)
+    fields = blur, laplacian(*fourier.frequencies(grid)), _periodogram(pixels, window)
     blur, roughness, seen = (field.ravel()[1:] for field in fields)
     blur_bin, roughness_bin = (
         (_BINS_AN_OCTAVE * np.log2(np.clip(field, 2**-30, 2**10) * 2**30)).astype(int) for field in (blur, roughness)
@@ -139,7 +152,7 @@ def _fit(bins: Bins, least_noise: float, most_noise: float) -> tuple[float, floa
     return float(np.exp(guess[0])), float(guess[1]), float(np.exp(guess[2])), float(np.exp(guess[3]))
 
 
-def fit_scene(pixels: Array, psf: Psf) -> Scene:
+def fit_scene(pixels: Array, psf: Psf, wraps: bool = False) -> Scene:
     """What (rows, columns, channels) float32 pixels, blurred by this PSF, say of their scene and noise."""
     peak = max(float(pixels.max()), -float(pixels.min()))
     span = max(float(np.ptp(pixels)), 1e-3 * peak) or 1.0
@@ -148,7 +161,7 @@ def fit_scene(pixels: Array, psf: Psf) -> Scene:
     least_noise = max(min(_ROUNDING_NOISE, span / 200) if is_whole else 0, 1e-4 * span)
     # Where H is nowhere small, the spectrum cannot tell noise from texture; the picture's smooth parts can.
     most_noise = max(1.5 * estimate_noise(pixels), span / 200)
-    bins = _pooled(pixels, psf)
+    bins = _pooled(pixels, psf, wraps)
     amplitude, exponent, noise, leak = _fit(bins, least_noise, most_noise)
     leaked = leak * amplitude / _LEAK_ROUGHNESS**exponent
     return Scene(amplitude, exponent, math.sqrt(noise), math.sqrt(noise + leaked), span, bins)

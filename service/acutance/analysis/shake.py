@@ -49,7 +49,7 @@ def sample_shape(rows: int, columns: int, size: int) -> tuple[int, int]:
 
 def _richest_part(pixels: Array, size: int) -> Array:
     """The luma of the window that has the most edges in its poorer direction, highlights aside."""
-    rows, columns = sample_shape(*pixels.shape[:2], size)
+    rows, columns = sample_shape(pixels.shape[0], pixels.shape[1], size)
     grey = luma(pixels)[..., 0]
     shrink = min(max(size // 4, 4), rows, columns)
     small = cv2.resize(grey[: len(grey) // shrink * shrink, : grey.shape[1] // shrink * shrink], None, None,

@@ -87,7 +87,8 @@ def forward(plane: Array, out: Array | None = None) -> Array:
     rows, columns = plane.shape
     spectrum = np.empty(spectrum_shape((rows, columns)), np.complex64) if out is None else out
     if not _suits_opencv((rows, columns)):
-        return np.fft.rfft2(plane.astype(np.float32), out=spectrum)
+        spectrum[:] = np.fft.rfft2(plane.astype(np.float32))
+        return spectrum
     if _suits_two_passes((rows, columns)):
         _forward_rows(plane, spectrum)
         transform_columns(spectrum)

@@ -51,7 +51,7 @@ def _bands(rows: int) -> list[slice]:
 
 def _is_quicker_direct(weights: Array) -> bool:
     is_separable = np.allclose(np.outer(weights.sum(1), weights.sum(0)), weights, rtol=1e-7, atol=0)
-    return is_separable or np.count_nonzero(weights) <= MAX_DIRECT_TAPS[np.float32]
+    return is_separable or int(np.count_nonzero(weights)) <= MAX_DIRECT_TAPS[np.float32]
 
 
 def _direct(matrix: Array) -> Convolution:

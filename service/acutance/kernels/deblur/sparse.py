@@ -25,6 +25,8 @@ _TILE = 640
 _RELAXATION = np.float32(1.7)
 _TIE = 0.07
 """How firmly the blurred scene's variable is tied to the scene, beside its tie of 1 to the picture."""
+_LEAST_RATIO = 0.012
+"""With less noise for its gradient, total variation would take too many rounds to fill in the zeros of H."""
 _GRADIENT_ROUNDS, _PATCH_ROUNDS = 16, 6
 # Orthonormal, so that noise stays white. Most detail falls in the first row, and the other two come out smooth.
 _OPPONENT = (np.array([[1, 1, 1], [1, 0, -1], [1, -2, 1]]) / np.sqrt([[3], [2], [6]])).astype(np.float32)
@@ -54,10 +56,10 @@ def _tie_to_picture(seen: Array, state: Array, blurred: Array, pull: np.float32)
             line[x] = held[x]
 
 
-@kernel((*[writes(np.float32, 1)] * 4, FLOAT))
-def _shrink_gradients(held_x: Array, held_y: Array, dx: Array, dy: Array, threshold: np.float32) -> None:
-    """The same step for total variation. `dx` and `dy` become the next target for the gradient."""
-    one = np.float32(1)
+@kernel((writes(np.float32, 2), writes(np.float32, 2), FLOAT))
+def _shrink_gradients(state: Array, slopes: Array, threshold: np.float32) -> None:
+    """The same step for total variation. `slopes` becomes the next target for the gradient."""
+    held_x, held_y, dx, dy, one = state[0], state[1], slopes[0], slopes[1], np.float32(1)
     for index in range(len(dx)):
         x, y = held_x[index], held_y[index]
         kept = one - threshold / max(np.sqrt(x * x + y * y), threshold)
@@ -73,7 +75,7 @@ class _Solver:
 
     def __init__(self, psf: Psf, grid: Grid, prior: Prior) -> None:
         self._grid, self._transfer = grid, psf.transfer(grid)
-        ratio = prior.noise / prior.gradient
+        ratio = max(prior.noise / prior.gradient, _LEAST_RATIO)
         # Total variation has the weight noise²/gradient, as for Laplace-distributed gradients of that size.
         self._gradient_threshold, weight = np.float32(prior.gradient / 2), 2 * ratio**2
         self._gradient_gains = self._gains(_TIE, weight, weight * fourier.sampled(laplacian, grid))
@@ -105,7 +107,7 @@ class _Solver:
         for _ in range(_GRADIENT_ROUNDS):
             _tie_to_picture(seen, held, blurred, np.float32(1 / (1 + _TIE)))
             gradients(scene, slopes)
-            _shrink_gradients(*held_slopes.reshape(2, -1), *slopes.reshape(2, -1), self._gradient_threshold)
+            _shrink_gradients(held_slopes.reshape(2, -1), slopes.reshape(2, -1), self._gradient_threshold)
             self._solve(blurred, gradients_adjoint(slopes, scene), self._gradient_gains, spectra)
         del held_slopes, slopes
         held.fill(0)

@@ -31,7 +31,7 @@ def sparse_restoration(
     pixels: Array, psf: Psf, strength: float | Auto, unit: float, context: Context, caution: float = 1
 ) -> Array:
     """Deconvolve with the sparse priors. An "auto" strength is multiplied by `caution`, and reported."""
-    scene = fit_scene(pixels, psf)
+    scene = fit_scene(pixels, psf, context.border == "wrap")
     gradient = scene.gradient_size()
     if strength == "auto":
         strength = significant(min(max(caution * scene.misfit**2 / gradient / scene.span, _WEAKEST), _STRONGEST))

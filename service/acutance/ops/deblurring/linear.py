@@ -18,7 +18,7 @@ from acutance.kernels.psf import Gain, Psf, laplacian, power
 from acutance.ops.base import Cost
 from acutance.ops.context import Context
 from acutance.ops.deblurring.base import Restoration, significant
-from acutance.ops.params import Auto, AutoAmount, expecting, param
+from acutance.ops.params import MAX_LEVEL, Auto, AutoAmount, expecting, param
 
 _MAX_WEIGHT = 1e12
 _NO_RESPONSE = 1e-13
@@ -45,7 +45,7 @@ class _Shot:
 
     @cached_property
     def scene(self) -> Scene:
-        return fit_scene(self._pixels, self._psf)
+        return fit_scene(self._pixels, self._psf, self._wraps)
 
     @cached_property
     def _spectra(self) -> list[Array]:
@@ -192,7 +192,7 @@ class ConstrainedLeastSquares(_LinearRestoration):
         gamma, noise = self.gamma, None
         if self.noise_sigma == "auto":
             noise = significant(shot.scene.noise_sigma * unit)
-            context.resolve(noise_sigma=noise)
+            context.resolve(noise_sigma=noise if noise <= MAX_LEVEL else None)
         elif self.noise_sigma is not None:
             noise = context.level(self.noise_sigma)
         if gamma == "auto" and noise is None:

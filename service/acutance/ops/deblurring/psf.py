@@ -25,7 +25,10 @@ def _number_or_auto(low: float, high: float) -> Any:
 
 
 if TYPE_CHECKING:
-    Sigma = Radius = Length = Angle = Any
+    Sigma: TypeAlias = Any
+    Radius: TypeAlias = Any
+    Length: TypeAlias = Any
+    Angle: TypeAlias = Any
 else:
     Sigma, Radius = _number_or_auto(0.01, 680), _number_or_auto(0.01, 2047)
     Length, Angle = _number_or_auto(0.01, 4090), _number_or_auto(-360, 360)

@@ -6,6 +6,7 @@ from scipy import signal
 from skimage import data
 from skimage.metrics import peak_signal_noise_ratio, structural_similarity
 
+import acutance
 from acutance.kernels.parallel import using_threads
 from acutance.metrics import MetricName, SsimWindow, score
 
@@ -162,3 +163,19 @@ def test_the_largest_floats_never_give_nan_or_infinity(reference_scale):
     scores = score(pixels, -pixels, 1, EVERY_METRIC, GAUSSIAN, reference_scale)
     assert all(value is None or np.isfinite(value) for value in scores.values.values())
     assert len(scores.notices) == list(scores.values.values()).count(None)
+
+
+@pytest.mark.parametrize("depth", ["uint8", "uint16", "int16"])
+def test_the_error_of_integer_images_is_exact(depth):
+    rng, levels = np.random.default_rng(0), np.iinfo(depth)
+    for shape in [(3, 5), (16, 16), (61, 47, 3), (800, 700)]:
+        first, second = rng.integers(levels.min, levels.max, (2, *shape), depth, endpoint=True)
+        errors = first.astype(np.int64) - second
+        scores = acutance.compare(first, second, ["mse", "mae"])
+        assert scores == {"mse": int((errors**2).sum()) / errors.size, "mae": int(abs(errors).sum()) / errors.size}
+
+
+def test_grey_in_a_format_that_holds_only_colour_is_scored_as_grey():
+    result = acutance.process(data.camera()[:64, :64], {"output": {"format": "webp"}})
+    assert result.warnings == []
+    assert result.metrics["psnr"] > 35

@@ -29,6 +29,12 @@ class Pair:
         rows, columns, channels = self.pixels.shape
         return Shape(rows, columns, min(channels, self.reference.shape[2]))
 
+    @property
+    def is_whole(self) -> bool:
+        """Whether both sides are compared as whole numbers."""
+        same_levels = self.reference_scale == 1 and self.pixels.shape == self.reference.shape
+        return same_levels and "f" not in (self.pixels.dtype.kind, self.reference.dtype.kind)
+
     def channel(self, index: int) -> "Pair":
         if self.shape.channels == 1:
             return self

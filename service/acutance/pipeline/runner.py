@@ -10,6 +10,7 @@ from acutance import codecs
 from acutance.codecs.model import OutputPlan
 from acutance.errors import Notice
 from acutance.image import Image
+from acutance.kernels.luma import luma
 from acutance.ops.source import Source
 from acutance.pipeline.output import finish, plan_output
 from acutance.pipeline.plan import Plan
@@ -118,6 +119,7 @@ class Run:
         """Encode a result, and score it as the caller will see it."""
         format_name = self._storage[name].format
         form, data = describe_image(pages[0], format_name, len(pages)), None
+        is_grey = pages[0].shape.channels == 1
         if self._make_files or pipeline.output.format:
             with self._encoding:
                 encoded = codecs.encode(pages, format_name, pipeline.output.quality)
@@ -127,7 +129,10 @@ class Run:
                 with self._scoring:
                     pages = codecs.decode(data, "all").pages
         with self._scoring:
-            metrics, notices = score_pages(pipeline, pages, self.references)
+            scored = pages
+            if is_grey and pipeline.metrics and pages[0].shape.channels == 3:  # The format holds grey as RGB.
+                scored = [page.with_pixels(luma(page.pixels)) for page in pages]
+            metrics, notices = score_pages(pipeline, scored, self.references)
         self.notices += notices
         report = cast(
             OutputReport, {"id": name, **form, "media_type": codecs.MEDIA_TYPES[format_name], "metrics": metrics}

@@ -20,7 +20,7 @@ from benchmarks.speed.harness.row import Peer, Row
 MAX_COLOUR_RATIO = 3.3
 _SLOW_SECONDS = 0.3
 _SIDE_FOR_SLOW_COLOUR = 512
-_WARM_UP_SIDE = 128
+_WARM_UP_SIDE = 256
 _RUNS_IN_A_TURN = 3
 
 
@@ -72,8 +72,6 @@ class Bench:
 
     def measure(self, row: Row) -> Measurement:
         pixels = self._input(row, row.colour, row.side)
-        with suppress(AcutanceError):  # The steps may not fit so small an image; the kernels then load when timed.
-            row.ours(square(pixels, _WARM_UP_SIDE))()
         ours, contests = self._contests(row, pixels, [peer for peer in row.peers if not peer.side])
         for peer in row.peers:
             if peer.side:
@@ -89,7 +87,10 @@ class Bench:
 
     def _input(self, row: Row, colour: bool, side: int | None) -> Array:
         pixels = square(photo(self.photo_file, row.depth, colour), side)
-        return row.prepare(pixels) if row.prepare else pixels
+        pixels = row.prepare(pixels) if row.prepare else pixels
+        with suppress(AcutanceError):  # The steps may not fit so small an image; the kernels then load when timed.
+            row.ours(square(pixels, _WARM_UP_SIDE))()
+        return pixels
 
     def _contests(self, row: Row, pixels: Array, peers: list[Peer]) -> tuple[Timing, list[Contest]]:
         calls = [partial(peer.run, peer.setup(pixels) if peer.setup else pixels) for peer in peers]
@@ -109,7 +110,7 @@ class Bench:
 
         The calls take turns, so that a slow spell of the machine falls on all of them.
         """
-        turns, allowance = (2, 0.1) if self.quick else (5, 0.3)
+        turns, allowance = (2, 0.1) if self.quick else (12, 0.3)
         times: list[list[float]] = [[] for _ in calls]
         results: list[Any] = [None] * len(calls)
         for _, index, _ in product(range(turns), range(len(calls)), range(_RUNS_IN_A_TURN)):

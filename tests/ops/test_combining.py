@@ -143,3 +143,14 @@ def test_grey_with_colour_gives_colour():
     assert np.array_equal(run(grey, added, images=images), total)
     assert np.array_equal(run(grey, added, {"op": "channel", "index": 2}, images=images), total[..., 2])
     assert np.array_equal(run(grey, {"op": "average", "frames": ["colour"]}, images=images), total / 2)
+
+
+@pytest.mark.parametrize("mode", MODES)
+@pytest.mark.parametrize(("depth", "white"), [("uint8", 255), ("uint16", 65535), ("uint16", 4095)])
+@pytest.mark.parametrize("weight", [1, -0.3])
+def test_rounding_in_the_same_pass_gives_the_same_pixels(mode, depth, white, weight):
+    f, g = np.random.default_rng(0).integers(0, white + 1, (2, 5, 67)).astype(depth)
+    g[0] = 0
+    step = {"op": "combine", "with": "g", "mode": mode, "weight": weight}
+    options = {"images": {"g": g}, "input": {"white": white}}
+    assert np.array_equal(run(f, step, output={}, **options), run(f, step, {"op": "quantize"}, **options))

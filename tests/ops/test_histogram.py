@@ -157,3 +157,12 @@ def test_clahe_keeps_sixteen_bit_detail_and_negative_values():
 )
 def test_senseless_parameters(step, field):
     assert refusal(step).pointer == f"/steps/0/{field}"
+
+
+@pytest.mark.parametrize("op", ["equalize", "clahe", "grayscale"])
+@pytest.mark.parametrize("shape", [(1, 1), (3, 5), (4, 4), (1, 17), (37, 41)])
+def test_colour_bytes_rounded_in_one_pass_equal_those_rounded_afterwards(op, shape):
+    pixels = np.random.default_rng(0).integers(0, 256, (*shape, 3), np.uint8)
+    exact, rounded = run(pixels, {"op": op}), process(pixels, {"op": op}, output={})
+    assert np.array_equal(rounded.image, np.floor(exact.astype(float).clip(0, 255) + 0.5))
+    assert bool(rounded.warnings) == (exact.min() < -0.5 or exact.max() > 255.5)

@@ -76,7 +76,7 @@ def test_square_medians_equal_scipy_in_thin_bands(depth, side, monkeypatch):
 
 @pytest.mark.parametrize("depth", DEPTHS)
 @pytest.mark.parametrize("border", list(PAD_MODES))
-@pytest.mark.parametrize("shape", [(4, 128), (17, 131, 3)])
+@pytest.mark.parametrize("shape", [(4, 192), (17, 195, 3)])
 def test_common_windows_on_an_image_wide_enough_to_be_read_in_place(depth, border, shape):
     pixels = noise(shape, depth)
     for footprint, side in [("square", 3), ("square", 5), ("square", 7), ("plus", 3), ("disk", 5)]:

@@ -45,7 +45,7 @@ def was_prepared():
 @pytest.mark.parametrize("name", [name for name, op in all_ops().items() if op.family not in SLOW_FAMILIES])
 @pytest.mark.parametrize(("channels", "depth"), [(1, "uint8"), (3, "uint16")])
 def test_every_op(name, channels, depth):
-    images = [scene(40, 130, channels, depth, seed) // (seed + 1) for seed in (0, 2, 1)]
+    images = [scene(40, 200, channels, depth, seed) // (seed + 1) for seed in (0, 2, 1)]
     assert_repeats_agree(images, unscored({"op": name, **all_ops()[name].example}))
 
 

@@ -3,57 +3,107 @@
 from typing import Any
 
 import numpy as np
+from llvmlite import ir
+from numba import types
 
 from acutance.image import Array
+from acutance.kernels import simd, wide
+from acutance.kernels.buffers import streaming
 from acutance.kernels.filters import Filter
 from acutance.kernels.jit import kernel, reads, subroutine, writes
-from acutance.kernels.rounding import Rounding
+from acutance.kernels.luma import luma
+from acutance.kernels.rounding import Rounding, round_into
 
 _RED, _BLUE = np.float32(0.299), np.float32(0.114)
-_ALMOST_HALF = np.nextafter(np.float32(0.5), np.float32(0))
-_BLACK, _WHITE = np.float32(0), np.float32(255)
 _BYTE = np.dtype(np.uint8)
+_PIXELS = 16
+_VECTOR_BYTES = 4 * _PIXELS
+_WORDS = simd.Vector(types.int32, _PIXELS)
+
+
+def _shuffled(builder: Any, vector: Any, order: list[int]) -> Any:
+    return builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(ir.IntType(32), len(order)), order))
+
+
+@simd.instruction
+def _load_pixels(_typing: Any, colour: Any, index: Any) -> Any:
+    """A word for each pixel from a flat sample index on, with red, green and blue in its lowest bytes."""
+
+    def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        given = builder.load(simd.emit_address(context, builder, colour, *values, 3 * _PIXELS), align=1)
+        order = [3 * pixel + channel for pixel in range(_PIXELS) for channel in (0, 1, 2, 2)]
+        return builder.bitcast(_shuffled(builder, given, order), context.get_value_type(_WORDS))
+
+    return _WORDS(colour, types.int64), emit
+
+
+@simd.instruction
+def _store_pixels(_typing: Any, colour: Any, index: Any, words: Any) -> Any:
+    def emit(context: Any, builder: Any, _signature: Any, values: Any) -> None:
+        spaced = builder.bitcast(values[2], ir.VectorType(ir.IntType(8), 4 * _PIXELS))
+        packed = _shuffled(builder, spaced, [4 * pixel + channel for pixel in range(_PIXELS) for channel in range(3)])
+        builder.store(packed, simd.emit_address(context, builder, colour, *values[:2], 3 * _PIXELS), align=1)
+
+    return types.void(colour, types.int64, words), emit
 
 
 @subroutine
-def _pixel(colour: Array, index: int) -> Any:
-    """Red, green, blue and luma."""
-    red, green = np.float32(colour[3 * index]), np.float32(colour[3 * index + 1])
-    blue = np.float32(colour[3 * index + 2])
-    return red, green, blue, green + _RED * (red - green) + _BLUE * (blue - green)
+def _channel(words: Any, index: int) -> Any:
+    return simd.convert((words >> wide.splat(8 * index, words)) & wide.splat(255, words), np.float32)
+
+
+@subroutine
+def _luma(words: Any) -> Any:
+    red, green, blue = _channel(words, 0), _channel(words, 1), _channel(words, 2)
+    return green + wide.splat(_RED, green) * (red - green) + wide.splat(_BLUE, green) * (blue - green)
 
 
 @kernel((reads(np.uint8, 1), writes(np.uint8, 1)))
 def _rounded_luma(colour: Array, out: Array) -> None:
-    for index in range(len(out)):
-        out[index] = np.int32(_pixel(colour, index)[3] + _ALMOST_HALF)
+    last = len(out) - _PIXELS
+    for start in range(0, len(out), _PIXELS):
+        index = start if start < last else last
+        level = _luma(_load_pixels(colour, 3 * index))
+        simd.store(out, index, level + wide.splat(wide.ALMOST_HALF, level))
 
 
 @kernel((reads(np.uint8, 1), reads(np.float32, 1), writes(np.float32, 1)))
 def _relit(colour: Array, new: Array, out: Array) -> None:
     for index in range(len(new)):
-        red, green, blue, old = _pixel(colour, index)
-        level = new[index]
-        out[3 * index], out[3 * index + 1], out[3 * index + 2] = (
-            red - old + level,
-            green - old + level,
-            blue - old + level,
-        )
+        red, green = np.float32(colour[3 * index]), np.float32(colour[3 * index + 1])
+        blue, level = np.float32(colour[3 * index + 2]), new[index]
+        old = green + _RED * (red - green) + _BLUE * (blue - green)
+        out[3 * index] = red - old + level
+        out[3 * index + 1] = green - old + level
+        out[3 * index + 2] = blue - old + level
 
 
 @kernel((reads(np.uint8, 1), reads(np.float32, 1), writes(np.uint8, 1)))
-def _relit_and_rounded(colour: Array, new: Array, out: Array) -> None:
-    for index in range(len(new)):
-        red, green, blue, old = _pixel(colour, index)
-        level = new[index]
-        out[3 * index] = np.int32(min(max(red - old + level, _BLACK), _WHITE) + _ALMOST_HALF)
-        out[3 * index + 1] = np.int32(min(max(green - old + level, _BLACK), _WHITE) + _ALMOST_HALF)
-        out[3 * index + 2] = np.int32(min(max(blue - old + level, _BLACK), _WHITE) + _ALMOST_HALF)
+def _relit_and_rounded(colour: Array, new: Array, out: Array) -> float:
+    """Returns how far it had to clip."""
+    overshoot = black = wide.zeros(new, _VECTOR_BYTES)
+    white, half, last = wide.splat(255, black), wide.splat(wide.ALMOST_HALF, black), len(new) - _PIXELS
+    for start in range(0, len(new), _PIXELS):
+        index = start if start < last else last
+        words = _load_pixels(colour, 3 * index)
+        old, level, result = _luma(words), wide.load(new, index, black), words ^ words
+        for channel in range(3):
+            exact = _channel(words, channel) - old + level
+            clipped = simd.minimum(simd.maximum(exact, black), white)
+            overshoot = simd.maximum(simd.absolute(exact - clipped), overshoot)
+            result |= simd.convert(clipped + half, np.int32) << wide.splat(8 * channel, words)
+        _store_pixels(out, 3 * index, result)
+    return wide.largest(overshoot)
 
 
-ROUNDED_LUMA = Filter(
-    lambda band, out, _top: _rounded_luma(band.ravel(), out.ravel()), reads=_BYTE, writes=_BYTE, channels=1
-)
+def _round_luma(band: Array, out: Array, _top: int) -> None:
+    if out.size >= _PIXELS:
+        _rounded_luma(band.ravel(), out.ravel())
+    else:
+        round_into(luma(band), 0, 255, out)
+
+
+ROUNDED_LUMA = streaming(Filter(_round_luma, reads=_BYTE, writes=_BYTE, channels=1))
 
 
 def is_full_byte(rounding: Rounding) -> bool:
@@ -74,9 +124,10 @@ def through_rounded_luma(grey: Filter, plane: Array) -> Filter:
 
     def rounded(rounding: Rounding) -> Filter | None:
         def run_rounded(band: Array, out: Array, top: int) -> None:
-            if rounding.clipped:
-                _relit_and_rounded(band.ravel(), new_luma(top, len(band)), out.ravel())
-            else:  # Only the longer way can tell whether anything is clipped.
+            if len(band) * band.shape[1] >= _PIXELS:
+                if _relit_and_rounded(band.ravel(), new_luma(top, len(band)), out.ravel()) > 0.5:
+                    rounding.clipped = True
+            else:
                 exact = np.empty(band.shape, np.float32)
                 run(band, exact, top)
                 rounding(exact, out)

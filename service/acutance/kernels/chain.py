@@ -11,6 +11,7 @@ import numpy as np
 from acutance.image import Array, Shape
 from acutance.kernels import parallel
 from acutance.kernels.borders import Border, gather, outer_columns, source_indexes
+from acutance.kernels.buffers import aligned_empty
 from acutance.kernels.filters import MIN_COLUMNS, Filter, Stopwatch
 from acutance.kernels.rounding import Rounding
 from acutance.kernels.tables import every_level, narrowed, table_filter
@@ -150,7 +151,7 @@ class _Run:
         threads = parallel.thread_count() if shape.samples >= MIN_THREADED_SAMPLES else 1
         if threads == 1 and (whole := self._by_shortcuts()) is not None:
             return whole
-        out = np.empty(shape, self.filters[-1].writes)
+        out = aligned_empty(shape, self.filters[-1].writes)
         bands = parallel.spans(self.rows, self._band_rows(threads))
 
         def fill(band: tuple[int, int]) -> None:

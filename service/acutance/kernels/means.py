@@ -13,7 +13,7 @@ from acutance.kernels.correlation import check_band
 from acutance.kernels.correlation_routes import Correlation
 from acutance.kernels.filters import Filter
 from acutance.kernels.jit import INT, kernel, reads, writes
-from acutance.kernels.rounding import self_rounding
+from acutance.kernels.rounding import Rounding
 from acutance.kernels.window_sums import MAX_DIRECT_COUNT, ShapedSum, strips, window_sum
 
 _LANES = 16
@@ -56,7 +56,8 @@ def _round_small_box(
 @kernel(
     *[
         (reads(source, 2), INT, INT, INT, writes(np.uint32, 1), writes(np.uint32, 1), writes(target, 2))
-        for source, target in ((np.uint8, np.uint8), (np.uint8, np.float32), (np.uint16, np.float32))
+        for source in (np.uint8, np.uint16)
+        for target in (source, np.float32)
     ]
 )
 def _average_box(padded: Array, rows: int, columns: int, channels: int, sums: Array, totals: Array, out: Array) -> None:
@@ -66,7 +67,7 @@ def _average_box(padded: Array, rows: int, columns: int, channels: int, sums: Ar
     """
     zero = wide.zeros(sums, 64)
     black = simd.convert(zero, np.float32)
-    share, white = wide.splat(1 / (rows * columns), simd.convert(zero, np.float64)), wide.splat(255, black)
+    share, white = wide.splat(1 / (rows * columns), simd.convert(zero, np.float64)), wide.splat(65535, black)
     stride, length = padded.shape[1], out.shape[1]
     for y in range(1 - rows, out.shape[0]):
         total = zero
@@ -89,7 +90,7 @@ def _whole_box_filter(rows: int, columns: int, dtype: np.dtype[Any]) -> Filter:
     shift = (count - 1).bit_length() - 1
     is_small = 1 < count <= _MAX_SMALL_BOX and max(rows, columns) <= _MAX_SMALL_SIDE
 
-    def run(padded: Array, out: Array, _top: int) -> float:
+    def run(padded: Array, out: Array, _top: int) -> None:
         check_band(padded, out, rows, columns + _LANES)
         lines, results, channels = padded.reshape(len(padded), -1), out.reshape(len(out), -1), out.shape[2]
         if is_small and out.dtype == np.uint8:
@@ -98,10 +99,14 @@ def _whole_box_filter(rows: int, columns: int, dtype: np.dtype[Any]) -> Filter:
         else:
             sums, totals = np.zeros((2, lines.shape[1] + _LANES), np.uint32)
             _average_box(lines, rows, columns, channels, sums, totals, results)
-        return 0
 
-    box = self_rounding(run, Margins.of_window(rows, columns)._replace(right=columns // 2 + _LANES), dtype)
-    return box if dtype == np.uint8 else replace(box, rounded=None)
+    exact = Filter(run, Margins.of_window(rows, columns)._replace(right=columns // 2 + _LANES), dtype)
+
+    def rounded(rounding: Rounding) -> Filter | None:
+        cannot_clip = rounding.dtype == dtype and rounding.high == np.iinfo(dtype).max
+        return replace(exact, writes=dtype) if cannot_clip else None
+
+    return replace(exact, rounded=rounded)
 
 
 def mean_filter(mask: Array, dtype: np.dtype[Any]) -> Filter:

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
-import cv2
 import numpy as np
 
 from acutance.image import Array
 from acutance.kernels import parallel
+from acutance.kernels.jit import BOOL, DEPTHS, FLOAT, kernel, reads, writes
 
 Layer: TypeAlias = Callable[[int, int], tuple[Array, Array | None]]
 """`layer(top, bottom)` gives those rows, of any depth, and a mask of the pixels that count if not all do."""
@@ -17,15 +17,21 @@ _FEW = 16
 """Up to this many frames, exchanging whole bands is faster than sorting each pixel's values."""
 
 
+@kernel(*[(reads(depth, 1), FLOAT, BOOL, writes(np.float32, 1)) for depth in DEPTHS])
+def _weigh(values: Array, weight: float, add: bool, out: Array) -> None:
+    for index in range(len(out)):
+        out[index] = np.float32(values[index]) * weight + (out[index] if add else np.float32(0))
+
+
 def stacked_mean(band: Array, layers: Sequence[Layer], weights: Sequence[float], top: int, out: Array) -> None:
     """`weights` starts with the band's own. Where nothing has weight, the band stays."""
-    np.multiply(band, np.float32(weights[0]), out)
+    _weigh(band.ravel(), weights[0], False, out.ravel())
     total: Array = np.array(weights[0], np.float32)
     for layer, weight in zip(layers, weights[1:], strict=True):
         values, counts = layer(top, top + len(band))
         share = np.float32(weight) if counts is None else np.float32(weight) * counts[..., None]
-        if counts is None and weight == 1 and values.shape == out.shape and values.dtype != np.int16:
-            cv2.accumulate(values, out)
+        if counts is None and values.shape == out.shape:
+            _weigh(values.ravel(), weight, True, out.ravel())
         else:
             out += values * share
         total = total + share

@@ -10,10 +10,11 @@ import numpy as np
 
 from acutance.image import Array
 from acutance.kernels import simd, wide
+from acutance.kernels.buffers import aligned_empty
 from acutance.kernels.filters import per_channel
 from acutance.kernels.jit import INT, kernel, reads, subroutine, writes
 from acutance.kernels.parallel import spans
-from acutance.kernels.rank.planes import Select, aligned_empty
+from acutance.kernels.rank.planes import Select
 
 _BINS = 16
 _TILE_COLUMNS = 256
@@ -29,7 +30,7 @@ def column_selection(mask: Array, ranks: range, _dtype: np.dtype[Any]) -> Select
     def select_plane(padded: Array, out: Array) -> None:
         found = np.empty((len(ranks), *out.shape), np.uint8)
         for left, right in spans(out.shape[1], max(_TILE_COLUMNS, 2 * width)):
-            histograms = aligned_empty((_BINS + 1) * (right - left + width) * _BINS, np.dtype(np.uint16))
+            histograms = aligned_empty(((_BINS + 1) * (right - left + width) * _BINS,), np.dtype(np.uint16))
             histograms.fill(0)
             sums, summed_at = np.empty((_BINS + 1, _BINS), np.int32), np.empty(_BINS, np.int64)
             _select(padded, height, width, left, right, ranks.start, _STEPS, histograms, sums, summed_at, found)

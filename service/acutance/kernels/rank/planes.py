@@ -15,13 +15,6 @@ def samples(band: Array) -> Array:
     return band.reshape(len(band), -1)
 
 
-def aligned_empty(count: int, dtype: np.dtype[np.generic]) -> Array:
-    """Scratch space that starts on a cache line, so that no vector straddles two."""
-    spare = np.empty(count * dtype.itemsize + 64, np.uint8)
-    start = -spare.ctypes.data % 64
-    return spare[start : start + count * dtype.itemsize].view(dtype)
-
-
 def needing_rows(rows: int, select: Select) -> Select:
     """Adapt a selection that writes `rows` rows at a time to bands that have fewer."""
 

@@ -7,9 +7,10 @@ from numba import types
 
 from acutance.image import Array
 from acutance.kernels import simd
+from acutance.kernels.buffers import aligned_empty
 from acutance.kernels.jit import DEPTHS, INT, kernel, reads, writes
 from acutance.kernels.rank.network import Network, selection_network, windows_at_once
-from acutance.kernels.rank.planes import Select, aligned_empty, needing_rows, samples
+from acutance.kernels.rank.planes import Select, needing_rows, samples
 
 _VECTORS = 8
 """The length of a strip. Longer ones fall out of the first-level cache; shorter ones spend more on decoding."""
@@ -26,7 +27,7 @@ def strip_selection(mask: Array, ranks: range, dtype: np.dtype[Any]) -> Select:
 
     def select(padded: Array, out: Array) -> None:
         values, means = (samples(out), no_means) if len(ranks) == 1 else (no_values, samples(out))
-        _run(samples(padded), padded.shape[2], program, results, aligned_empty(slots, dtype), values, means)
+        _run(samples(padded), padded.shape[2], program, results, aligned_empty((slots,), dtype), values, means)
 
     return needing_rows(windows, select)
 

@@ -17,6 +17,7 @@ from numba.core import cgutils
 from acutance.image import Array, Shape
 from acutance.kernels import simd, wide
 from acutance.kernels.borders import Border, outer_columns, source_indexes
+from acutance.kernels.buffers import aligned_empty
 from acutance.kernels.jit import DEPTHS, INT, kernel, reads, subroutine, writes
 from acutance.kernels.rank.network import Network, selection_network
 from acutance.kernels.rank.planes import Select, needing_rows, samples
@@ -58,7 +59,7 @@ def unrolled_shortcut(
     mask: Array, ranks: range, dtype: np.dtype[Any], shape: Shape, border: Border
 ) -> Callable[[Array], Array] | None:
     """A way that reads a whole image in place. With so little to compute, padding it would take as long again."""
-    if not is_unrolled(mask, ranks, dtype) or shape.rows < _WINDOWS or shape.columns < 2 * _END:
+    if not is_unrolled(mask, ranks, dtype) or shape.rows < _WINDOWS or shape.columns < 3 * _END:
         return None
     case, reach, pixel = (
         _NUMBERS[mask.shape, mask.tobytes(), ranks, dtype],
@@ -66,11 +67,12 @@ def unrolled_shortcut(
         shape.channels * dtype.itemsize,
     )
 
+    rows = source_indexes(-reach, shape.rows + reach, shape.rows, border)
+    outer = outer_columns(shape.columns, reach, reach, border)
+
     def filtered(pixels: Array) -> Array:
-        rows = source_indexes(-reach, shape.rows + reach, shape.rows, border)
-        outer = outer_columns(shape.columns, reach, reach, border)
         frame = np.empty((_WINDOWS + 2 * reach, (shape.columns + 2 * reach) * pixel), np.uint8)
-        out = np.empty_like(pixels)
+        out = aligned_empty(pixels.shape, dtype)
         _select(case, _bytes(pixels), pixel, rows, outer, frame, _bytes(out))
         return out
 
@@ -96,6 +98,12 @@ def _emit_network(builder: Any, dtype: Any, network: Network, load: Callable[[in
     return [wires[wire] for (wire,) in network.outputs]
 
 
+def _emit_prefetch(builder: Any, address: Any) -> None:
+    hints = [cgutils.int32_t(hint) for hint in (0, 2, 1)]  # read; keep in the second level; data
+    signature = ir.FunctionType(ir.VoidType(), [address.type, *[cgutils.int32_t] * 3])
+    builder.call(cgutils.get_or_insert_function(builder.module, signature, "llvm.prefetch.p0"), [address, *hints])
+
+
 def _define_loop(context: Any, module: Any, case: int) -> Any:
     """One case's loop along the rows. As functions of their own, the cases compile much faster than inlined."""
     mask, ranks, depth = _CASES[case]
@@ -116,6 +124,11 @@ def _define_loop(context: Any, module: Any, case: int) -> Any:
 
     with cgutils.for_range_slice(builder, number(0), length, number(size)) as (step, _):
         x = simd.emit_minimum(builder, INT, step, builder.sub(length, number(size)))
+        # The processor's own prefetching cannot follow so many rows at once.
+        for start, stride, rows in ((source, source_stride, len(lines)), (target, target_stride, _WINDOWS)):
+            ahead = builder.add(builder.mul(stride, number(rows)), builder.mul(x, number(_WINDOWS)))
+            for offset in range(0, _WINDOWS * size, _END):
+                _emit_prefetch(builder, builder.gep(start, [builder.add(ahead, number(offset))]))
         columns = [builder.add(x, builder.mul(pixel, number(column))) for column in range(len(mask))]
         results = _emit_network(builder, dtype, selection_network(mask, ranks, _WINDOWS), partial(load, columns))
         for row, result in enumerate(results):
@@ -175,8 +188,8 @@ def _select(case: int, image: Array, pixel: int, rows: Array, outer: Array, fram
         # The middle of the rows, then their left and right ends; or, at the top and bottom, all at once.
         for part in range(3 if inside and reach else 1):
             if inside and part == 0:
-                source, corner = image, (top - reach) * image.shape[1]
-                x, length = reach * pixel, width - 2 * reach * pixel
+                x = _END if reach else 0
+                source, corner, length = image, (top - reach) * image.shape[1] + x - reach * pixel, width - 2 * x
             else:
                 x, length = (width - _END if part == 2 else 0), (_END if inside else width)
                 source, corner = frame, x

@@ -1,16 +1,16 @@
 """Arithmetic between two images."""
 
-from dataclasses import replace
-from typing import Literal, TypeAlias
+from functools import partial
+from typing import Literal, TypeAlias, cast
 
 import cv2
 import numpy as np
 
 from acutance.errors import quoted
 from acutance.image import Array, Shape
-from acutance.kernels.byte_luma import is_full_byte
-from acutance.kernels.filters import Filter
-from acutance.kernels.rounding import Rounding
+from acutance.kernels.arithmetic import Arithmetic, rounded_arithmetic
+from acutance.kernels.buffers import streaming
+from acutance.kernels.filters import MIN_COLUMNS, Filter
 from acutance.ops.base import Cost
 from acutance.ops.combining.others import CombiningOp, Other
 from acutance.ops.context import Context
@@ -20,7 +20,6 @@ from acutance.ops.source import Source
 Mode: TypeAlias = Literal["add", "subtract", "multiply", "divide", "difference", "minimum", "maximum"]
 
 _EXACT_IN_INTEGERS = {"difference": cv2.absdiff, "minimum": cv2.min, "maximum": cv2.max}
-_SATURATING = {"add": (cv2.add, np.add), "subtract": (cv2.subtract, np.subtract)}
 
 
 class Combine(CombiningOp):
@@ -52,15 +51,13 @@ class Combine(CombiningOp):
                 np.copyto(out, band, where=other.hidden[top : top + len(band), :, None])
 
         alike = source.dtype.kind == "u" and (other.pixels.dtype, other.pixels.shape) == (source.dtype, source.shape)
-        if not (alike and self.weight * other.scale == 1 and other.hidden is None):
+        if not alike or other.hidden is not None or source.shape.columns < MIN_COLUMNS:
             return Filter(run)
+        factor = self.weight * other.scale
         if self.mode in _EXACT_IN_INTEGERS:
-            return _exact(self.mode, other.pixels)
-        if self.mode in _SATURATING:
-            return replace(Filter(run), rounded=lambda rounding: _saturating(self.mode, other.pixels, rounding))
-        if self.mode == "multiply" and context.white == 255:
-            return replace(Filter(run), rounded=lambda rounding: _byte_product(other.pixels, rounding))
-        return Filter(run)
+            return _exact(self.mode, other.pixels) if factor == 1 else Filter(run)
+        arithmetic = cast(Arithmetic, self.mode)
+        return Filter(run, rounded=partial(rounded_arithmetic, arithmetic, other.pixels, factor, context.white))
 
     def cost(self, shape: Shape) -> Cost:
         return Cost(0.5)
@@ -90,32 +87,4 @@ def _exact(mode: Mode, other: Array) -> Filter:
     def run(band: Array, out: Array, top: int) -> None:
         _EXACT_IN_INTEGERS[mode](band, other[top : top + len(band)], out)
 
-    return Filter(run, reads=other.dtype, writes=other.dtype)
-
-
-def _saturating(mode: Mode, other: Array, rounding: Rounding) -> Filter | None:
-    """A sum or difference that ends the pipeline is clipped anyway, which integers do in one pass."""
-    if rounding.dtype != other.dtype or rounding.high != np.iinfo(other.dtype).max:
-        return None
-    saturating, wrapping = _SATURATING[mode]
-
-    def run(band: Array, out: Array, top: int) -> None:
-        given = other[top : top + len(band)]
-        saturating(band, given, out)
-        if not rounding.clipped and not np.array_equal(out, wrapping(band, given)):
-            rounding.clipped = True
-
-    return Filter(run, reads=other.dtype, writes=other.dtype)
-
-
-def _byte_product(other: Array, rounding: Rounding) -> Filter | None:
-    """f·g/255 is never out of range and never a half, so OpenCV's rounding gives the same pixels as ours."""
-
-    def run(band: Array, out: Array, top: int) -> None:
-        cv2.multiply(band, other[top : top + len(band)], out, 1 / 255)
-
-    return (
-        Filter(run, reads=other.dtype, writes=other.dtype)
-        if other.dtype == np.uint8 and is_full_byte(rounding)
-        else None
-    )
+    return streaming(Filter(run, reads=other.dtype, writes=other.dtype))

@@ -1,7 +1,6 @@
 """Ways from colour to one grey channel."""
 
 from dataclasses import replace
-from functools import partial
 from typing import Literal
 
 import cv2
@@ -9,6 +8,7 @@ import numpy as np
 
 from acutance.errors import ParameterError
 from acutance.image import Array, Shape
+from acutance.kernels.buffers import streaming
 from acutance.kernels.byte_luma import ROUNDED_LUMA, is_full_byte
 from acutance.kernels.filters import Filter
 from acutance.kernels.luma import luma_filter
@@ -76,6 +76,5 @@ class Channel(_ToGrey):
         def extract(band: Array, out: Array, _top: int) -> None:
             cv2.extractChannel(band, self.index, out[..., 0])
 
-        whole = partial(cv2.extractChannel, coi=self.index)
-        step = Filter(extract, reads=source.dtype, writes=source.dtype, channels=1, shortcut=whole)
+        step = streaming(Filter(extract, reads=source.dtype, writes=source.dtype, channels=1))
         return self._through(step, source, context)

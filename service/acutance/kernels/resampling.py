@@ -1,6 +1,7 @@
 """Resamples along rows and columns separately, as resizing and shifting do."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any, NamedTuple, TypeAlias
 
 import cv2
@@ -9,8 +10,9 @@ from llvmlite import ir
 
 from acutance.image import Array
 from acutance.kernels import simd, wide
+from acutance.kernels.buffers import aligned_empty
 from acutance.kernels.chain import BandPainter
-from acutance.kernels.filters import split_channels
+from acutance.kernels.filters import FLOAT32, split_channels
 from acutance.kernels.interpolation import CURVES, Axis, Interpolation, axis_weights, coverage
 from acutance.kernels.jit import INT, kernel, reads, writes
 from acutance.kernels.permutes import permute
@@ -39,7 +41,7 @@ class Resampling(NamedTuple):
         def paint(out: Array, top: int, rounding: Rounding | None) -> None:
             rows, columns, channels = out.shape
             planes = out.reshape(1, rows, columns) if channels == 1 else np.empty((channels, rows, columns), out.dtype)
-            exact = np.empty(planes.shape, np.float32) if rounding else planes
+            exact = aligned_empty(planes.shape, FLOAT32) if rounding else planes
             paint_planes(exact, top)
             if rounding:  # Bytes are quicker to interleave than floats.
                 rounding(exact, planes)
@@ -123,23 +125,29 @@ def _mix_columns(lines: Array, starts: Array, weights: Array, out: Array) -> Non
 @kernel((reads(np.float32, 2), reads(np.int32, 1), reads(np.float32, 2), writes(np.float32, 2)))
 def _mix_close_columns(lines: Array, starts: Array, weights: Array, out: Array) -> None:
     """Where eight results start within eight samples, one load serves them all. A row of `weights` is a tap."""
-    columns = out.shape[1]
-    for block in range(0, columns, LANES):
-        x = min(block, columns - LANES)
-        order = simd.load(starts, x) - simd.splat(starts[x])
-        for y in range(0, len(out), 2):
-            other = min(y + 1, len(out) - 1)
-            at, other_at = y * lines.shape[1] + starts[x], other * lines.shape[1] + starts[x]
-            sums = other_sums = simd.splat(np.float32(0))
+    (rows, columns), pitch = out.shape, lines.shape[1]
+    for a in range(0, rows, 4):
+        # Four rows share each load of weights. At the end, the last row stands in for any that are missing.
+        b, c, d = min(a + 1, rows - 1), min(a + 2, rows - 1), min(a + 3, rows - 1)
+        for block in range(0, columns, LANES):
+            x = min(block, columns - LANES)
+            start = starts[np.uint64(x)]
+            order = simd.load(starts, x) - simd.splat(start)
+            first = second = third = fourth = simd.splat(np.float32(0))
             for tap in range(len(weights)):
-                weight = simd.load(weights, tap * columns + x)
-                sums = simd.multiply_add(permute(simd.load(lines, at + tap), order), weight, sums)
-                other_sums = simd.multiply_add(permute(simd.load(lines, other_at + tap), order), weight, other_sums)
-            simd.store(out, y * columns + x, sums)
-            simd.store(out, other * columns + x, other_sums)
+                weight, at = simd.load(weights, tap * columns + x), start + tap
+                first = simd.multiply_add(permute(simd.load(lines, a * pitch + at), order), weight, first)
+                second = simd.multiply_add(permute(simd.load(lines, b * pitch + at), order), weight, second)
+                third = simd.multiply_add(permute(simd.load(lines, c * pitch + at), order), weight, third)
+                fourth = simd.multiply_add(permute(simd.load(lines, d * pitch + at), order), weight, fourth)
+            simd.store(out, a * columns + x, first)
+            simd.store(out, b * columns + x, second)
+            simd.store(out, c * columns + x, third)
+            simd.store(out, d * columns + x, fourth)
 
 
-_ROWS_AT_ONCE = 8
+_ROWS_AT_ONCE = 32
+_MAX_REMEMBERED_LENGTH = 1 << 14
 
 
 def _column_mixer(across: Axis) -> Callable[[Array, Array], None]:
@@ -178,10 +186,17 @@ def _separable(down: Axis, across: Axis) -> Callable[[list[Array]], Painter]:
     return painter
 
 
+def _resized_axis(old: int, new: int, interpolation: Interpolation) -> Axis:
+    return axis_weights((np.arange(new) + 0.5) * (old / new) - 0.5, old, interpolation, max(old / new, 1))
+
+
+_remembered_axis = lru_cache(maxsize=16)(_resized_axis)
+
+
 def resizing(size: tuple[int, int], new_size: tuple[int, int], interpolation: Interpolation) -> Resampling:
     """Pixel centres keep their places in the frame. Shrinking widens the curve, so that it does not alias."""
     down, across = (
-        axis_weights((np.arange(new) + 0.5) * (old / new) - 0.5, old, interpolation, max(old / new, 1))
+        (_remembered_axis if max(old, new) <= _MAX_REMEMBERED_LENGTH else _resized_axis)(old, new, interpolation)
         for old, new in zip(size, new_size, strict=True)
     )
     painter = _separable(down, across)

@@ -8,7 +8,7 @@ import numpy as np
 from acutance.image import Array
 from acutance.kernels.byte_table import look_up_bytes
 from acutance.kernels.filters import Filter
-from acutance.kernels.jit import kernel, reads, writes
+from acutance.kernels.jit import DEPTHS, kernel, reads, writes
 
 
 @cache
@@ -19,15 +19,8 @@ def every_level(dtype: np.dtype[Any]) -> Array:
     return levels
 
 
-@kernel(
-    *[
-        (reads(source, 1), reads(target, 1), writes(target, 1))
-        for source in (np.uint8, np.uint16)
-        for target in (np.uint8, np.uint16, np.float32)
-        if (source, target) != (np.uint8, np.uint8)
-    ]
-)
-def _look_up(samples: Array, table: Array, out: Array) -> None:
+@kernel(*[(reads(np.uint16, 1), reads(depth, 1), writes(depth, 1)) for depth in DEPTHS if depth != np.int16])
+def _look_up_words(samples: Array, table: Array, out: Array) -> None:
     for index in range(len(samples)):
         out[index] = table[samples[index]]
 
@@ -35,10 +28,10 @@ def _look_up(samples: Array, table: Array, out: Array) -> None:
 def look_up(samples: Array, table: Array, out: Array) -> None:
     if table.dtype == np.int16:
         table, out = table.view(np.uint16), out.view(np.uint16)
-    if samples.dtype == table.dtype == np.uint8:
+    if samples.dtype == np.uint8:
         look_up_bytes(samples, table, out)
     else:
-        _look_up(samples.reshape(-1).view(f"u{samples.itemsize}"), table, out.reshape(-1))
+        _look_up_words(samples.reshape(-1).view(np.uint16), table, out.reshape(-1))
 
 
 def table_filter(table: Array, dtype: np.dtype[Any]) -> Filter:

@@ -42,4 +42,4 @@ class AutoRestore(Op):
 
     def cost(self, shape: Shape) -> Cost:
         # The time is that of looking, since a clean image needs no more. The memory is that of the hungriest repair.
-        return Cost(5, 36)
+        return Cost(5, 36, fixed_seconds=0.01)

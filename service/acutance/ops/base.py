@@ -35,6 +35,10 @@ class Cost(NamedTuple):
     nanoseconds: float
     bytes: float = 0
     """Peak memory beyond its input, its result included. Zero for a step that runs in bands."""
+    fixed_seconds: float = 0
+    """What it takes however small the image is, which adds up over many rounds, frames or pages."""
+    bytes_per_page: float = 0
+    """More for each page of the upload, for a step that `reads_pages`."""
 
 
 class Op(Model):
@@ -87,13 +91,14 @@ class Op(Model):
         """What the step makes of its input before it starts, given the shapes of its `named_images`."""
         return shape
 
+    @property
+    def sides(self) -> tuple[int, int]:
+        """The rows and columns of its window, whose margins cost time and memory beyond `cost`."""
+        return 1, 1
+
     def window_sides(self) -> dict[str, int]:
         """The longest side of each window or kernel, by the field that sets it, for the service's limit."""
         return {}
-
-    def window_rows(self) -> int:
-        """At most this many rows of input are needed for one of the result."""
-        return max(self.window_sides().values(), default=1)
 
     def named_images(self) -> dict[str, str]:
         """The other images that the step reads, by the field that names each, such as `frames/0`."""

@@ -15,6 +15,3 @@ class BoxOp(HasBorder, HasChannels, LocalOp):
 
     def window_sides(self) -> dict[str, int]:
         return {"size": max(self.sides)}
-
-    def window_rows(self) -> int:
-        return self.sides[0]

@@ -50,7 +50,7 @@ class Denoise(HasChannels, ArrayOp):
     def cost(self, shape: Shape) -> Cost:
         planes = 1 if self.channels == "luma" else shape.channels
         per_pixel = (700 + 1700 * planes) / (3 if shape.pixels > LARGE_PIXELS else 1)
-        return Cost(per_pixel / shape.channels, 8)
+        return Cost(per_pixel / shape.channels, 8, fixed_seconds=4e-3)
 
 
 class RemoveImpulses(ImageOp):
@@ -71,4 +71,4 @@ class RemoveImpulses(ImageOp):
         return image.with_pixels(without_impulses(image.pixels, impulses)[0])
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(100, 5)
+        return Cost(100, 5, fixed_seconds=5e-3)

@@ -26,6 +26,3 @@ class GaussianOp(HasBorder, HasChannels, LocalOp):
 
     def window_sides(self) -> dict[str, int]:
         return {"size" if self.size else "sigma": max(self.sides)}
-
-    def window_rows(self) -> int:
-        return self.sides[0]

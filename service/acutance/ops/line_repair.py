@@ -39,7 +39,7 @@ class Destripe(HasChannels, ArrayOp):
     direction: Direction = param("horizontal", "The way that the stripes run.")
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(8, 16)
+        return Cost(8, 16, fixed_seconds=2e-3)
 
     def transform(self, pixels: Array, context: Context) -> Array:
         return each_plane(self._evened, pixels)

@@ -95,6 +95,3 @@ class WindowOp(HasBorder, HasChannels, LocalOp):
 
     def window_sides(self) -> dict[str, int]:
         return {"footprint" if self._sets_own_size else "size": max(self.sides)}
-
-    def window_rows(self) -> int:
-        return self.sides[0]

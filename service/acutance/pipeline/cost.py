@@ -10,7 +10,7 @@ from acutance.errors import TooCostly
 from acutance.image import Shape
 from acutance.kernels.chain import MAX_FUSED_MARGIN, ROWS_PER_MARGIN_ROW
 from acutance.kernels.filters import MIN_COLUMNS
-from acutance.ops.base import LocalOp
+from acutance.ops.base import Cost, LocalOp, Op
 from acutance.pipeline.limits import Limits
 from acutance.pipeline.spec import UPLOAD, Pipeline
 from acutance.pipeline.steps import pointing_at
@@ -29,6 +29,10 @@ _PYRAMID_BYTES = 4
 """For each sample: the smaller scales of both images, for MS-SSIM."""
 _BAND_BYTES = 12
 """For each sample of a band: its padded input, its result and the filter's own buffer."""
+_MARGIN_NANOSECONDS = 10
+"""A sample in a margin is read and passed over, which takes less than a costly result does."""
+_THINNEST = 16
+"""Transforms and patches pad a thinner image to about this many lines."""
 _ALPHA_BYTES = 16
 """For each pixel: finding the nearest visible colour, and two more copies of the image."""
 
@@ -95,21 +99,24 @@ def _estimate_steps(
         with pointing_at(position):
             cost = step.cost_at_depth(shapes[source], upload.depth)
         samples = max(shapes[source].samples, shapes[name].samples)
+        if step.reads_neighbours and not isinstance(step, LocalOp):
+            rows, columns, channels = shapes[source]
+            samples = max(samples, max(rows, _THINNEST) * max(columns, _THINNEST) * channels)
         in_bands = isinstance(step, LocalOp) and not cost.bytes and not upload.has_alpha
         working = cost.bytes * samples + upload.has_alpha * (_ALPHA_BYTES * shapes[name].pixels + 8 * samples)
-        margin = step.window_rows() - 1
+        margin = step.sides[0] - 1
         fused_margins[name] = margin + fused_margins.get(source, 0) if in_bands else 0
         if fused_margins[name] > MAX_FUSED_MARGIN and source in held:  # The chain so far is computed whole.
             working += held[source]
             held[source], fused_margins[name] = 4 * shapes[source].samples, margin
         elif not in_bands and source in held:
             held[source] = 4 * shapes[source].samples
-        working += _band_bytes(shapes[source], max(margin, fused_margins[name]))
-        if isinstance(step, LocalOp):
-            samples = samples * max(1, MIN_COLUMNS // shapes[source].columns) if step.reads_neighbours else samples
-        if step.reads_pages():
-            samples *= page_count
-        seconds.append(_STEP_SECONDS + cost.nanoseconds * samples / 1e9)
+        pages_read = page_count if step.reads_pages() else 1
+        bands = _estimate_bands(step, shapes[source], cost, max(margin, fused_margins[name]))
+        working += bands.bytes + pages_read * cost.bytes_per_page * samples
+        seconds.append(
+            _STEP_SECONDS + bands.seconds + pages_read * (cost.fixed_seconds + cost.nanoseconds * samples / 1e9)
+        )
         total = total.then(Estimate(seconds[-1], working + sum(held.values())))
         # A banded step holds no result of its own, but keeps its input alive.
         held[name] = held.get(source, 0) if in_bands and readers[name] <= 1 else 4 * shapes[name].samples
@@ -123,10 +130,17 @@ def _estimate_steps(
     return total.then(Estimate(scoring * len(pipeline.output_ids), sum(held.values()) + rescaling + pyramid)), seconds
 
 
-def _band_bytes(shape: Shape, margin: int) -> int:
-    """Little, unless the window is large or the image is a thin strip."""
-    rows = min(shape.rows, ROWS_PER_MARGIN_ROW * margin) + margin
-    return _BAND_BYTES * rows * shape.columns * shape.channels
+def _estimate_bands(step: Op, shape: Shape, cost: Cost, chain_margin: int) -> Estimate:
+    """What working in bands adds to a step's cost. On a thin image under a large window, that is nearly all."""
+    down, across = (side - 1 for side in step.sides)
+    if not (isinstance(step, LocalOp) or down or across):
+        return Estimate()
+    columns = max(shape.columns, MIN_COLUMNS) if step.reads_neighbours else shape.columns
+    widened, row = shape.rows * columns * shape.channels, (columns + across) * shape.channels
+    margins = (shape.rows + down) * row - widened
+    nanoseconds = cost.nanoseconds * (widened - shape.samples) + min(cost.nanoseconds, _MARGIN_NANOSECONDS) * margins
+    band_rows = min(shape.rows, max(1, ROWS_PER_MARGIN_ROW * chain_margin))
+    return Estimate(nanoseconds / 1e9, _BAND_BYTES * (band_rows + chain_margin) * row)
 
 
 def _estimate_decoding(uploads: list[Upload]) -> Estimate:

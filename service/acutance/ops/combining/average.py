@@ -100,7 +100,11 @@ class Average(CombiningOp):
         """For `"pages"`, that of each page."""
         count = 1 if self.frames == "pages" else len(self.frames)
         each = (0.3 if self.method == "mean" else 1) + 4 * self.align
-        return Cost(count * each, (16 + 4 * count) * self.align)
+        if not self.align:
+            return Cost(count * each, fixed_seconds=count * 1e-5)
+        # A frame is searched at no more than a fixed size, and moving it back may hold a copy.
+        searching = 2e-4 + 6e-8 * min(shape.pixels, 1 << 18)
+        return Cost(count * each, 16 + 4 * count, count * searching, bytes_per_page=4)
 
 
 def _still(other: Other) -> Layer:

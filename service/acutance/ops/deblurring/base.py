@@ -52,10 +52,10 @@ class PsfOp(Op):
     def named_images(self) -> dict[str, str]:
         return {"psf/name": self.psf.name} if isinstance(self.psf, ImageKind) else {}
 
-    def _padded_cost(self, shape: Shape, nanoseconds: float, size: float) -> Cost:
+    def _padded_cost(self, shape: Shape, nanoseconds: float, size: float, fixed_seconds: float = 0) -> Cost:
         """A cost for each sample of the grid that the PSF's reach calls for."""
         growth = math.prod(roomy_grid((shape.rows, shape.columns), self.psf.reach(shape))) / shape.pixels
-        return Cost(nanoseconds * growth, size * growth)
+        return Cost(nanoseconds * growth, size * growth, fixed_seconds)
 
 
 class HasOutside(HasBorder):

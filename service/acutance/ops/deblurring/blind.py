@@ -78,7 +78,8 @@ class BlindDeconvolve(HasOutside, HasChannels, ArrayOp):
         sample = math.prod(side + self.psf_size for side in sample_shape(shape.rows, shape.columns, self.psf_size))
         restoring = 350 if self.method == "sparse" else 30 * self._rounds
         share = sample / shape.samples
-        return Cost(restoring + 400 * self._estimation_rounds * share, max(40, 70 * share))
+        fixed_seconds = 4e-4 * min(self.psf_size, 31) * self._estimation_rounds + 2e-4 * self._rounds
+        return Cost(restoring + 400 * self._estimation_rounds * share, max(40, 70 * share), fixed_seconds)
 
     def transform(self, pixels: Array, context: Context) -> Array:
         return in_safe_range(lambda pixels, unit: self._restore(pixels, unit, context), pixels)

@@ -65,7 +65,7 @@ class RichardsonLucy(Restoration):
         return richardson_lucy(pixels, psf, self.iterations, context.border == "wrap")
 
     def cost(self, shape: Shape) -> Cost:
-        return self._padded_cost(shape, 4 * self.iterations, 22)
+        return self._padded_cost(shape, 4 * self.iterations, 22, fixed_seconds=4e-5 * self.iterations)
 
 
 class Deconvolve(Restoration):
@@ -87,4 +87,4 @@ class Deconvolve(Restoration):
 
     def cost(self, shape: Shape) -> Cost:
         tile = tile_samples((shape.rows, shape.columns), self.psf.reach(shape))
-        return Cost(self._padded_cost(shape, 400, 0).nanoseconds, 10 + 70 * tile / shape.samples)
+        return Cost(self._padded_cost(shape, 400, 0).nanoseconds, 10 + 70 * tile / shape.samples, fixed_seconds=4e-3)

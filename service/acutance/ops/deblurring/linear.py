@@ -84,7 +84,7 @@ class _LinearRestoration(Restoration):
         return shot.filtered(self.gain(shot, Shape(*pixels.shape), unit, context))
 
     def cost(self, shape: Shape) -> Cost:
-        return self._padded_cost(shape, 15, 22)
+        return self._padded_cost(shape, 15, 22, fixed_seconds=4e-3)
 
 
 class InverseFilter(_LinearRestoration):

@@ -85,9 +85,6 @@ class Canny(HasBorder, Op):
     def window_sides(self) -> dict[str, int]:
         return {"size" if self.size else "sigma": max(self.sides)}
 
-    def window_rows(self) -> int:
-        return self.sides[0]
-
     def cost(self, shape: Shape) -> Cost:
         return Cost((2.5 + 0.025 * sum(self.sides)) / shape.channels, 6 / shape.channels)
 

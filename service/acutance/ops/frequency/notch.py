@@ -10,7 +10,7 @@ from acutance.errors import ParameterError, quoted
 from acutance.image import Array, Shape
 from acutance.kernels.filters import split_channels
 from acutance.kernels.fourier import each_plane
-from acutance.kernels.local_fit import weighted_pattern
+from acutance.kernels.local_fit import BAND_ROWS, weighted_pattern
 from acutance.kernels.responses import SLACK, butterworth, gaussian, squared_distance, within
 from acutance.ops.base import Cost
 from acutance.ops.context import Context
@@ -117,7 +117,7 @@ class NotchOp(FrequencyOp):
 
     def cost(self, shape: Shape) -> Cost:
         if self.notches == "auto":
-            return Cost(2, 24)
+            return Cost(2, 24, fixed_seconds=1e-3)
         return Cost(6 + sum(0.1 if spot.fit else 1 for spot in self.notches), 24)
 
     def rejected(self, pixels: Array, context: Context) -> Array:
@@ -190,14 +190,23 @@ class OptimumNotch(NotchOp):
     op: Literal["optimum_notch"] = "optimum_notch"
     size: Size = param(15, "The window in which the weight is fitted.")
 
+    @property
+    def sides(self) -> tuple[int, int]:
+        return rows_and_columns(self.size)
+
     def window_sides(self) -> dict[str, int]:
-        return {"size": max(rows_and_columns(self.size))}
+        return {"size": max(self.sides)}
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(super().cost(shape).nanoseconds + 10, 24)
+        notch, (down, across) = super().cost(shape), self.sides
+        # Each band is padded by a whole window, and held seven times in float64.
+        band_rows = min(shape.rows, max(BAND_ROWS, down))
+        growth = (band_rows + down) * (shape.columns + across) / (band_rows * shape.columns)
+        padded_bytes = 56 * growth * band_rows / shape.rows
+        return Cost(notch.nanoseconds + 10 * growth, max(notch.bytes, 12 + padded_bytes), notch.fixed_seconds)
 
     def transform(self, pixels: Array, context: Context) -> Array:
         pattern = np.subtract(pixels, self.rejected(pixels, context), dtype=np.float32)
         if pattern.any():
-            pattern = weighted_pattern(pixels, pattern, rows_and_columns(self.size), context.border)
+            pattern = weighted_pattern(pixels, pattern, self.sides, context.border)
         return pattern if self.mode == "pass" else np.subtract(pixels, pattern, out=pattern)

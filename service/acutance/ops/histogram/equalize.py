@@ -37,7 +37,7 @@ class Equalize(HistogramOp):
         return remapping(counted.bins, context.white * counted.cumulative_shares)
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(0.5, 4)
+        return Cost(0.5, 4, fixed_seconds=5e-4)
 
 
 class Clahe(HistogramOp):
@@ -69,5 +69,6 @@ class Clahe(HistogramOp):
         return clahe_filter(plane, source.alpha, Span(low, high, bins), tiles, self.clip_limit, context.white)
 
     def cost(self, shape: Shape) -> Cost:
-        across = min(rows_and_columns(self.tiles)[1], shape.columns)
-        return Cost(1.2 + 20 * across / shape.columns, 6)
+        down, across = map(min, rows_and_columns(self.tiles), shape[:2])
+        tables = down * across * (shape.channels if self.channels == "each" else 1)
+        return Cost(1.2 + 20 * across / shape.columns, 6 + 8 * MAX_BINS * tables / shape.samples, 3e-6 * tables)

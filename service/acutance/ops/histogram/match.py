@@ -48,7 +48,7 @@ class MatchHistogram(HistogramOp):
         return {"target/name": self.target.name} if isinstance(self.target, ImageTarget) else {}
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(0.5, 4)
+        return Cost(0.5, 4, fixed_seconds=1e-3)
 
 
 def _nearest(rising: Array, values: Array) -> Array:

@@ -47,6 +47,10 @@ class AdaptiveMedian(HasBorder, HasChannels, LocalOp):
         # Time depends on the picture: this allows for a few pixels in a hundred reaching the largest window.
         return Cost(2 + 0.01 * self.max_size**2)
 
+    @property
+    def sides(self) -> tuple[int, int]:
+        return self.max_size, self.max_size
+
     def window_sides(self) -> dict[str, int]:
         return {"max_size": self.max_size}
 

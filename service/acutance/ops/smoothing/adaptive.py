@@ -112,11 +112,15 @@ class Bilateral(HasBorder, HasChannels, LocalOp):
 
     def filter(self, source: Source, context: Context) -> Filter:
         context.resolve(size=self._size)
-        disk = shaped_mask("disk", *rows_and_columns(self._size))
+        disk = shaped_mask("disk", *self.sides)
         return bilateral_filter(disk, self.sigma_space, context.level(self.sigma_range))
 
+    @property
+    def sides(self) -> tuple[int, int]:
+        return rows_and_columns(self._size)
+
     def window_sides(self) -> dict[str, int]:
-        return {"size" if self.size else "sigma_space": max(rows_and_columns(self._size))}
+        return {"size" if self.size else "sigma_space": max(self.sides)}
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(0.5 + (0.11 if shape.channels == 1 else 0.08) * math.prod(rows_and_columns(self._size)))
+        return Cost(0.5 + (0.11 if shape.channels == 1 else 0.08) * math.prod(self.sides))

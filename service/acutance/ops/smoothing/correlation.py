@@ -94,11 +94,12 @@ class _KernelOp(HasBorder, HasChannels, LocalOp):
             )
         return result
 
+    @property
+    def sides(self) -> tuple[int, int]:
+        return self._matrix.shape[0], self._matrix.shape[1]
+
     def window_sides(self) -> dict[str, int]:
         return {"kernel": max(self._matrix.shape)}
-
-    def window_rows(self) -> int:
-        return self._matrix.shape[0]
 
     def cost(self, shape: Shape) -> Cost:
         return Cost(self._correlation.nanoseconds, 0 if self.shape == "same" else 9)

@@ -99,7 +99,7 @@ def _estimate_steps(
         with pointing_at(position):
             cost = step.cost_at_depth(shapes[source], upload.depth)
         samples = max(shapes[source].samples, shapes[name].samples)
-        if step.reads_neighbours and not isinstance(step, LocalOp):
+        if step.reads_neighbours and not isinstance(step, LocalOp) and step.sides == (1, 1):
             rows, columns, channels = shapes[source]
             samples = max(samples, max(rows, _THINNEST) * max(columns, _THINNEST) * channels)
         in_bands = isinstance(step, LocalOp) and not cost.bytes and not upload.has_alpha

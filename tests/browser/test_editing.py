@@ -127,6 +127,13 @@ def test_what_auto_came_to_is_shown_and_can_be_kept(bench):
     assert bench.pipeline["steps"][0]["low"] == 37
 
 
+def test_the_slider_of_a_level_spans_the_images_own_range(bench):
+    bench.open([{"op": "threshold"}]).pick(PIXELS.astype(np.uint16) * 257)
+    bench.settle()
+    bench.step(0).get_by_label("level slider").fill("60000")
+    assert bench.pipeline["steps"] == [{"op": "threshold", "level": 60000}]
+
+
 def test_a_stale_request_is_cancelled(bench, page):
     bench.open([{"op": "median", "size": 3}]).pick(PIXELS)
     bench.settle()

@@ -24,14 +24,17 @@ export function textBox({ name, slot, schema, attributes, forms, keywords, form,
   const placeholder = writeText(schema.default) || (attributes["aria-required"] ? "required" : "optional");
   const input = make("input", { ...attributes, ...RAW_TEXT, type: "text", placeholder, value: writeText(slot.get()) });
   const number = name !== "seed" && forms.find(isNumeric);
-  const range = number && slider(name, schema, number, (value) => slot.set((input.value = value)));
+  const range = number && slider({ name, schema, forms }, number, (value) => slot.set((input.value = value)));
   input.addEventListener("input", () => {
     slot.set(readText(input.value, takes));
     if (range) range.follow(slot.get());
   });
   if (range) {
     range.follow(slot.get());
-    hooks.onResolved = (used) => range.follow(used, true);
+    // A level's span is the image's white, which a new image may have changed.
+    hooks.onReport = (used, wasOpen) => {
+      if (wasOpen || range.isLevel) range.follow(wasOpen ? used : slot.get(), wasOpen);
+    };
     input.addEventListener("keydown", (event) => {
       const steps = { ArrowUp: 1, ArrowDown: -1 }[event.key];
       if (!steps || event.altKey) return;

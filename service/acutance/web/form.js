@@ -28,10 +28,10 @@ export class Form {
     Object.assign(this, { root, imageNames });
   }
 
-  /** The fields of an object, by name. A value that the schema does not know gets one too, so it can be cleared. */
+  /** An object's fields by name, the required ones first. An unknown value gets one too, so it can be cleared. */
   fields(schema, slot, pointer = "") {
     const given = isObject(slot.get()) ? Object.keys(slot.get()) : [];
-    const names = [...new Set([...Object.keys(schema.properties), ...given])];
+    const names = [...new Set([...(schema.required ?? []), ...Object.keys(schema.properties), ...given])];
     const entries = names.flatMap((name) => {
       const property = Object.hasOwn(schema.properties, name) ? resolve(schema.properties[name], this.root) : {};
       if ("const" in property) return [];
@@ -66,11 +66,11 @@ export class Form {
       const given = slot.get() ?? schema.default;
       const used = pointer.split("/").slice(1).reduce((value, key) => value?.[key], parameters);
       const wasOpen = given == null || given === "auto" || given === "random";
+      if (used != null) hooks.onReport?.(used, wasOpen);
       if (!wasOpen || used == null || used === given) {
         fill(note);
         continue;
       }
-      hooks.onResolved?.(used);
       const keep = () => {
         slot.set(used);
         draw();

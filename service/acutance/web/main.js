@@ -35,6 +35,7 @@ const run = startRunner({
     offerDownload(null);
   },
   upload({ picture, facts }) {
+    uploads.white = facts.white;
     viewer.showUpload(picture);
     showImageFacts(facts);
   },

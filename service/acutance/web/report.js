@@ -1,7 +1,7 @@
 // The scores, warnings and times of a run.
 
 import { byId, fill, make, prose } from "./dom.js";
-import { duration } from "./format.js";
+import { duration, rounded } from "./format.js";
 
 const METRICS = {
   psnr: { label: "PSNR", digits: 2, unit: "dB" },
@@ -20,7 +20,7 @@ function scoreText(metrics, name) {
   const { digits, isError } = styleOf(name);
   const value = metrics[name];
   if (value === null) return metrics.identical && name.endsWith("snr") ? "∞" : "–";
-  return isError && value && value < 1 ? value.toPrecision(3) : value.toFixed(digits);
+  return isError ? String(rounded(value)) : value.toFixed(digits);
 }
 
 function tile(name, metrics, uploadMetrics) {

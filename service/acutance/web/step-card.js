@@ -2,9 +2,9 @@
 
 import { ops } from "./catalogue.js";
 import { fill, icon, iconButton, make, prose } from "./dom.js";
-import { draft } from "./draft.js";
+import { draft, isObject } from "./draft.js";
 import { Form } from "./form.js";
-import { brief, duration } from "./format.js";
+import { brief, duration, plural } from "./format.js";
 import { toast } from "./toast.js";
 import { uploads } from "./uploads.js";
 
@@ -12,6 +12,13 @@ const SELDOM_USED = ["border", "channels", "id", "input"];
 const UNKNOWN_OP = { properties: { op: { const: "" } } };
 /** Steps that the user has folded away. */
 const folded = new WeakSet();
+
+/** A list of objects, such as the steps that `auto_restore` chose, is folded away behind their names or number. */
+function describeEstimate(value) {
+  if (!Array.isArray(value) || !isObject(value[0])) return brief(value);
+  const summary = value[0].op ? value.map(({ op }) => op).join(", ") : plural(value.length, "item");
+  return make("details", {}, make("summary", {}, summary), make("pre", {}, JSON.stringify(value, null, 1)));
+}
 
 export class StepCard {
   #time = make("span.time");
@@ -93,7 +100,7 @@ export class StepCard {
   showReport({ ms, parameters, estimates }) {
     this.#time.textContent = duration(ms);
     this.form.showResolved(parameters);
-    const row = ([name, value]) => [make("dt", {}, name), make("dd", {}, brief(value))];
+    const row = ([name, value]) => [make("dt", {}, name), make("dd", {}, describeEstimate(value))];
     fill(this.#estimates, Object.entries(estimates).flatMap(row));
   }
 

@@ -8,6 +8,8 @@ const RESERVED = ["image", "reference", "pipeline", "images"];
 class Uploads {
   /** By part name. */
   files = new Map();
+  /** The image's white level, once it has been read. */
+  white = 255;
   #listeners = [];
 
   /** The listener gets the name of the part that changed. */

@@ -154,3 +154,12 @@ def test_rounding_in_the_same_pass_gives_the_same_pixels(mode, depth, white, wei
     step = {"op": "combine", "with": "g", "mode": mode, "weight": weight}
     options = {"images": {"g": g}, "input": {"white": white}}
     assert np.array_equal(run(f, step, output={}, **options), run(f, step, {"op": "quantize"}, **options))
+
+
+def test_on_luma_only_the_brightness_is_combined():
+    one, images = scene(channels=3), {"other": scene(channels=3)[::-1]}
+    own, given = (pixels @ [[0.299], [0.587], [0.114]] for pixels in (one, images["other"]))
+    added = run(one, {"op": "combine", "with": "other", "mode": "add", "channels": "luma"}, images=images)
+    averaged = run(one, {"op": "average", "frames": ["other"], "channels": "luma"}, images=images)
+    assert np.abs(added - (one + given)).max() < 1e-3
+    assert np.abs(averaged - (one + (given - own) / 2)).max() < 1e-3

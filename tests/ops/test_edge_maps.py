@@ -128,3 +128,9 @@ def test_auto_threshold_of_a_narrow_colour_image_counts_only_its_own_samples():
     response = run(photo, {"op": "laplacian_of_gaussian", "sigma": 2}, border="zero")
     reported = process(photo, CROSSINGS, border="zero").steps[0]["parameters"]["threshold"]
     assert reported == pytest.approx(0.75 * abs(response).mean())
+
+
+def test_canny_without_blur_sees_a_step_at_its_full_height():
+    step = np.repeat([[0] * 8 + [50] * 8], 16, axis=0).astype(np.uint8)
+    edges = run(step, {"op": "canny", "sigma": 0, "low": 199, "high": 199})  # Sobel gives 4 × 50.
+    assert np.array_equal(np.argwhere(edges)[:, 1], [7] * 16)

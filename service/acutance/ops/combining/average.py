@@ -81,6 +81,7 @@ class Average(CombiningOp):
             named = [(page, "frames", "Another page") for page in context.other_pages()]
             if not named:
                 context.warn("one_page", "The upload has only one page, so there was nothing to average it with.")
+        named = [(self.counted(image), field, label) for image, field, label in named]
         shares = self._shares(len(named))
         others = [Other.fitted(image, source, field, label) for image, field, label in named]
         layers = [_still(other) for other in others]
@@ -100,10 +101,10 @@ class Average(CombiningOp):
         """For `"pages"`, that of each page."""
         count = 1 if self.frames == "pages" else len(self.frames)
         each = (0.3 if self.method == "mean" else 1) + 4 * self.align
-        if not self.align:
+        if not self.align and self.channels == "each":
             return Cost(count * each, fixed_seconds=count * 1e-5)
-        # A frame is searched at no more than a fixed size, and moving it back may hold a copy.
-        searching = 2e-4 + 6e-8 * min(shape.pixels, 1 << 18)
+        # A frame is searched at no more than a fixed size, and its luma or its moved self is a copy.
+        searching = self.align * (2e-4 + 6e-8 * min(shape.pixels, 1 << 18))
         return Cost(count * each, 16 + 4 * count, count * searching, bytes_per_page=4)
 
 

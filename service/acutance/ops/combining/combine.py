@@ -42,7 +42,7 @@ class Combine(CombiningOp):
         return {"with": self.with_}
 
     def filter(self, source: Source, context: Context) -> Filter:
-        other = Other.fitted(context.image(self.with_), source, "with", quoted(self.with_))
+        other = Other.fitted(self.counted(context.image(self.with_)), source, "with", quoted(self.with_))
 
         def run(band: Array, out: Array, top: int) -> None:
             given = other.band(top, top + len(band), self.weight).astype(np.float32, copy=False)

@@ -7,12 +7,13 @@ import numpy as np
 from acutance.errors import ParameterError
 from acutance.image import Array, Image, Shape
 from acutance.kernels.filters import Filter
-from acutance.ops.base import LocalOp
+from acutance.kernels.luma import luma
+from acutance.ops.base import HasChannels, LocalOp
 from acutance.ops.context import Context
 from acutance.ops.source import Source
 
 
-class CombiningOp(LocalOp):
+class CombiningOp(HasChannels, LocalOp):
     """Where grey meets colour, the grey stands for every channel and the result is colour."""
 
     family = "combining"
@@ -28,6 +29,10 @@ class CombiningOp(LocalOp):
             # A grey profile does not describe a colour image.
             source = replace(source.then(spread), metadata=replace(source.metadata, icc_profile=None))
         return super().run(source, context)
+
+    def counted(self, image: Image) -> Image:
+        """What counts of another image: all of it, or its luma."""
+        return image.with_pixels(luma(image.pixels)) if self.channels == "luma" else image
 
 
 def _spread(grey: Array, out: Array, _top: int) -> None:

@@ -35,7 +35,7 @@ class Canny(HasBorder, Op):
     op: Literal["canny"] = "canny"
     family = "edges"
 
-    sigma: float = param(1.4, "The Gaussian's standard deviation, in pixels.", ge=MIN_SIGMA, le=MAX_SIGMA)
+    sigma: float = param(1.4, "The Gaussian's standard deviation, in pixels. 0 does not blur.", ge=0, le=MAX_SIGMA)
     size: Size | None = param(None, "The window: one side, or [rows, columns]. Default: 2·ceil(3·sigma)+1.", example=11)
     low: AutoAmount = param("auto", "The Sobel magnitude that continues an edge. Auto: 0.4 of `high`.")
     high: AutoAmount = param(
@@ -57,7 +57,7 @@ class Canny(HasBorder, Op):
     def run(self, source: Source, context: Context) -> Source:
         context.resolve(size=self.size or gaussian_size(self.sigma))
         scale = _full_scale(source)
-        step = ridge_filter(self.sigma, *self.sides, source.dtype, scale)
+        step = ridge_filter(max(self.sigma, MIN_SIGMA), *self.sides, source.dtype, scale)
         ridges = source.then(replace(step, border=context.border, stopwatch=context.stopwatch)).pixels
         unit = scale / WORKING_WHITE
         low, high = self._levels(ridges, unit, context)

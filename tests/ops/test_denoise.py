@@ -135,7 +135,7 @@ def test_every_pixel_of_an_odd_shape_is_denoised(shape):
 @pytest.mark.parametrize("length", [1, 255, 256, 257, 1000])
 def test_tiles_cover_each_pixel_once(length):
     numbers, visits = np.arange(3 * length).reshape(3, length), np.zeros((3, length))
-    for tile in tiles(3, length, 256, 10):
+    for tile in tiles((3, length), 256, 10):
         visits[tile.core] += 1
         assert np.array_equal(numbers[tile.outer][tile.inner], numbers[tile.core])
     assert (visits == 1).all()

@@ -75,7 +75,7 @@ def without_impulses(pixels: Array, impulses: Impulses) -> tuple[Array, Array]:
 
 
 def _tiles_of(pixels: Array) -> list[Tile]:
-    return tiles(pixels.shape[0], pixels.shape[1], _TILE, _REACH)
+    return tiles(pixels.shape, _TILE, _REACH)
 
 
 def _impulse_level(pixels: Array, extreme: float, nominal: float) -> float:
@@ -139,7 +139,7 @@ def _struck_shares(seen: Array, kinds: tuple[Array, ...]) -> tuple[float, float]
         least.append(float(hits[plain].sum() / totals[plain].sum()))
         # On a page of thin print, few surroundings rule white out, and the gaps between strokes would pass for salt.
         alone = (_side(kinds, 1, side) == 0) & (_side(kinds, 2, side) == 0)
-        at_least = _wilson_interval(hits[alone].sum(), max(totals[alone].sum(), 1))[0]
+        at_least = _wilson_interval(hits[alone].sum(), np.maximum(totals[alone].sum(), 1))[0]
         sure.append(least[-1] if totals[plain].sum() > _REPRESENTATIVE * totals.sum() else max(float(at_least), 0))
     pepper, salt = (min(share, max(sure)) for share in least)
     if pepper + salt > 0.99:
@@ -178,7 +178,7 @@ def _surprise(seen: Array, expected: Array) -> Array:
 def _true_share(hits: Array, totals: Array, kinds: tuple[Array, ...], struck: float, spared: float) -> Array:
     """The chance that a sample in each surroundings was truly at a level. Finer kinds count if they surely differ."""
     share, groups = np.full(len(hits), struck), np.zeros(len(hits), np.intp)
-    for size, trait in zip((1, *_KINDS), (0, *kinds), strict=True):
+    for size, trait in zip((1, *_KINDS), (np.zeros_like(groups), *kinds), strict=True):
         groups = groups * size + trait
         total = _pooled(totals, groups)
         count = _pooled(hits, groups)

@@ -100,7 +100,7 @@ def _grainy(blocks: Array) -> Array:
             level = (blocks[:-2] == blocks[1:-1]) & (blocks[2:] == blocks[1:-1])
             flat, blocks = level & flat[:-2] & flat[1:-1] & flat[2:], blocks[1:-1]
         flat, blocks = flat.swapaxes(0, 1), blocks.swapaxes(0, 1)
-    spoilt = flat.any(axis=(0, 1))
+    spoilt = np.asarray(flat.any(axis=(0, 1)))
     return ~spoilt & (cv2.blur(spoilt.astype(np.float32), (9, 9)) < 0.3)
 
 

@@ -47,4 +47,4 @@ def undo_clipping_bias(denoised: Array, noisy: Array, sigma: float, white: float
             part[near] = end + inward * sigma * np.maximum(room - bias, 0)
 
     if ends:
-        parallel.each(correct, tiles(*noisy.shape[:2], 512, _REACH))
+        parallel.each(correct, tiles(noisy.shape, 512, _REACH))

@@ -39,7 +39,7 @@ def inpaint(pixels: Array, holes: Array) -> None:
         values = low + np.clip(filled, 0, 1).astype(float) * (high - low)
         np.copyto(pixels[tile.core], values, "same_kind", missing[tile.inner])
 
-    parallel.each(fill, tiles(*pixels.shape[:2], _TILE, _MARGIN))
+    parallel.each(fill, tiles(pixels.shape, _TILE, _MARGIN))
 
 
 def _as_planes(pixels: Array) -> Array:

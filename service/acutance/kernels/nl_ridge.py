@@ -63,7 +63,7 @@ def _enlarged(pixels: Array, sigma: float) -> Array:
     rows, columns, _ = pixels.shape
     smooth = cv2.blur(pixels.astype(float), (5, 5)).reshape(pixels.shape)
     padded = np.pad(smooth, ((0, max(MIN_SIDE - rows, 0)), (0, max(MIN_SIDE - columns, 0)), (0, 0)), "reflect")
-    padded += np.random.default_rng(0).normal(0, sigma, padded.shape)
+    padded = padded + np.random.default_rng(0).normal(0, sigma, padded.shape)
     padded[:rows, :columns] = pixels
     return padded.astype(np.float32)
 
@@ -79,7 +79,7 @@ def _run_pass(settings: _Pass, noisy: Array, guide: Array, sigma: float) -> Arra
         noise = _noise_in(_planes(given, middle, sigma), _planes(guide[tile.outer], middle, sigma), corners, settings)
         result[tile.core] = (given - np.float32(sigma) * noise)[tile.inner]
 
-    parallel.each(denoise, tiles(*noisy.shape[:2], _TILE, _MARGIN))
+    parallel.each(denoise, tiles(noisy.shape, _TILE, _MARGIN))
     return result
 
 

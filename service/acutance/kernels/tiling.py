@@ -13,7 +13,7 @@ class Tile(NamedTuple):
     """Where `core` lies within `outer`."""
 
 
-def tiles(rows: int, columns: int, side: int, margin: int) -> list[Tile]:
+def tiles(shape: tuple[int, ...], side: int, margin: int) -> list[Tile]:
     """No tile is longer than `side`, and none is under half of it unless the image is."""
 
     def cuts(length: int) -> list[tuple[slice, slice, slice]]:
@@ -24,4 +24,4 @@ def tiles(rows: int, columns: int, side: int, margin: int) -> list[Tile]:
             found.append((slice(start, stop), slice(first, stop + margin), slice(start - first, stop - first)))
         return found
 
-    return [Tile(*zip(down, across, strict=True)) for down, across in product(cuts(rows), cuts(columns))]
+    return [Tile(*zip(down, across, strict=True)) for down, across in product(cuts(shape[0]), cuts(shape[1]))]

@@ -31,7 +31,7 @@ def subtract_pattern(plane: Array, pattern: Callable[[slice, slice], Array]) -> 
         values = _smoothed(given - added, (given == top) & (added > 0), (given == bottom) & (added < 0))
         result[tile.core] = values[tile.inner]
 
-    parallel.each(fill, tiles(plane.shape[0], plane.shape[1], TILE, MARGIN))
+    parallel.each(fill, tiles(plane.shape, TILE, MARGIN))
     return result
 
 

@@ -10,7 +10,7 @@ run: $(VENV)/.service
 test: $(VENV)/.test
 	$(BIN)/python -m acutance.pool.warmup
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile
-	@echo "Left out: nginx, Schemathesis, the generated client and packaging. Run them with: make test-gateway"
+	@echo "Left out, as they need more than Python: make test-gateway, make test-cluster and make test-browser."
 
 # Needs Debian's postgresql, rabbitmq-server and redis-server. The tests start instances of their own.
 test-cluster: $(VENV)/.cluster-test

@@ -57,6 +57,8 @@ def run_block(block):
 
 
 def aimed_at(server, block):
+    if not shutil.which("curl"):
+        pytest.skip("The example needs curl.")
     assert block.count("curl ") == block.count("localhost:8000"), "Each curl example must call localhost:8000."
     return block.replace("localhost:8000", server.url.removeprefix("http://"))
 

@@ -13,7 +13,7 @@ from acutance.ops.source import Source
 
 
 class AutoRestore(Op):
-    """Finds what has damaged the image and repairs that alone. A clean image comes back as it is.
+    """Find what has damaged the image and repair that alone. A clean image comes back as it is.
 
     It runs the repairs that `/v1/analyze` suggests, in their order: dead lines, salt and pepper, periodic
     interference, stripes, Gaussian noise, motion or defocus. Softness, contrast and lighting are matters of taste, and

@@ -18,7 +18,7 @@ _FAINTEST_SIGMA = 1e-30
 
 
 class Denoise(HasChannels, ArrayOp):
-    """Removes Gaussian noise from grey or colour, and keeps edges and texture.
+    """Remove Gaussian noise from grey or colour, and keep edges and texture.
 
     NL-Ridge (Herbreteau and Kervrann, 2022). Each 8×8 patch is grouped with its likes within 20 pixels. With a
     group's centred patches as the rows of Y, and those of a first estimate as the rows of X, the result is
@@ -54,7 +54,7 @@ class Denoise(HasChannels, ArrayOp):
 
 
 class RemoveImpulses(ImageOp):
-    """Finds salt-and-pepper samples and rebuilds those alone. True black and white, such as a page's, stay.
+    """Find salt-and-pepper samples and rebuild those alone. True black and white, such as a page's, stay.
 
     Impulses are samples at the image's darkest or brightest level. They strike at one rate everywhere, so a sample is
     kept where surroundings like its own hold that level far more often than this rate. The rest are filled with a thin

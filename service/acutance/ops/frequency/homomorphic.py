@@ -20,7 +20,7 @@ FEWEST_LEVELS = 255
 
 
 class Homomorphic(FrequencyOp):
-    """Even out lighting or thin cloud, and raise local contrast.
+    """Even out lighting or a smooth veil, and raise local contrast.
 
     ln(1 + f) is filtered by low_gain + (high_gain − low_gain)·(1 − exp(−D²/2D₀²)) and raised again, and each channel
     is scaled back to its mean. Where white is below 255, as in float images, f is counted in 255ths of white, or the

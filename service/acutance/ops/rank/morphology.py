@@ -18,7 +18,7 @@ from acutance.ops.window import WindowOp
 
 
 class Morphology(WindowOp):
-    """Removes, or picks out, bright or dark details that the footprint does not fit into. Grey or binary.
+    """Remove, or pick out, bright or dark details that the footprint does not fit into. Grey or binary.
 
     `open` is the minimum and then the maximum; `close` is the maximum and then the minimum. The maximum uses the
     footprint turned 180°, so that nothing shifts when it is even-sized or lopsided. Each of the two passes applies the

@@ -56,7 +56,7 @@ class AdaptiveMedian(HasBorder, HasChannels, LocalOp):
 
 
 class RemoveIsolated(HasBorder, HasChannels, LocalOp):
-    """Fills pinholes and drops one-pixel specks, typically after a threshold.
+    """Fill pinholes and drop one-pixel specks, typically after a threshold.
 
     A pixel whose 8 neighbours all hold one value takes that value. Every other pixel is kept. A pixel on the image's
     edge is its own neighbour under the borders `reflect` and `replicate`: use `mirror` to clean the edge too.

@@ -40,7 +40,7 @@ class JobView(TypedDict):
 
     id: Annotated[str, about("128 random bits.", EXAMPLE_ID)]
     status: Annotated[Status, about("`failed` means that all items have ended, and at least one failed.", "running")]
-    progress: Annotated[Progress, Field(description="How many items have ended.")]
+    progress: Annotated[Progress, Field(description="The counts of its items.")]
     created_at: Annotated[str, about("When it was accepted.", "2026-03-01T09:30:00Z")]
     finished_at: Annotated[str | None, about("When it ended.", "2026-03-01T09:31:10Z")]
     expires_at: Annotated[str | None, about("When it will be deleted, once it has ended.", "2026-03-02T09:31:10Z")]

@@ -17,8 +17,8 @@ class AutoRestore(Op):
 
     It runs the repairs that `/v1/analyze` suggests, in their order: dead lines, salt and pepper, periodic
     interference, stripes, Gaussian noise, motion or defocus. Softness, contrast and lighting are matters of taste, and
-    stay. The estimate
-    `steps` lists each repair with its parameters and its reason. A noisy image takes as long as `denoise` does.
+    stay. The estimate `steps` lists each repair with its parameters and its reason. A noisy image takes as long as
+    `denoise` does.
     """
 
     op: Literal["auto_restore"] = "auto_restore"

@@ -90,8 +90,8 @@ class Pipeline(Model):
     metrics: list[MetricName] = param(["psnr", "ssim"], "How to score each output. `[]` skips the work.", max_length=16)
     ssim: SsimOptions = param(SsimOptions(), "The window of `ssim` and `ms_ssim`.")
     border: Border = param("reflect", "What lies beyond the edge, for every step that sets no `border`.")
-    input: InputOptions = param(InputOptions(), "How to read the upload.", example={"page": 0})
-    output: OutputOptions = param(OutputOptions(), "How to write the results.", example={"format": "png"})
+    input: InputOptions = param(InputOptions(), "The upload's white level and page.", example={"page": 0})
+    output: OutputOptions = param(OutputOptions(), "The results' format, depth and scale.", example={"format": "png"})
 
     @cached_property
     def step_ids(self) -> list[str]:

@@ -47,6 +47,9 @@ def _streamed(description: str, media_type: str, schema: Json) -> Json:
 
 
 _ARCHIVE = _streamed("Every result, and `metrics.csv`.", "application/zip", BINARY)
+_BYTES = "application/octet-stream"
+"""The only binary type that openapi-python-client knows."""
+_ARCHIVE["200"]["content"][_BYTES] = {"schema": BINARY}
 _EVENTS = _streamed("The `data` of each event is the job, without its items.", "text/event-stream", {"type": "string"})
 _DELETED = {"204": {"description": "The job and its files are gone.", "headers": REQUEST_ID}}
 
@@ -129,7 +132,10 @@ async def get_job_item(
 @router.get("/{id}/archive", **operation("Get all results", _ARCHIVE, (errors.Conflict, *_JOB_ERRORS)))
 async def get_job_archive(request: Request, job_id: JobId) -> Response:
     """A ZIP with the folders and names of the upload, once the job has ended or been cancelled."""
-    return await job_replies.archive_reply(request, job_id)
+    reply = await job_replies.archive_reply(request, job_id)
+    if request.headers.get("accept") == _BYTES:
+        reply.headers["content-type"] = _BYTES
+    return reply
 
 
 @router.get("/{id}/events", **operation("Follow a job", _EVENTS, _JOB_ERRORS))

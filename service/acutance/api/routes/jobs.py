@@ -50,7 +50,9 @@ _ARCHIVE = _streamed("Every result, and `metrics.csv`.", "application/zip", BINA
 _BYTES = "application/octet-stream"
 """The only binary type that openapi-python-client knows."""
 _ARCHIVE["200"]["content"][_BYTES] = {"schema": BINARY}
-_EVENTS = _streamed("The `data` of each event is the job, without its items.", "text/event-stream", {"type": "string"})
+# No type: some tools hold the whole text to this schema, and others each parsed event.
+_EVENT: Json = {"description": "The `data` of each event is the job, without its items."}
+_EVENTS = _streamed("Server-sent events.", "text/event-stream", _EVENT)
 _DELETED = {"204": {"description": "The job and its files are gone.", "headers": REQUEST_ID}}
 
 

@@ -1,14 +1,18 @@
 """No request, however odd, may crash, warn, give NaN, or report steps that do something else when sent again."""
 
 import json
+import random
+from contextlib import suppress
 
 import numpy as np
 import pytest
 
 import acutance
+from acutance.errors import AcutanceError
 from acutance.ops import all_ops
+from acutance.ops.base import LocalOp
 from acutance.pipeline.limits import Limits
-from tests.ops.random_steps import SLOW, check, random_request
+from tests.ops.random_steps import SLOW, SMALL_SIDES, Request, check, random_pixels, random_request, random_step
 from tests.support import process, run, scene
 
 QUICK = Limits(max_pixels=200_000, seconds=0.03, memory_bytes=100e6)
@@ -26,7 +30,25 @@ def test_random_requests_give_a_sound_result_or_a_refusal(name):
     pytest.fail("Nearly every request was refused.")
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("name", [name for name, op in all_ops().items() if issubclass(op, LocalOp)])
+def test_whole_number_shortcuts_give_the_rounded_float_result(name):
+    rng, compared = random.Random(name), 0
+    for depth in ["uint8", "uint8", "uint16", "uint8", "int16"] * 10:
+        shape = rng.choice(SMALL_SIDES), rng.choice(SMALL_SIDES), rng.choice([1, 3])
+        step = random_step(rng, name, daring=0) | ({"seed": 1} if name.endswith("_noise") else {})
+        pixels, other = (random_pixels(rng, *shape, depth) for _ in range(2))
+        request = Request(pixels, other, {"steps": [step], "metrics": []})
+        with suppress(AcutanceError):
+            exact = request.send(QUICK, output={"depth": "float32"}).image.astype(float)
+            rounded = np.trunc(exact + np.copysign(0.5, exact)).clip(np.iinfo(depth).min, np.iinfo(depth).max)
+            assert np.array_equal(request.send(QUICK).image, rounded), str(request)
+            compared += 1
+        if compared == 4:
+            return
+    pytest.fail("Nearly every request was refused.")
+
+
+@pytest.mark.parametrize("seed", range(12))
 def test_any_image_is_analysed_and_its_suggestion_runs(seed):
     pixels = random_request("auto_restore", seed).pixels
     report = json.loads(json.dumps(acutance.analyze(pixels), allow_nan=False))

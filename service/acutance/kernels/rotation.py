@@ -11,16 +11,20 @@ from numba import types
 from acutance.image import Array
 from acutance.kernels import simd, wide
 from acutance.kernels.borders import gather, outer_columns, source_indexes
+from acutance.kernels.buffers import aligned_empty
+from acutance.kernels.filters import FLOAT32
 from acutance.kernels.interpolation import CURVES, Interpolation
-from acutance.kernels.jit import BOOL, FLOAT, INT, kernel, reads, writes
+from acutance.kernels.jit import BOOL, FLOAT, INT, kernel, reads, subroutine, writes
 from acutance.kernels.resampling import PLANE_DEPTHS, Painter, Resampling
 
 _LANES = 16
-_VECTOR_BYTES = 4 * _LANES
+_VECTOR_BYTES, _DOUBLE_BYTES = 4 * _LANES, 8 * _LANES
 _RIM = 6
 """Reflected pixels on every side: enough for a partly covered pixel, the longest curve and a whole word."""
-_TILE_ROWS, _TILE_COLUMNS = 32, 256
-"""A tile reads a slanted patch of the source, which stays in cache."""
+_STRIP_COLUMNS = 256
+"""A strip of a band reads a slanted patch of the source, which stays in cache."""
+_WEIGHTS = 3 * _STRIP_COLUMNS
+_ROWS_AHEAD = 8
 _DEGREES = {"nearest": 1, "linear": 1, "cubic": 3, "lanczos": 8}
 _WORDS = simd.Vector(types.uint32, _LANES)
 
@@ -56,6 +60,12 @@ def _gather_words(_typing: Any, samples: Any, offsets: Any, index: Any, shift: A
 
 
 @simd.instruction
+def _samples_per_word(_typing: Any, samples: Any) -> Any:
+    """As a constant, which an array's `itemsize` is not."""
+    return types.int64(samples), lambda context, *_: context.get_constant(types.int64, 32 // samples.dtype.bitwidth)
+
+
+@simd.instruction
 def _unpack(_typing: Any, words: Any, samples: Any) -> Any:
     """The first sample in each word as float32, and the words without it."""
     floats, bits = simd.Vector(types.float32, _LANES), samples.dtype.bitwidth
@@ -73,74 +83,86 @@ def _unpack(_typing: Any, words: Any, samples: Any) -> Any:
     return result(words, samples), emit
 
 
-@kernel((reads(np.float64, 1), INT, INT, BOOL, INT, INT, writes(np.int64, 2), writes(np.float32, 3)))
-def _locate(
-    turn: Array, rows: int, columns: int, hard: bool, top: int, left: int, offsets: Array, parts: Array
-) -> None:
-    """For each pixel of a tile: its offset in the padded source, its fractions across and down, and its coverage.
+@subroutine
+def _located(position: Any, length: int, hard: bool) -> Any:
+    """Along one axis: the pixel before each position, the fraction beyond it, and how much lies on the image."""
+    one, end = wide.splat(1, position), wide.splat(length + 1, position)
+    if hard:
+        position = simd.floor(position + wide.splat(0.5, position))
+    position = simd.minimum(simd.maximum(position, wide.splat(0, position)), end)
+    whole = simd.floor(position)
+    return whole, position - whole, simd.minimum(simd.minimum(position, end - position), one)
 
-    `turn` holds the cosine, the sine, and the source position of the result's first pixel.
-    """
-    cosine, sine, stride = turn[0], turn[1], columns + 2 * _RIM
-    for row in range(len(offsets)):
-        # Counted from the pixel before the first, so that every position that touches the image is positive.
-        row_x, row_y = turn[2] + 1 - sine * (top + row), turn[3] + 1 + cosine * (top + row)
-        places, across, down, covered = offsets[row], parts[0, row], parts[1, row], parts[2, row]
-        for index in range(len(places)):
-            column = np.float64(np.int32(left + index))
-            x, y = row_x + cosine * column, row_y + sine * column
-            if hard:
-                x, y = np.floor(x + 0.5), np.floor(y + 0.5)
-            x, y = min(max(x, 0.0), columns + 1.0), min(max(y, 0.0), rows + 1.0)
-            whole_x, whole_y = np.int32(x), np.int32(y)
-            places[index] = whole_y * stride + whole_x
-            across[index], down[index] = x - whole_x, y - whole_y
-            covered[index] = min(x, columns + 1 - x, 1.0) * min(y, rows + 1 - y, 1.0)
+
+_ROOM = (writes(np.int64, 1), writes(np.float32, 2))
 
 
 @kernel(
     *[
-        (
-            reads(depth, 3),
-            reads(np.int64, 2),
-            reads(np.float32, 3),
-            reads(np.float32, 2),
-            FLOAT,
-            *[writes(np.float32, 3)] * 2,
-        )
+        (reads(depth, 3), reads(np.float64, 1), BOOL, reads(np.float32, 2), FLOAT, INT, *_ROOM, writes(np.float32, 3))
         for depth in PLANE_DEPTHS
     ]
 )
-def _interpolate(
-    padded: Array, offsets: Array, parts: Array, polynomials: Array, fill: float, weights: Array, out: Array
-) -> None:
-    """Fills a tile of each plane, a vector of pixels at a time."""
-    taps, stride, per_word = len(polynomials), padded.shape[2], 4 // padded.itemsize
-    zeros, pixels = wide.zeros(out, _VECTOR_BYTES), offsets.size
-    corner = (_RIM - taps // 2) * (stride + 1)
-    for at in range(0, pixels, _LANES):
-        across, down = wide.load(parts, at, zeros), wide.load(parts, pixels + at, zeros)
-        covered = wide.load(parts, 2 * pixels + at, zeros)
-        ground = (wide.splat(np.float32(1), zeros) - covered) * wide.splat(fill, zeros)
-        for tap in range(taps):
-            weight_x = weight_y = zeros
-            for power in range(polynomials.shape[1]):
-                factor = wide.splat(polynomials[tap, power], zeros)
-                weight_x = simd.multiply_add(weight_x, across, factor)
-                weight_y = simd.multiply_add(weight_y, down, factor)
-            simd.store(weights, tap * _LANES, weight_x)
-            simd.store(weights, (taps + tap) * _LANES, weight_y)
-        for plane in range(len(padded)):
-            total = zeros
-            for row in range(taps):
-                first, line = corner + (plane * padded.shape[1] + row) * stride, zeros
-                for word in range(0, taps, per_word):
-                    words = _gather_words(padded, offsets, at, first + word)
-                    for tap in range(word, min(word + per_word, taps)):
-                        sample, words = _unpack(words, padded)
-                        line = simd.multiply_add(sample, wide.load(weights, tap * _LANES, zeros), line)
-                total = simd.multiply_add(line, wide.load(weights, (taps + row) * _LANES, zeros), total)
-            simd.store(out, plane * pixels + at, simd.multiply_add(total, covered, ground))
+def _turn(
+    padded: Array, turn: Array, hard: bool, polynomials: Array, fill: float, top: int,
+    offsets: Array, parts: Array, out: Array,
+) -> None:  # fmt: skip
+    """Fills a band of each plane, at least a vector wide.
+
+    `turn` holds a ramp of one vector, the cosine, the sine, and the source position of the result's first pixel.
+    `offsets` and `parts` are room for one row of a strip: its places in `padded`; then its fractions across and down,
+    its coverage, and the weights of one vector.
+    """
+    (planes, rows, columns), taps, per_word = out.shape, len(polynomials), _samples_per_word(padded)
+    height, stride = padded.shape[1], padded.shape[2]
+    cosine, sine, corner = turn[_LANES], turn[_LANES + 1], (_RIM - taps // 2) * (stride + 1)
+    ahead = int(_ROWS_AHEAD * cosine) * stride - int(_ROWS_AHEAD * sine) + corner
+    zeros, ramp = wide.zeros(out, _VECTOR_BYTES), wide.load(turn, 0, wide.zeros(turn, _DOUBLE_BYTES))
+    for left in range(0, columns, _STRIP_COLUMNS):
+        width = min(_STRIP_COLUMNS, columns - left)
+        for row in range(rows):
+            # Counted from the pixel before the first, so that every position that touches the image is positive.
+            row_x = wide.splat(turn[_LANES + 2] + 1 - sine * (top + row), ramp)
+            row_y = wide.splat(turn[_LANES + 3] + 1 + cosine * (top + row), ramp)
+            for at in range(0, width, _LANES):
+                column = ramp + wide.splat(min(left + at, columns - _LANES), ramp)
+                x, past_x, on_x = _located(row_x + wide.splat(cosine, ramp) * column, stride - 2 * _RIM, hard)
+                y, past_y, on_y = _located(row_y + wide.splat(sine, ramp) * column, height - 2 * _RIM, hard)
+                simd.store(offsets, at, y * wide.splat(stride, ramp) + x)
+                simd.store(parts, at, past_x)
+                simd.store(parts, _STRIP_COLUMNS + at, past_y)
+                simd.store(parts, 2 * _STRIP_COLUMNS + at, on_x * on_y)
+            for at in range(0, width, _LANES):
+                across, down = wide.load(parts, at, zeros), wide.load(parts, _STRIP_COLUMNS + at, zeros)
+                covered = wide.load(parts, 2 * _STRIP_COLUMNS + at, zeros)
+                ground = (wide.splat(np.float32(1), zeros) - covered) * wide.splat(fill, zeros)
+                for tap in range(taps):
+                    weight_x = weight_y = zeros
+                    for power in range(polynomials.shape[1]):
+                        factor = wide.splat(polynomials[np.uint64(tap), np.uint64(power)], zeros)
+                        weight_x = simd.multiply_add(weight_x, across, factor)
+                        weight_y = simd.multiply_add(weight_y, down, factor)
+                    simd.store(parts, _WEIGHTS + tap * _LANES, weight_x)
+                    simd.store(parts, _WEIGHTS + (taps + tap) * _LANES, weight_y)
+                lines_shown = taps if simd.any_lane(covered > zeros) else 0
+                for plane in range(planes):
+                    wide.prefetch(padded, offsets[np.uint64(at)] + plane * height * stride + ahead)
+                    total = zeros
+                    for line in range(lines_shown):
+                        first, sums, words = (
+                            corner + (plane * height + line) * stride,
+                            zeros,
+                            simd.reinterpret(zeros, np.uint32),
+                        )
+                        for tap in range(taps):
+                            if tap % per_word == 0:
+                                words = _gather_words(padded, offsets, at, first + tap)
+                            sample, words = _unpack(words, padded)
+                            sums = simd.multiply_add(sample, wide.load(parts, _WEIGHTS + tap * _LANES, zeros), sums)
+                        weight = wide.load(parts, _WEIGHTS + (taps + line) * _LANES, zeros)
+                        total = simd.multiply_add(sums, weight, total)
+                    place = (plane * rows + row) * columns + min(left + at, columns - _LANES)
+                    simd.store(out, place, simd.multiply_add(total, covered, ground))
 
 
 def turned_size(size: tuple[int, int], degrees: float) -> tuple[int, int]:
@@ -165,23 +187,19 @@ def turning(
     """Counter-clockwise on screen, with the middle of the picture in the middle of the new frame."""
     cosine, sine = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
     (middle_y, middle_x), (new_y, new_x) = (np.array([size, new_size]) - 1) / 2
-    turn = np.array([cosine, sine, middle_x - cosine * new_x + sine * new_y, middle_y - sine * new_x - cosine * new_y])
+    origin = middle_x - cosine * new_x + sine * new_y, middle_y - sine * new_x - cosine * new_y
+    turn = np.array([*range(_LANES), cosine, sine, *origin])
     polynomials, hard = _polynomials(interpolation), interpolation == "nearest"
 
     def painter(planes: list[Array], fill: float) -> Painter:
         padded = _padded(planes)
 
         def paint(out: Array, top: int) -> None:
-            count, rows, columns = out.shape
-            height = min(rows, _TILE_ROWS)
-            width = min(_TILE_ROWS * _TILE_COLUMNS // height, columns + _LANES - 1) // _LANES * _LANES
-            offsets, weights = np.empty((height, width), np.int64), np.empty((2, len(polynomials), _LANES), np.float32)
-            parts, tile = np.empty((3, height, width), np.float32), np.empty((count, height, width), np.float32)
-            for y in range(0, rows, height):
-                for x in range(0, columns, width):
-                    _locate(turn, *size, hard, top + y, x, offsets, parts)
-                    _interpolate(padded, offsets, parts, polynomials, fill, weights, tile)
-                    out[:, y : y + height, x : x + width] = tile[:, : rows - y, : columns - x]
+            offsets, parts = np.empty(_STRIP_COLUMNS, np.int64), aligned_empty((4, _STRIP_COLUMNS), FLOAT32)
+            wider = out if out.shape[2] >= _LANES else np.empty((*out.shape[:2], _LANES), np.float32)
+            _turn(padded, turn, hard, polynomials, fill, top, offsets, parts, wider)
+            if wider is not out:
+                out[...] = wider[..., : out.shape[2]]
 
         return paint
 

@@ -160,7 +160,7 @@ def test_senseless_parameters(step, field):
 
 
 @pytest.mark.parametrize("op", ["equalize", "clahe", "grayscale"])
-@pytest.mark.parametrize("shape", [(1, 1), (3, 5), (4, 4), (1, 17), (37, 41)])
+@pytest.mark.parametrize("shape", [(1, 1), (3, 5), (4, 4), (1, 17), (37, 41), (500, 501)])
 def test_colour_bytes_rounded_in_one_pass_equal_those_rounded_afterwards(op, shape):
     pixels = np.random.default_rng(0).integers(0, 256, (*shape, 3), np.uint8)
     exact, rounded = run(pixels, {"op": op}), process(pixels, {"op": op}, output={})

@@ -1,6 +1,5 @@
 """Arithmetic between two integer images that ends a pipeline, rounded and clipped in the same pass."""
 
-import math
 from typing import Literal, TypeAlias, get_args
 
 import numpy as np
@@ -46,8 +45,8 @@ def _combine(first: Array, second: Array, mode: int, numbers: Array, out: Array)
 
 
 @kernel(*[(reads(depth, 1), reads(depth, 1), BOOL, writes(depth, 1)) for depth in (np.uint8, np.uint16)])
-def _saturate(first: Array, second: Array, adds: bool, out: Array) -> bool:
-    """A plain sum or difference needs no floats. True if it had to clip."""
+def _saturate(first: Array, second: Array, adds: bool, out: Array) -> float:
+    """A plain sum or difference needs no floats. Returns 1 if it had to clip."""
     lost = zero = wide.zeros(out, MIN_COLUMNS)
     last = len(out) - wide.lanes(zero)
     for start in range(0, len(out), wide.lanes(zero)):
@@ -56,7 +55,7 @@ def _saturate(first: Array, second: Array, adds: bool, out: Array) -> bool:
         step = simd.minimum(g, f ^ wide.splat(-1, zero) if adds else f)
         lost |= step ^ g
         simd.store(out, index, f + step if adds else f - step)
-    return simd.any_lane(lost != zero)
+    return 1.0 if simd.any_lane(lost != zero) else 0.0
 
 
 def rounded_arithmetic(
@@ -70,11 +69,8 @@ def rounded_arithmetic(
     def run(band: Array, out: Array, top: int) -> None:
         pair = band.ravel(), other[top : top + len(band)].ravel()
         if saturates:
-            overshoot = float(_saturate(*pair, number == _ADD, out.ravel()))
+            rounding.note(_saturate(*pair, number == _ADD, out.ravel()))
         else:
-            overshoot = _combine(*pair, number, numbers, out.ravel())
-        if not overshoot <= 0.5:
-            rounding.clipped = True
-            rounding.overflowed |= not math.isfinite(overshoot)
+            rounding.note(_combine(*pair, number, numbers, out.ravel()))
 
     return streaming(Filter(run, reads=other.dtype, writes=other.dtype)) if rounding.dtype == other.dtype else None

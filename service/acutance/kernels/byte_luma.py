@@ -16,6 +16,8 @@ from acutance.kernels.rounding import Rounding, round_into
 
 _RED, _BLUE = np.float32(0.299), np.float32(0.114)
 _BYTE = np.dtype(np.uint8)
+_CLEAR_OF_HALF = np.float32(0.4998)
+"""Further from one half than float32's rounding of a few sums below 512 can carry a value."""
 _PIXELS = 16
 _VECTOR_BYTES = 4 * _PIXELS
 _WORDS = simd.Vector(types.int32, _PIXELS)
@@ -78,22 +80,39 @@ def _relit(colour: Array, new: Array, out: Array) -> None:
         out[3 * index + 2] = blue - old + level
 
 
+@subroutine
+def _stepped(words: Any, steps: Any) -> Any:
+    """Each pixel's bytes plus its step, held to 0…255; and bytes that are not zero wherever that clipped."""
+    zero, spread, pixels = words ^ words, wide.splat(0x010101, words), simd.reinterpret(words, np.uint8)
+    up = simd.reinterpret(simd.maximum(steps, zero) * spread, np.uint8)
+    down = simd.reinterpret(simd.maximum(zero - steps, zero) * spread, np.uint8)
+    rise, fall = simd.minimum(up, pixels ^ wide.splat(255, pixels)), simd.minimum(down, pixels)
+    return simd.reinterpret(pixels + rise - fall, np.int32), (rise ^ up) | (fall ^ down)
+
+
 @kernel((reads(np.uint8, 1), reads(np.float32, 1), writes(np.uint8, 1)))
 def _relit_and_rounded(colour: Array, new: Array, out: Array) -> float:
-    """Returns how far it had to clip."""
+    """Returns over one half if it had to clip."""
     overshoot = black = wide.zeros(new, _VECTOR_BYTES)
+    lost = none_lost = wide.zeros(out, _VECTOR_BYTES)
     white, half, last = wide.splat(255, black), wide.splat(wide.ALMOST_HALF, black), len(new) - _PIXELS
     for start in range(0, len(new), _PIXELS):
         index = start if start < last else last
         words = _load_pixels(colour, 3 * index)
         old, level, result = _luma(words), wide.load(new, index, black), words ^ words
-        for channel in range(3):
-            exact = _channel(words, channel) - old + level
-            clipped = simd.minimum(simd.maximum(exact, black), white)
-            overshoot = simd.maximum(simd.absolute(exact - clipped), overshoot)
-            result |= simd.convert(clipped + half, np.int32) << wide.splat(8 * channel, words)
+        steps = simd.minimum(simd.maximum(simd.floor(level - old + half), black - white), white)
+        if not simd.any_lane(simd.absolute(level - old - steps) > wide.splat(_CLEAR_OF_HALF, black)):
+            # All three channels round the same way, so they can move in bytes.
+            result, clips = _stepped(words, simd.convert(steps, np.int32))
+            lost |= clips
+        else:
+            for channel in range(3):
+                exact = _channel(words, channel) - old + level
+                clipped = simd.minimum(simd.maximum(exact, black), white)
+                overshoot = simd.maximum(simd.absolute(exact - clipped), overshoot)
+                result |= simd.convert(clipped + half, np.int32) << wide.splat(8 * channel, words)
         _store_pixels(out, 3 * index, result)
-    return wide.largest(overshoot)
+    return 1 if simd.any_lane(lost != none_lost) else wide.largest(overshoot)
 
 
 def _round_luma(band: Array, out: Array, _top: int) -> None:
@@ -125,8 +144,7 @@ def through_rounded_luma(grey: Filter, plane: Array) -> Filter:
     def rounded(rounding: Rounding) -> Filter | None:
         def run_rounded(band: Array, out: Array, top: int) -> None:
             if len(band) * band.shape[1] >= _PIXELS:
-                if _relit_and_rounded(band.ravel(), new_luma(top, len(band)), out.ravel()) > 0.5:
-                    rounding.clipped = True
+                rounding.note(_relit_and_rounded(band.ravel(), new_luma(top, len(band)), out.ravel()))
             else:
                 exact = np.empty(band.shape, np.float32)
                 run(band, exact, top)

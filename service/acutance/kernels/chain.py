@@ -16,8 +16,8 @@ from acutance.kernels.filters import MIN_COLUMNS, Filter, Stopwatch
 from acutance.kernels.rounding import Rounding
 from acutance.kernels.tables import every_level, narrowed, table_filter
 
-BAND_BYTES = 1 << 18
-"""The size of a band's widest buffer: two of them fit a small second-level cache."""
+BAND_BYTES = 1 << 19
+"""The size of a band's widest buffer. Smaller bands spend more time in Python, and larger ones fall out of cache."""
 ROWS_PER_MARGIN_ROW = 6
 """Margin rows are read, and in a chain computed, twice. This bounds that waste."""
 MAX_FUSED_MARGIN = 48

@@ -20,23 +20,23 @@ _BYTES = 4 * _LANES
 
 
 @kernel(*[(reads(np.float32, 1), FLOAT, FLOAT, writes(depth, 1)) for depth in (np.uint8, np.uint16, np.int16)])
-def _round(values: Array, low: float, high: float, out: Array) -> bool:
+def _round(values: Array, low: float, high: float, out: Array) -> float:
     worst = wide.zeros(values, _BYTES)
     lowest, highest, last = wide.splat(low, worst), wide.splat(high, worst), len(values) - _LANES
     for start in range(0, len(values), _LANES):
         index = start if start < last else last
         worst = wide.store_levels(out, index, wide.load(values, index, worst), lowest, highest, worst)
-    return not wide.largest(worst) <= 0.5
+    return wide.largest(worst)
 
 
-def round_into(values: Array, low: float, high: float, out: Array) -> bool:
-    """Round C-contiguous float32 into an integer array. True if any value lay over half a level outside the range."""
+def round_into(values: Array, low: float, high: float, out: Array) -> float:
+    """Round C-contiguous float32 into an integer array. Returns how far it had to clip, which is NaN for a NaN."""
     if values.size >= _LANES:
         return _round(values.reshape(-1), low, high, out.reshape(-1))
     longer = np.empty(_LANES, out.dtype)
-    clipped = _round(np.resize(values, _LANES), low, high, longer)
+    overshoot = _round(np.resize(values, _LANES), low, high, longer)
     out[...] = longer[: out.size].reshape(out.shape)
-    return clipped
+    return overshoot
 
 
 def all_finite(values: Array) -> bool:
@@ -54,9 +54,14 @@ class Rounding:
     overflowed: bool = False
 
     def __call__(self, band: Array, out: Array, _top: int = 0) -> None:
-        if round_into(band, self.low, self.high, out):
+        self.note(round_into(band, self.low, self.high, out))
+
+    def note(self, overshoot: float) -> None:
+        """Take in how far the furthest value of a band lay outside the range."""
+        if not overshoot <= 0.5:
             self.clipped = True
-            self.overflowed |= not all_finite(band)
+            if not math.isfinite(overshoot):
+                self.overflowed = True
 
     def filter(self) -> Filter:
         return Filter(self, writes=self.dtype)
@@ -66,7 +71,7 @@ class Rounding:
         assert lookup.table is not None
         exact = lookup.table.astype(np.float32)
         table = np.empty(len(exact), self.dtype)
-        if not round_into(exact, self.low, self.high, table):
+        if round_into(exact, self.low, self.high, table) <= 0.5:
             return replace(table_filter(table, lookup.reads), stopwatch=lookup.stopwatch)
         lossy = ~((exact >= self.low - 0.5) & (exact <= self.high + 0.5))
         settled_by_clipping = all_finite(exact)
@@ -92,10 +97,7 @@ def self_rounding(run: Callable[[Array, Array, int], float], margins: Margins, r
 
     def rounded(rounding: Rounding) -> Filter | None:
         def run_rounded(padded: Array, out: Array, top: int) -> None:
-            if not (overshoot := run(padded, out, top)) <= 0.5:
-                rounding.clipped = True
-                if not math.isfinite(overshoot):
-                    rounding.overflowed = True
+            rounding.note(run(padded, out, top))
 
         is_bytes = rounding.dtype == np.uint8 and rounding.high == 255
         return Filter(run_rounded, margins, reads, rounding.dtype) if is_bytes else None

@@ -138,5 +138,6 @@ def disagreement(our_result: Any, their_result: Any, peer: Peer) -> str | None:
 
 def _declared_nanoseconds(row: Row, pixels: Array) -> float | None:
     shape = Shape(*np.atleast_3d(pixels).shape)
-    costs = [all_ops()[step["op"]].model_validate(dict(step)).cost(shape).nanoseconds for step in row.steps]
+    steps = [all_ops()[step["op"]].model_validate(dict(step)) for step in row.steps]
+    costs = [step.cost_at_depth(shape, row.depth).nanoseconds for step in steps]
     return sum(costs) if costs else None

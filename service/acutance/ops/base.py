@@ -157,7 +157,12 @@ class PointOp(LocalOp):
         return curve_filter(self.curve(source, context))
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(1)
+        return Cost(0.08)
+
+    def cost_at_depth(self, shape: Shape, depth: Depth) -> Cost:
+        """A table of 256 entries fits in registers, one of 65,536 does not, and floats are computed one by one."""
+        cost = self.cost(shape)
+        return cost._replace(nanoseconds=cost.nanoseconds + {"uint8": 0, "float32": 1}.get(depth, 0.25))
 
 
 class ArrayOp(Op):

@@ -73,7 +73,7 @@ class Stretch(ToneOp):
         return (2 * high - context.white, high) if self.low == "auto" else (low, 2 * low)
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(0.3, 8 if "auto" in (self.low, self.high) else 0)
+        return Cost(0.4, 8) if "auto" in (self.low, self.high) else super().cost(shape)
 
 
 class Threshold(ToneOp):
@@ -96,4 +96,4 @@ class Threshold(ToneOp):
         return lambda levels: (levels > np.float32(level)) * white
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(0.3, 4 if self.level == "auto" else 0)
+        return Cost(0.4, 4) if self.level == "auto" else super().cost(shape)

@@ -253,3 +253,12 @@ def test_a_huge_median_is_too_costly_only_beyond_8_bits():
     assert not acutance.process(np.zeros((512, 512), np.uint8), pipeline, limits=limits).image.any()
     with pytest.raises(TooCostly):
         acutance.process(np.zeros((512, 512), np.uint16), pipeline, limits=limits)
+
+
+@pytest.mark.parametrize("rows", [4, 5, 23])
+@pytest.mark.parametrize("steps", [[{"op": "median", "size": 7}], [{"op": "minimum"}, {"op": "negate"}]])
+def test_threads_share_an_image_that_is_read_in_place(steps, rows):
+    pixels = np.random.default_rng(0).integers(0, 256, (rows, 40_000), np.uint8)
+    in_bands = run(pixels, {"op": "gaussian", "size": 1}, *steps)
+    for threads in (1, 3):
+        assert np.array_equal(run(pixels, *steps, output={}, threads=threads), in_bands)

@@ -6,8 +6,7 @@ import numpy as np
 
 from acutance.image import Array
 from acutance.kernels import simd, wide
-from acutance.kernels.buffers import streaming
-from acutance.kernels.filters import MIN_COLUMNS, Filter
+from acutance.kernels.filters import MIN_COLUMNS, Filter, streaming
 from acutance.kernels.jit import BOOL, INT, kernel, reads, writes
 from acutance.kernels.rounding import Rounding
 

@@ -8,8 +8,7 @@ from numba import types
 
 from acutance.image import Array
 from acutance.kernels import simd, wide
-from acutance.kernels.buffers import streaming
-from acutance.kernels.filters import Filter
+from acutance.kernels.filters import Filter, streaming
 from acutance.kernels.jit import kernel, reads, subroutine, writes
 from acutance.kernels.luma import luma
 from acutance.kernels.rounding import Rounding, round_into

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from time import perf_counter
 from typing import Any, TypeAlias
 
@@ -25,6 +25,7 @@ MAX_FUSED_MARGIN = 48
 MIN_THREADED_SAMPLES = 1 << 17
 MAX_UNFUSED_BYTES = 1 << 23
 """Up to this size an image stays in the last-level cache between one shortcut and the next."""
+_PIECES_PER_THREAD = 4
 
 BandPainter: TypeAlias = Callable[[Array, int, Rounding | None], None]
 """`paint(out, top, rounding)` fills `out` with the rows from `top` on: as float32, or else through the rounding."""
@@ -149,10 +150,10 @@ class _Run:
 
     def result(self, shape: Shape) -> Array:
         threads = parallel.thread_count() if shape.samples >= MIN_THREADED_SAMPLES else 1
-        if threads == 1 and (whole := self._by_shortcuts()) is not None:
+        if (whole := self._by_shortcuts(threads)) is not None:
             return whole
         out = aligned_empty(shape, self.filters[-1].writes)
-        bands = parallel.spans(self.rows, self._band_rows(threads))
+        bands = parallel.spans(self.rows, self._band_rows())
 
         def fill(band: tuple[int, int]) -> None:
             self._filtered(len(self.filters) - 1, *band, out[band[0] : band[1]])
@@ -164,7 +165,7 @@ class _Run:
                 fill(band)
         return out
 
-    def _by_shortcuts(self) -> Array | None:
+    def _by_shortcuts(self, threads: int) -> Array | None:
         pixels = self.source
         shortcuts = [step.shortcut for step in self.filters if step.shortcut and step.reads == pixels.dtype]
         if len(shortcuts) < len(self.filters):
@@ -173,15 +174,18 @@ class _Run:
             pixels.nbytes > MAX_UNFUSED_BYTES or any(step.writes != pixels.dtype for step in self.filters)
         ):
             return None
-        for level, shortcut in enumerate(shortcuts):
+        for level, (step, shortcut) in enumerate(zip(self.filters, shortcuts, strict=True)):
             started = perf_counter()
-            pixels = shortcut(pixels).reshape(self.rows, self.columns, -1)
-            self.seconds[level] = perf_counter() - started
+            out = aligned_empty((self.rows, self.columns, step.channels or pixels.shape[2]), step.writes)
+            if threads == 1:
+                shortcut(pixels, out, 0, self.rows)
+            else:
+                spans = parallel.spans(self.rows, -(-self.rows // (_PIECES_PER_THREAD * threads)))
+                parallel.each(lambda piece: piece(), [partial(shortcut, pixels, out, *span) for span in spans])
+            pixels, self.seconds[level] = out, perf_counter() - started
         return pixels
 
-    def _band_rows(self, threads: int) -> int:
-        if len(self.filters) == 1 and self.filters[0].table is not None:  # It has nothing to keep in cache.
-            return -(-self.rows // threads)
+    def _band_rows(self) -> int:
         sample_bytes = max(max(step.reads.itemsize, step.writes.itemsize) for step in self.filters)
         row_bytes = max(self.columns, MIN_COLUMNS) * self.source.shape[2] * sample_bytes
         return max(1, BAND_BYTES // row_bytes, ROWS_PER_MARGIN_ROW * sum(map(_margin_rows, self.filters)))

@@ -1,7 +1,7 @@
 """The contract between a local operation and the machinery that runs it a band of rows at a time."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
 import cv2
@@ -17,6 +17,7 @@ MIN_COLUMNS = 64
 _NO_WINDOW = Margins()
 
 BandFunction: TypeAlias = Callable[[Array, Array, int], None]
+Shortcut: TypeAlias = Callable[[Array, Array, int, int], None]
 Curve: TypeAlias = Callable[[Array], Array]
 
 
@@ -45,9 +46,10 @@ class Filter:
     """For a filter that maps each sample alone: that map, on float32. It is tabulated for integer images."""
     table: Array | None = None
     """For a filter that looks integer samples up: the result for each bit pattern."""
-    shortcut: Callable[[Array], Array] | None = None
-    """A faster way to the very same result from the whole unpadded image, such as one OpenCV call.
-    It is used on one thread, when the filter runs alone or, on a small image, among others that have one."""
+    shortcut: Shortcut | None = None
+    """A faster way to the very same result: `shortcut(pixels, out, start, stop)` reads the whole unpadded image and
+    fills those rows of the whole result. It is used when the filter runs alone or, on a small image, among others that
+    have one."""
     rounded: Callable[[Any], "Filter | None"] | None = None
     """Given the final `Rounding`, a filter that does this one's work and that rounding in one pass, or None if it has
     none for that depth. It gives the very same pixels, and tells the `Rounding` if it clips."""
@@ -66,6 +68,11 @@ def curve_filter(curve: Curve) -> Filter:
         out[...] = curve(band)
 
     return Filter(run, curve=curve)
+
+
+def streaming(step: Filter) -> Filter:
+    """For a filter with no margins and no scratch arrays, which gains nothing from bands."""
+    return replace(step, shortcut=lambda pixels, out, start, stop: step.run(pixels[start:stop], out[start:stop], start))
 
 
 def per_channel(run_plane: Callable[[Array, Array], None]) -> BandFunction:

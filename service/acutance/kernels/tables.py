@@ -7,7 +7,7 @@ import numpy as np
 
 from acutance.image import Array
 from acutance.kernels.byte_table import look_up_bytes
-from acutance.kernels.filters import Filter
+from acutance.kernels.filters import Filter, streaming
 from acutance.kernels.jit import DEPTHS, kernel, reads, writes
 
 
@@ -36,7 +36,8 @@ def look_up(samples: Array, table: Array, out: Array) -> None:
 
 def table_filter(table: Array, dtype: np.dtype[Any]) -> Filter:
     """Looks samples of an integer `dtype` up in `table`."""
-    return Filter(lambda band, out, _top: look_up(band, table, out), reads=dtype, writes=table.dtype, table=table)
+    step = Filter(lambda band, out, _top: look_up(band, table, out), reads=dtype, writes=table.dtype, table=table)
+    return streaming(step)
 
 
 def narrowed(table: Array, dtype: np.dtype[Any]) -> Array:

@@ -17,7 +17,7 @@ from numba.core import cgutils
 from acutance.image import Array, Shape
 from acutance.kernels import simd, wide
 from acutance.kernels.borders import Border, outer_columns, source_indexes
-from acutance.kernels.buffers import aligned_empty
+from acutance.kernels.filters import Shortcut
 from acutance.kernels.jit import DEPTHS, INT, kernel, reads, subroutine, writes
 from acutance.kernels.rank.network import Network, selection_network
 from acutance.kernels.rank.planes import Select, needing_rows, samples
@@ -50,14 +50,13 @@ def unrolled_selection(mask: Array, ranks: range, dtype: np.dtype[Any]) -> Selec
     nothing, no_frame = np.empty(0, np.int64), np.empty((0, 0), np.uint8)
 
     def select(padded: Array, out: Array) -> None:
-        _select(case, _bytes(padded), padded.shape[2] * dtype.itemsize, nothing, nothing, no_frame, _bytes(out))
+        pixel = padded.shape[2] * dtype.itemsize
+        _select(case, _bytes(padded), pixel, nothing, nothing, no_frame, _bytes(out), 0, len(out))
 
     return needing_rows(_WINDOWS, select)
 
 
-def unrolled_shortcut(
-    mask: Array, ranks: range, dtype: np.dtype[Any], shape: Shape, border: Border
-) -> Callable[[Array], Array] | None:
+def unrolled_shortcut(mask: Array, ranks: range, dtype: np.dtype[Any], shape: Shape, border: Border) -> Shortcut | None:
     """A way that reads a whole image in place. With so little to compute, padding it would take as long again."""
     if not is_unrolled(mask, ranks, dtype) or shape.rows < _WINDOWS or shape.columns < 3 * _END:
         return None
@@ -70,11 +69,9 @@ def unrolled_shortcut(
     rows = source_indexes(-reach, shape.rows + reach, shape.rows, border)
     outer = outer_columns(shape.columns, reach, reach, border)
 
-    def filtered(pixels: Array) -> Array:
+    def filtered(pixels: Array, out: Array, start: int, stop: int) -> None:
         frame = np.empty((_WINDOWS + 2 * reach, (shape.columns + 2 * reach) * pixel), np.uint8)
-        out = aligned_empty(pixels.shape, dtype)
-        _select(case, _bytes(pixels), pixel, rows, outer, frame, _bytes(out))
-        return out
+        _select(case, _bytes(pixels), pixel, rows, outer, frame, _bytes(out), start, stop)
 
     return filtered
 
@@ -175,12 +172,17 @@ def _pad_rows(image: Array, pixel: int, rows: Array, top: int, outer: Array, onl
                 frame[line, x + byte] = image[row, shown * pixel + byte] if min(row, shown) >= 0 else 0
 
 
-@kernel((INT, reads(np.uint8, 2), INT, *[reads(np.int64, 1)] * 2, *[writes(np.uint8, 2)] * 2))
-def _select(case: int, image: Array, pixel: int, rows: Array, outer: Array, frame: Array, out: Array) -> None:
-    """`image` is a padded band if `outer` is empty. Otherwise windows that cross its edge are read from `frame`."""
+@kernel((INT, reads(np.uint8, 2), INT, *[reads(np.int64, 1)] * 2, *[writes(np.uint8, 2)] * 2, INT, INT))
+def _select(
+    case: int, image: Array, pixel: int, rows: Array, outer: Array, frame: Array, out: Array, start: int, stop: int
+) -> None:
+    """Fill rows `start` to `stop` of `out`, and perhaps a few beside them, with their right values.
+
+    `image` is a padded band if `outer` is empty. Otherwise windows that cross its edge are read from `frame`.
+    """
     height, width = out.shape
     reach = len(outer) // 2
-    for group in range(0, height, _WINDOWS):
+    for group in range(start, stop, _WINDOWS):
         top = min(group, height - _WINDOWS)
         inside = reach <= top <= height - _WINDOWS - reach
         if reach:

@@ -9,8 +9,7 @@ import numpy as np
 from acutance.errors import quoted
 from acutance.image import Array, Shape
 from acutance.kernels.arithmetic import Arithmetic, rounded_arithmetic
-from acutance.kernels.buffers import streaming
-from acutance.kernels.filters import MIN_COLUMNS, Filter
+from acutance.kernels.filters import MIN_COLUMNS, Filter, streaming
 from acutance.ops.base import Cost
 from acutance.ops.combining.others import CombiningOp, Other
 from acutance.ops.context import Context
@@ -60,7 +59,7 @@ class Combine(CombiningOp):
         return Filter(run, rounded=partial(rounded_arithmetic, arithmetic, other.pixels, factor, context.white))
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(0.5)
+        return Cost(0.25 if self.mode in ("multiply", "divide") else 0.12)
 
 
 def _combine(mode: Mode, f: Array, g: Array, white: float, out: Array) -> None:

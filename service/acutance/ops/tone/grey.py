@@ -8,9 +8,8 @@ import numpy as np
 
 from acutance.errors import ParameterError
 from acutance.image import Array, Shape
-from acutance.kernels.buffers import streaming
 from acutance.kernels.byte_luma import ROUNDED_LUMA, is_full_byte
-from acutance.kernels.filters import Filter
+from acutance.kernels.filters import Filter, streaming
 from acutance.kernels.luma import luma_filter
 from acutance.ops.base import Cost, Op
 from acutance.ops.context import Context
@@ -33,7 +32,7 @@ class _ToGrey(Op):
         return shape._replace(channels=1)
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(0.2)
+        return Cost(0.1)
 
 
 class Grayscale(_ToGrey):

@@ -13,7 +13,7 @@ from acutance.ops import all_ops
 from acutance.ops.base import LocalOp
 from acutance.pipeline.limits import Limits
 from tests.ops.random_steps import SLOW, SMALL_SIDES, Request, check, random_pixels, random_request, random_step
-from tests.support import process, run, scene
+from tests.support import process, refusal, run, scene
 
 QUICK = Limits(max_pixels=200_000, seconds=0.03, memory_bytes=100e6)
 
@@ -73,3 +73,8 @@ def test_a_harmless_parameter_with_no_effect_is_a_warning(step, idle):
     result = process(scene(), step | idle)
     assert [warning["code"] for warning in result.warnings] == ["no_effect"]
     assert np.array_equal(result.image, run(scene(), step))
+
+
+@pytest.mark.parametrize(("field", "level"), [("low", 3e38), ("high", -3e38)])
+def test_stretch_refuses_an_end_that_leaves_no_room_for_the_other(field, level):
+    assert refusal({"op": "stretch", field: level}).pointer == f"/steps/0/{field}"

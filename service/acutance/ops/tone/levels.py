@@ -10,7 +10,7 @@ from acutance.image import Array, Shape
 from acutance.kernels.filters import Curve
 from acutance.ops.base import Cost
 from acutance.ops.context import Context
-from acutance.ops.params import AutoLevel, Level, param
+from acutance.ops.params import MAX_LEVEL, AutoLevel, Level, param
 from acutance.ops.source import Source
 from acutance.ops.tone.base import ToneOp
 
@@ -70,6 +70,9 @@ class Stretch(ToneOp):
         low, high = with_given(0, context.white)
         if low < high:
             return low, high
+        field, given = ("high", high) if self.low == "auto" else ("low", low)
+        if abs(given) > MAX_LEVEL:
+            raise ParameterError(field, f"{given:g} is far beyond every level in the image. Bring it nearer.")
         return (2 * high - context.white, high) if self.low == "auto" else (low, 2 * low)
 
     def cost(self, shape: Shape) -> Cost:

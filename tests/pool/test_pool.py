@@ -122,6 +122,8 @@ async def test_large_tasks_take_turns_while_small_ones_pass(pool, gate):
     large = [start(pool, tasks.reserve_and_wait, most, gate) for _ in range(2)]
     await until(lambda: pool.queued == 1 and pool.busy == 1)
     assert await start(pool, tasks.process_id)
+    with pytest.raises(BadRequest):
+        await start(pool, tasks.fail, BadRequest("refused at once"), memory=100 << 20)
     assert pool.reserved_bytes == most
     gate.touch()
     await asyncio.gather(*large)

@@ -27,6 +27,7 @@ class _Ticket:
     batch: bool
     memory: int
     turn: "asyncio.Future[Handle] | None" = None
+    is_retry: bool = False
 
 
 class Pool:
@@ -99,19 +100,20 @@ class Pool:
         else:
             self.check_room()
         ticket = _Ticket(batch, memory if memory > UNRESERVED_BYTES else 0)
-        waited, is_retry = 0.0, False
+        waited = 0.0
         while True:
             if ticket.memory > self.memory_bytes:
                 raise TooCostly("This needs more memory than the service has. Send a smaller file, or give it more.")
             started = perf_counter()
-            handle = await self._wait(ticket, is_retry, None if batch else seconds + WAIT_GRACE_SECONDS - waited)
-            waited, is_retry = waited + perf_counter() - started, True
+            handle = await self._wait(ticket, None if batch else seconds + WAIT_GRACE_SECONDS - waited)
+            waited += perf_counter() - started
             if (done := await self._attempt(ticket, handle, task, seconds)) is not None:
                 return done.value
+            ticket.is_retry = True
 
-    async def _wait(self, ticket: _Ticket, is_retry: bool, patience: float | None) -> Handle:
+    async def _wait(self, ticket: _Ticket, patience: float | None) -> Handle:
         turn = ticket.turn = asyncio.get_running_loop().create_future()
-        self._waiting.insert(0 if is_retry else len(self._waiting), ticket)
+        self._waiting.insert(0 if ticket.is_retry else len(self._waiting), ticket)
         self._dispatch()
         try:
             if not turn.done() and not ticket.batch and self.queued > self.queue_size and self.has_idle_worker:
@@ -180,7 +182,9 @@ class Pool:
     def _dispatch(self) -> None:
         memory_is_spoken_for = False
         for ticket in sorted(self._waiting, key=lambda ticket: ticket.batch):
-            if ticket.memory and (memory_is_spoken_for or self.reserved_bytes + ticket.memory > self.memory_bytes):
+            # A new task may still go ahead to read its upload, so that a refusal need not wait for memory.
+            must_yield = memory_is_spoken_for and ticket.is_retry
+            if ticket.memory and (must_yield or self.reserved_bytes + ticket.memory > self.memory_bytes):
                 memory_is_spoken_for = True
             elif self.crew.idle[ticket.batch] and (not ticket.batch or self._has_room_for_batch()):
                 assert ticket.turn is not None

@@ -34,7 +34,7 @@ class GradientOp(HasBorder, HasChannels, HasShow, LocalOp):
         return step
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(0.7)
+        return Cost(0.4)
 
 
 class Gradient(GradientOp):
@@ -116,4 +116,4 @@ class Kirsch(HasBorder, HasChannels, HasShow, LocalOp):
         return self.shown(kirsch_filter(), context)
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(0.7)
+        return Cost(0.4)

@@ -37,7 +37,7 @@ class Laplacian(HasBorder, HasChannels, HasOverlay, LocalOp):
         return with_byte_route(step, self.shown_matrix(laplacian_matrix(self.neighbors)), source.dtype)
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(0.35)
+        return Cost(0.2)
 
 
 class LaplacianOfGaussianOp(GaussianOp):

@@ -134,7 +134,9 @@ class Resize(_Interpolating):
         new = self.result_shape(shape)
         pixels, lines = max(shape.pixels, new.pixels), shape.rows + shape.columns + new.rows + new.columns
         down = new.rows * shape.columns * (0.1 + 0.03 * resizing_taps(shape.rows, new.rows, self.interpolation))
-        return Cost((down + 0.4 * new.pixels + 50 * lines) / pixels, 8 + _LINE_BYTES * lines / pixels)
+        return Cost(
+            (down + 0.2 * shape.pixels + 0.4 * new.pixels + 50 * lines) / pixels, 8 + _LINE_BYTES * lines / pixels
+        )
 
 
 def _picked(picture: Array, size: tuple[int, int]) -> Array:

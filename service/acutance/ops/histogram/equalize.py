@@ -6,7 +6,7 @@ from typing import Annotated, Literal, TypeAlias
 from pydantic import Field
 
 from acutance.analysis.histogram import extremes, histogram, visible
-from acutance.image import Array, Shape
+from acutance.image import Array, Depth, Shape
 from acutance.kernels.clahe import MAX_BINS, Span, clahe_filter
 from acutance.kernels.filters import Filter
 from acutance.ops.base import Cost
@@ -71,4 +71,8 @@ class Clahe(HistogramOp):
     def cost(self, shape: Shape) -> Cost:
         down, across = map(min, rows_and_columns(self.tiles), shape[:2])
         tables = down * across * (shape.channels if self.channels == "each" else 1)
-        return Cost(1.2 + 20 * across / shape.columns, 6 + 8 * MAX_BINS * tables / shape.samples, 3e-6 * tables)
+        return Cost(1.8 + 20 * across / shape.columns, 6 + 8 * MAX_BINS * tables / shape.samples, 3e-6 * tables)
+
+    def cost_at_depth(self, shape: Shape, depth: Depth) -> Cost:
+        cost = self.cost(shape)
+        return cost if depth == "uint8" else cost._replace(nanoseconds=cost.nanoseconds + 3)

@@ -31,7 +31,7 @@ def _load_pixels(_typing: Any, colour: Any, index: Any) -> Any:
     """A word for each pixel from a flat sample index on, with red, green and blue in its lowest bytes."""
 
     def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        given = builder.load(simd.emit_address(context, builder, colour, *values, 3 * _PIXELS), align=1)
+        given = builder.load(simd.emit_address(context, builder, colour, values[0], values[1], 3 * _PIXELS), align=1)
         order = [3 * pixel + channel for pixel in range(_PIXELS) for channel in (0, 1, 2, 2)]
         return builder.bitcast(_shuffled(builder, given, order), context.get_value_type(_WORDS))
 
@@ -43,7 +43,7 @@ def _store_pixels(_typing: Any, colour: Any, index: Any, words: Any) -> Any:
     def emit(context: Any, builder: Any, _signature: Any, values: Any) -> None:
         spaced = builder.bitcast(values[2], ir.VectorType(ir.IntType(8), 4 * _PIXELS))
         packed = _shuffled(builder, spaced, [4 * pixel + channel for pixel in range(_PIXELS) for channel in range(3)])
-        builder.store(packed, simd.emit_address(context, builder, colour, *values[:2], 3 * _PIXELS), align=1)
+        builder.store(packed, simd.emit_address(context, builder, colour, values[0], values[1], 3 * _PIXELS), align=1)
 
     return types.void(colour, types.int64, words), emit
 

@@ -41,7 +41,7 @@ def column_selection(mask: Array, ranks: range, _dtype: np.dtype[Any]) -> Select
 
 
 @subroutine
-def _count(histograms: Array, steps: Array, plane: int, column: int, value: int, sign: Any) -> None:
+def _count(histograms: Array, steps: Array, plane: int, column: int, value: Any, sign: Any) -> None:
     """Add a value to a column's two histograms, or take it out."""
     coarse, fine = _BINS * plane + column * _BINS, (value >> 4) * plane + column * _BINS
     simd.store(histograms, coarse, simd.load(histograms, coarse) + sign * simd.load(steps, (value >> 4) * _BINS))

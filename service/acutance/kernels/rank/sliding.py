@@ -177,7 +177,7 @@ def _find_ranks(keys: Array, offsets: Array, starts: Array, counts: Array, rank:
             old, new = flat[before + offsets[old_edge + index]], flat[after + offsets[new_edge + index]]
             counts[old] -= 1
             counts[new] += 1
-            below += np.int64(new < key) - np.int64(old < key)
+            below += int(new < key) - int(old < key)
 
 
 @kernel(
@@ -223,7 +223,7 @@ def _sum_ranks(
             old, new = flat[before + offsets[old_edge + index]], flat[after + offsets[new_edge + index]]
             counts[old] -= 1
             counts[new] += 1
-            below_low += np.int64(new < low) - np.int64(old < low)
-            below_high += np.int64(new < high) - np.int64(old < high)
+            below_low += int(new < low) - int(old < low)
+            below_high += int(new < high) - int(old < high)
             totals[limbs[old]] -= amounts[old] * ((old >= low) & (old < high))
             totals[limbs[new]] += amounts[new] * ((new >= low) & (new < high))

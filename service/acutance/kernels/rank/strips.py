@@ -91,7 +91,7 @@ def _addends(_typing: Any, array: Any, index: Any) -> Any:
     result = simd.Vector(types.float64 if array.dtype == types.float32 else types.int32, _SUMMED_LANES)
 
     def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        given = builder.load(simd.emit_address(context, builder, array, *values, _SUMMED_LANES), align=1)
+        given = builder.load(simd.emit_address(context, builder, array, values[0], values[1], _SUMMED_LANES), align=1)
         return simd.emit_cast(context, builder, given, array.dtype, result.dtype)
 
     return result(array, types.int64), emit

@@ -22,8 +22,12 @@ _IMPORT = re.compile(r"^from acutance\.kernels(?:\.([\w.]+))? import (\([^)]*\)|
 
 
 def cache_root() -> Path:
-    chosen = os.environ.get("ACUTANCE_KERNEL_CACHE")
-    return Path(chosen) if chosen else user_cache_path("acutance") / "kernels"
+    if chosen := os.environ.get("ACUTANCE_KERNEL_CACHE"):
+        return Path(chosen)
+    try:
+        return user_cache_path("acutance") / "kernels"
+    except RuntimeError:  # A user with no home gets no cache: in a shared folder, others could plant code.
+        return Path(os.devnull, "kernels")
 
 
 @cache

@@ -52,9 +52,11 @@ $(BIN)/python:
 
 $(VENV)/.service: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --editable .
+	$(BIN)/python -m compileall -q service
 	touch $@
 
 # One marker for each extra of pyproject.toml.
 $(VENV)/.%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --editable '.[$*]'
+	$(BIN)/python -m compileall -q service
 	touch $@ $(VENV)/.service

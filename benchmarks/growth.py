@@ -2,6 +2,7 @@
 
 import sys
 import time
+import timeit
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
@@ -53,9 +54,11 @@ def measure(pipeline: dict[str, Any], rows: int, columns: int) -> PerSample:
     idle = _status_bytes("VmRSS")
     pixels = np.pad(tile, [(0, rows - len(tile)), (0, columns - tile.shape[1])], "wrap")
     Path("/proc/self/clear_refs").write_text("5")  # Forgets the peak so far.
-    started = time.process_time()
-    acutance.process(pixels, pipeline)
-    seconds, peak = time.process_time() - started, _status_bytes("VmHWM") - idle
+    # The better of two, since a virtual machine may be slow to supply memory that it has not used lately.
+    seconds = min(
+        timeit.repeat(lambda: acutance.process(pixels, pipeline), timer=time.process_time, repeat=2, number=1)
+    )
+    peak = _status_bytes("VmHWM") - idle
     bill = make_plan(validate_pipeline(pipeline, LOCAL_LIMITS), Files(pixels), LOCAL_LIMITS).bill
     return PerSample(
         *(value / pixels.size for value in (seconds * 1e9, peak, bill.steps.seconds * 1e9, bill.total.bytes))

@@ -2,19 +2,21 @@
 
 import http.client
 import json
+import os
 import statistics
 import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, contextmanager
 from itertools import chain
 
 import cv2
 import numpy as np
 from skimage.metrics import peak_signal_noise_ratio, structural_similarity
 
+from acutance.pool.allocator import reuse_freed_memory
 from benchmarks.figures import Figure, print_figures
 from benchmarks.speed.harness.photo import photo
 from tests.servers import Server, running_service
@@ -60,6 +62,17 @@ def request_ms(server: Server, file: bytes, pipeline: object, runs: int) -> tupl
         return median_ms(call, runs), call()
 
 
+@contextmanager
+def on_one_core(server: Server) -> Iterator[None]:
+    """The caller, the service and its workers. This leaves out the time that an idle core takes to wake."""
+    processes, cores = [0, server.process.pid, *(worker.pid for worker in server.workers())], os.sched_getaffinity(0)
+    for process in processes:
+        os.sched_setaffinity(process, {max(cores)})
+    yield
+    for process in processes:
+        os.sched_setaffinity(process, cores)
+
+
 def requests_per_second(server: Server, file: bytes) -> float:
     deadline = time.perf_counter() + LOAD_SECONDS
 
@@ -86,6 +99,7 @@ def with_opencv(jpeg: bytes, scored: bool = False) -> None:
 
 def request_figures() -> Iterator[Figure]:
     cv2.setNumThreads(1)
+    reuse_freed_memory()  # As the service does, so that OpenCV is not charged for page faults.
     picture = np.ascontiguousarray(photo(None, "uint8", colour=True)[..., ::-1])
     jpeg = cv2.imencode(".jpg", picture[:1080, :1920], QUALITY)[1].tobytes()
     small = cv2.imencode(".png", picture[200:264, 200:264])[1].tobytes()
@@ -93,13 +107,17 @@ def request_figures() -> Iterator[Figure]:
     heavy = [{"op": "median", "size": 9}, {"op": "bilateral"}, {"op": "unsharp_mask"}]
 
     with running_service(workers=1) as server:
-        bare = median_ms(lambda: with_opencv(jpeg), 60)
-        ours, _ = request_ms(server, jpeg, {"steps": BLUR, "metrics": []}, 60)
+        with closing(Caller(server, jpeg, {"steps": BLUR, "metrics": []})) as call:
+            # In turns, so that a change in the machine's pace touches both alike.
+            turns = [(median_ms(call, 5), median_ms(lambda: with_opencv(jpeg), 5)) for _ in range(15)]
+        ours, bare = np.median(turns, axis=0)
         yield Figure("1920×1080 JPEG, blurred: times OpenCV's time", ours / bare, None, 1.25, _pair(ours, bare))
         bare = median_ms(lambda: with_opencv(jpeg, scored=True), 5)
         ours, _ = request_ms(server, jpeg, BLUR, 40)
         yield Figure("With metrics: times faster than OpenCV and scikit-image", bare / ours, 8, None, _pair(ours, bare))
         yield Figure("64×64 PNG with metrics, ms", request_ms(server, small, BLUR, 500)[0], None, 3)
+        with on_one_core(server):
+            yield Figure("The same on one core, ms", request_ms(server, small, BLUR, 500)[0], None, 3)
         one_rate, (one_ms, one_file) = requests_per_second(server, jpeg), request_ms(server, large, heavy, 3)
     with running_service(workers=2) as server:
         two_rate, (two_ms, two_file) = requests_per_second(server, jpeg), request_ms(server, large, heavy, 3)

@@ -14,6 +14,7 @@ from acutance import __version__
 from acutance.api import WORKER_MODULES
 from acutance.errors import BadRequest
 from acutance.logs import log, log_as_json
+from acutance.pool.allocator import reuse_freed_memory
 from acutance.pool.pool import Pool
 from acutance.settings import Settings
 
@@ -27,6 +28,7 @@ CLOSING_SECONDS = 5
 
 def serve(settings: Settings) -> None:
     log_as_json()
+    reuse_freed_memory()
     logging.getLogger("python_multipart").setLevel(logging.CRITICAL)  # Its faults are the caller's, who is told.
     with _listen(settings) as listener:
         host, port = listener.getsockname()[:2]

@@ -20,7 +20,7 @@ PLAINLY_LATE = 1.5
 """Processors differ, so only an estimate this many times the deadline is refused."""
 
 _STEP_SECONDS = 50e-6
-_METRIC_NANOSECONDS = {"ssim": 3, "ms_ssim": 5}
+_METRIC_NANOSECONDS = {"ssim": 5, "ms_ssim": 7}
 _DECODE_NANOSECONDS = 2
 _ENCODE_NANOSECONDS = {"png": 8, "webp": 30, "avif": 40}
 _SLOW_ENCODER_BYTES = 12

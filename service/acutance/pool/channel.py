@@ -4,13 +4,14 @@ import io
 import pickle
 import socket
 import struct
+from contextlib import suppress
 from typing import Any
 
-from acutance.pool.spool import SpoolFile
+from acutance.pool.spool import SPOOL_THRESHOLD, SpoolFile
 
 _LENGTH = struct.Struct("<Q")
 _MAX_FILES = 8
-_READ_BYTES = 1 << 18
+_READ_BYTES = 1 << 20
 
 
 class _Pickler(pickle.Pickler):
@@ -44,6 +45,8 @@ class Channel:
 
     def __init__(self, connection: socket.socket) -> None:
         self.socket = connection
+        with suppress(OSError):  # Linux grants what it allows; other systems may refuse.
+            connection.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, SPOOL_THRESHOLD)
         self._pieces: list[bytes] = []
         self._files: list[SpoolFile] = []
         self._missing: int | None = None
@@ -79,7 +82,7 @@ class Channel:
     def take(self) -> Any:
         data, files = b"".join(self._pieces), self._files
         self._pieces, self._files, self._missing = [], [], None
-        return _Unpickler(data, files).load()
+        return _Unpickler(data, files).load() if files else pickle.loads(data)
 
     def receive(self) -> Any:
         while not self.read_some():

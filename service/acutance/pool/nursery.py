@@ -13,15 +13,14 @@ from importlib import import_module
 from pathlib import Path
 from typing import NoReturn
 
+from acutance.pool.allocator import reuse_freed_memory
+
 _BATCH, _DIRECT = b"b", b"d"
 
 _ENVIRONMENT = {
     "OPENBLAS_NUM_THREADS": "1",
     "OMP_NUM_THREADS": "1",
     "OPENCV_FOR_THREADS_NUM": "1",
-    # Reusing freed buffers saves a page fault for every 4 KiB of every ordinary image.
-    "MALLOC_MMAP_THRESHOLD_": str(32 << 20),
-    "MALLOC_TRIM_THRESHOLD_": str(64 << 20),
 }
 
 
@@ -73,6 +72,7 @@ class Nursery:
 def main() -> None:
     control, lifeline, thread_share, memory, verbose = map(int, sys.argv[2:7])
     _die_with_the_service(lifeline)
+    reuse_freed_memory()
 
     from acutance.logs import log, log_as_json
     from acutance.pool.machine import cap_growth

@@ -12,6 +12,8 @@ from acutance.described import about
 from acutance.errors import AcutanceError
 
 MEDIA_TYPE = "application/problem+json"
+# RFC 9110's names, which Python has only from 3.13.
+_TITLES = {413: "Content Too Large", 422: "Unprocessable Content"}
 _HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "1"}, 503: {"Retry-After": "1"}}
 
 
@@ -26,7 +28,7 @@ class Problem(TypedDict):
     """Why a request was refused, as RFC 9457 has it."""
 
     type: Annotated[str, about("Always `about:blank`: go by `code`.", "about:blank")]
-    title: Annotated[str, about("The name of the status.", "Unprocessable Entity")]
+    title: Annotated[str, about("The name of the status.", "Unprocessable Content")]
     status: Annotated[int, about("The HTTP status.", 422)]
     code: Annotated[str, about("A stable name for the error.", "invalid_pipeline")]
     detail: Annotated[str, about("The cause and the cure.", "/steps/0/op: Unknown op 'medain'. Did you mean 'median'?")]
@@ -36,7 +38,7 @@ class Problem(TypedDict):
 def problem_of(error: AcutanceError) -> Problem:
     problem: Problem = {
         "type": "about:blank",
-        "title": HTTPStatus(error.status).phrase,
+        "title": _TITLES.get(error.status) or HTTPStatus(error.status).phrase,
         "status": error.status,
         "code": error.code,
         "detail": error.detail,

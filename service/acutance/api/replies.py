@@ -87,4 +87,4 @@ def _write_zip(outcome: Outcome, writer: BlobWriter) -> None:
             output.report["file"] = name
             archive.writestr(name, output.file)
         archive.writestr("report.json", json.dumps(outcome.report, indent=2, allow_nan=False))
-    writer.write(buffer.getbuffer())
+    writer.write(buffer.getvalue())

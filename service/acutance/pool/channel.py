@@ -57,8 +57,10 @@ class Channel:
         buffer.write(bytes(_LENGTH.size))
         pickler = _Pickler(buffer)
         pickler.dump(message)
-        frame = buffer.getbuffer()
-        _LENGTH.pack_into(frame, 0, len(frame) - _LENGTH.size)
+        length = buffer.tell() - _LENGTH.size
+        buffer.seek(0)
+        buffer.write(_LENGTH.pack(length))
+        frame = memoryview(buffer.getvalue())
         if pickler.descriptors:
             return frame[socket.send_fds(self.socket, [frame], pickler.descriptors) :]
         return frame[self.socket.send(frame) :]

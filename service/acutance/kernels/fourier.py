@@ -40,9 +40,9 @@ def frequencies(grid: Grid) -> tuple[Array, Array]:
     return np.fft.rfftfreq(grid[1])[None, :], np.fft.fftfreq(grid[0])[:, None]
 
 
-def _suits_opencv(grid: Grid) -> bool:
+def suits_opencv(*sides: int) -> bool:
     """OpenCV packs thin planes differently, and without IPP it takes quadratic time over a large prime."""
-    return min(grid) > 2 and (cv2.ipp.useIPP() or all(cv2.getOptimalDFTSize(side) == side for side in grid))
+    return min(sides) > 2 and (cv2.ipp.useIPP() or all(cv2.getOptimalDFTSize(side) == side for side in sides))
 
 
 def _real_columns(columns: int) -> list[tuple[int, int]]:
@@ -86,7 +86,7 @@ def forward(plane: Array, out: Array | None = None) -> Array:
     """The spectrum of a (rows, columns) plane of any size."""
     rows, columns = plane.shape
     spectrum = np.empty(spectrum_shape((rows, columns)), np.complex64) if out is None else out
-    if not _suits_opencv((rows, columns)):
+    if not suits_opencv(rows, columns):
         spectrum[:] = np.fft.rfft2(plane.astype(np.float32))
         return spectrum
     if _suits_two_passes((rows, columns)):
@@ -106,7 +106,7 @@ def forward(plane: Array, out: Array | None = None) -> Array:
 def forward_sparse(lines: Array, places: Array, rows: int) -> Array:
     """The spectrum of a plane of so many rows that is zero but for these lines, at these distinct places."""
     grid = (rows, lines.shape[1])
-    if not (_suits_opencv(grid) and _suits_two_passes(grid)):
+    if not (suits_opencv(*grid) and _suits_two_passes(grid)):
         plane = np.zeros(grid, np.float32)
         plane[places] = lines
         return forward(plane)
@@ -120,7 +120,7 @@ def inverse(spectrum: Array, columns: int, out: Array | None = None) -> Array:
     """The float32 plane, so many columns wide, that has this spectrum. The spectrum is overwritten."""
     rows = len(spectrum)
     plane = np.empty((rows, columns), np.float32) if out is None else out
-    if not _suits_opencv((rows, columns)):
+    if not suits_opencv(rows, columns):
         plane[:] = np.fft.irfft2(spectrum, (rows, columns))
         return plane
     if _suits_two_passes((rows, columns)):

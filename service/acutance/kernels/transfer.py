@@ -130,14 +130,10 @@ def _padded_length(length: int, border: Border, profiles: Callable[[Array], Arra
     return fourier.fast_length(length + 2 * (longest if reach > LONGEST_MEASURED else min(longest, reach)))
 
 
-def _suits_opencv(length: int) -> bool:
-    return length > 2 and (cv2.ipp.useIPP() or cv2.getOptimalDFTSize(length) == length)
-
-
 def _forward(lines: Array, numbers: Array) -> None:
     """Fill `numbers` with the real and imaginary parts of each line's half spectrum."""
     length = lines.shape[1]
-    if not _suits_opencv(length):
+    if not fourier.suits_opencv(length):
         np.fft.rfft(lines, out=numbers.view(np.complex64))
         return
     # OpenCV's packed row is the same, without the two imaginary parts that are always 0.
@@ -148,7 +144,7 @@ def _forward(lines: Array, numbers: Array) -> None:
 
 def _inverse(numbers: Array, length: int) -> Array:
     """The lines that `_forward` made `numbers` from. They are overwritten."""
-    if not _suits_opencv(length):
+    if not fourier.suits_opencv(length):
         return np.fft.irfft(numbers.view(np.complex64), length)
     numbers[:, 1] = numbers[:, 0]
     return cv2.idft(numbers[:, 1 : length + 1], flags=cv2.DFT_ROWS | cv2.DFT_REAL_OUTPUT | cv2.DFT_SCALE)

@@ -6,9 +6,9 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any, get_args
 
+from acutance.catalogue import ParameterRow, describe_op, field_row, name_of, parameter_rows, summary_of
+from acutance.framework.op import Family, Op
 from acutance.ops import all_ops
-from acutance.ops.base import Family, Op
-from acutance.ops.catalogue import ParameterRow, describe_op, field_row, name_of, parameter_rows, summary_of
 from acutance.settings import PREFIX, Settings
 
 DOCS = Path(__file__).parents[1] / "docs"

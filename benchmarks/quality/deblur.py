@@ -18,7 +18,7 @@ from skimage import data, restoration
 
 import acutance
 from acutance.image import Array
-from acutance.kernels import psf as shapes
+from acutance.numerics.deconvolution import psf as shapes
 
 BALANCES = (0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1)
 BUNDLED = ("astronaut", "coffee", "chelsea", "rocket", "immunohistochemistry")

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator
 import cv2
 import numpy as np
 
-from acutance.analysis.diagnosis import diagnose
-from acutance.analysis.noise import estimate_noise
+from acutance.analysis.diagnosis.report import diagnose
+from acutance.analysis.noise.white import estimate_noise
 from acutance.image import Array, Image
 from benchmarks.quality.denoise import add_grain, add_specks, restored
 from benchmarks.quality.patterns import add_waves, as_bytes

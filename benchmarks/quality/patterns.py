@@ -15,7 +15,8 @@ from skimage.filters import butterworth
 from skimage.restoration import inpaint_biharmonic
 
 import acutance
-from acutance.analysis import blur, lines, peaks
+from acutance.analysis.blur import kinds
+from acutance.analysis.patterns import lines, peaks
 from acutance.image import Array
 
 BUNDLED = ("astronaut", "brick", "camera", "chelsea", "coffee", "coins", "gravel", "moon", "page", "rocket", "text")
@@ -91,9 +92,9 @@ def blur_table(photos: list[Array]) -> Iterator[str]:
     yield "| Blur | Sizes | Median error | Worst | Kind told right |\n| --- | --- | --- | --- | --- |"
     rng = np.random.default_rng(0)
     for kind, field, sizes, estimate in (
-        ("motion", "length", (5, 30), blur.estimate_motion),
-        ("disk", "radius", (2, 10), blur.estimate_defocus),
-        ("gaussian", "sigma", (1, 4), blur.estimate_gaussian),
+        ("motion", "length", (5, 30), kinds.estimate_motion),
+        ("disk", "radius", (2, 10), kinds.estimate_defocus),
+        ("gaussian", "sigma", (1, 4), kinds.estimate_gaussian),
     ):
         errors, turns, told = [], [], 0
         for photo in photos:
@@ -104,7 +105,7 @@ def blur_table(photos: list[Array]) -> Iterator[str]:
             found = estimate(shot)
             errors.append(abs(found[0] - size))
             turns += [abs((found[1] - angle + 90) % 180 - 90)] if kind == "motion" else []
-            told += blur.estimate_blur(shot).kind == kind
+            told += kinds.estimate_blur(shot).kind == kind
         yield (
             f"| `{kind}` {field} | {sizes[0]} to {sizes[1]} | {np.median(errors):.2f} | {max(errors):.2f} "
             f"| {told} of {len(photos)} |"
@@ -120,7 +121,7 @@ def false_alarms(photos: list[Array]) -> Iterator[str]:
         "interference": peaks.find_peaks,
         "stripes": lambda grey: any(lines.stripe_strength(grey, direction) > 1 for direction in both),
         "dead lines": lambda grey: any(lines.dead_lines(grey, direction, cautious=True) for direction in both),
-        "blur": lambda grey: blur.estimate_blur(grey).kind != "none",
+        "blur": lambda grey: kinds.estimate_blur(grey).kind != "none",
     }
     counts = (f"{name} {sum(bool(check(grey.astype(np.float32))) for grey in clean)}" for name, check in checks.items())
     yield f"False alarms in {len(clean)} clean images: {', '.join(counts)}."

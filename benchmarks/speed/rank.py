@@ -5,8 +5,8 @@ import diplib
 import numpy as np
 from skimage.filters import rank
 
+from acutance.framework.footprint_window import shaped_mask
 from acutance.image import Array, Depth
-from acutance.ops.window import shaped_mask
 from benchmarks.speed.harness import Peer, Row, after, vips
 
 _REFLECT = cv2.BORDER_REFLECT

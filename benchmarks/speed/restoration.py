@@ -8,7 +8,7 @@ from scipy import fft
 from skimage import restoration
 
 from acutance.image import Array
-from acutance.kernels import psf as shapes
+from acutance.numerics.deconvolution import psf as shapes
 from benchmarks.speed.harness import Peer, Row, after
 
 WRAP = {"border": "wrap"}

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import signal
 from skimage.filters import rank, threshold_sauvola
 
+from acutance.framework.footprint_window import shaped_mask
 from acutance.image import Array
-from acutance.ops.window import shaped_mask
 from benchmarks.speed.harness import Peer, Row
 
 _REFLECT = cv2.BORDER_REFLECT

@@ -8,9 +8,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from acutance.engine.parallel import using_threads
 from acutance.errors import BadRequest
 from acutance.image import Array
-from acutance.kernels.parallel import using_threads
 from acutance.pipeline import repeats
 from acutance.pipeline.comparison import compare_uploads
 from acutance.pipeline.inspection import analyze_upload

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import acutance
+from acutance.engine import chain
 from acutance.errors import InvalidPipeline
+from acutance.framework.op import LocalOp
 from acutance.image import Shape
-from acutance.kernels import chain
 from acutance.ops import all_ops
-from acutance.ops.base import LocalOp
 from tests.support import process, refusal, run, scene
 
 DEPTHS = ["uint8", "uint16", "int16", "float32"]

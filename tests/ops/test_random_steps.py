@@ -9,8 +9,8 @@ import pytest
 
 import acutance
 from acutance.errors import AcutanceError
+from acutance.framework.op import LocalOp
 from acutance.ops import all_ops
-from acutance.ops.base import LocalOp
 from acutance.pipeline.limits import Limits
 from tests.ops.random_steps import SLOW, SMALL_SIDES, Request, check, random_pixels, random_request, random_step
 from tests.support import process, refusal, run, scene

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import acutance
+from acutance.catalogue import describe_op
 from acutance.errors import AcutanceError, InvalidPipeline
 from acutance.ops import all_ops
-from acutance.ops.catalogue import describe_op
 from acutance.pipeline.limits import Limits
 from acutance.pipeline.validation import parse_pipeline, validate_pipeline
 from tests.support import scene

@@ -6,7 +6,7 @@ import time
 
 import numpy as np
 
-from acutance.kernels.parallel import thread_count
+from acutance.engine.parallel import thread_count
 from acutance.pool.spool import BlobWriter, read_blob
 
 

@@ -3,9 +3,9 @@
 import cv2
 import numpy as np
 
+from acutance.engine.luma import luma
 from acutance.image import Array
-from acutance.kernels.luma import luma
-from acutance.kernels.resampling import shifting
+from acutance.numerics.resampling import shifting
 
 _COARSE_PIXELS = 1 << 18
 _PATCH = 768

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from acutance.api.parts import Body, Part
+from acutance.catalogue import find_op, name_of, parameter_names
 from acutance.errors import BadRequest, InvalidPipeline, quoted, suggest
-from acutance.ops.base import Op
-from acutance.ops.catalogue import find_op, name_of, parameter_names
-from acutance.ops.model import pointer_token
+from acutance.framework.model import pointer_token
+from acutance.framework.op import Op
 from acutance.pipeline.limits import MAX_PIPELINE_BYTES, Limits
 from acutance.pipeline.spec import Pipeline
 from acutance.pipeline.text import as_text, read_json, syntax_fault, unique_keys

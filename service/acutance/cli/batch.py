@@ -8,8 +8,8 @@ from pathlib import Path
 
 from acutance.cli.files import STANDARD_STREAM, identity, read_file, write_atomically
 from acutance.cli.targets import Item
+from acutance.engine.parallel import using_threads
 from acutance.errors import AcutanceError, BadRequest
-from acutance.kernels.parallel import using_threads
 from acutance.pipeline.limits import Limits
 from acutance.pipeline.plan import make_plan
 from acutance.pipeline.report import Report

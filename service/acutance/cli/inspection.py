@@ -78,8 +78,8 @@ def ops(
     as_json: Json = False,
 ) -> None:
     """List the operations, or describe one."""
+    from acutance.catalogue import describe_op, find_op, parameter_rows, summary_of
     from acutance.ops import all_ops
-    from acutance.ops.catalogue import describe_op, find_op, parameter_rows, summary_of
 
     if as_json:
         described = describe_op(find_op(name)) if name else {"ops": [describe_op(op) for op in all_ops().values()]}

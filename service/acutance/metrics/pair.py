@@ -7,9 +7,9 @@ from typing import TypeVar
 import cv2
 import numpy as np
 
+from acutance.engine import parallel
+from acutance.engine.luma import luma
 from acutance.image import Array, Shape
-from acutance.kernels import parallel
-from acutance.kernels.luma import luma
 
 R = TypeVar("R")
 

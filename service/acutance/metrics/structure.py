@@ -7,8 +7,8 @@ import cv2
 import numpy as np
 
 from acutance.image import Array
-from acutance.kernels.ssim import ssim_sums
 from acutance.metrics.pair import Pair
+from acutance.metrics.ssim_kernel import ssim_sums
 
 _SCALE_EXPONENTS = (0.0448, 0.2856, 0.3001, 0.2363, 0.1333)
 _BAND_ROWS = 128

@@ -5,7 +5,7 @@ from functools import cache
 from importlib import import_module
 from typing import get_args
 
-from acutance.ops.base import REGISTRY, Family, Op
+from acutance.framework.op import REGISTRY, Family, Op
 
 
 @cache

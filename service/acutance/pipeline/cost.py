@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from acutance.codecs.model import Header, PageHeader
+from acutance.engine.chain import MAX_FUSED_MARGIN, ROWS_PER_MARGIN_ROW
+from acutance.engine.stage import MIN_COLUMNS
 from acutance.errors import TooCostly
+from acutance.framework.op import Cost, LocalOp, Op
 from acutance.image import Shape
-from acutance.kernels.chain import MAX_FUSED_MARGIN, ROWS_PER_MARGIN_ROW
-from acutance.kernels.filters import MIN_COLUMNS
-from acutance.ops.base import Cost, LocalOp, Op
 from acutance.pipeline.limits import Limits
 from acutance.pipeline.spec import UPLOAD, Pipeline
 from acutance.pipeline.steps import pointing_at

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from acutance.analysis.diagnosis import Diagnosis, diagnose
+from acutance.analysis.diagnosis.report import Diagnosis, diagnose
 from acutance.errors import InvalidPipeline
 from acutance.pipeline.plan import Plan
 from acutance.pipeline.report import ImageReport, Warnings, describe_image, describe_notices

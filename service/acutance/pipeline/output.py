@@ -4,12 +4,12 @@ import numpy as np
 
 from acutance import codecs
 from acutance.codecs.model import OutputPlan
+from acutance.engine.chain import Chain
+from acutance.engine.rounding import Rounding
+from acutance.engine.stage import curve_filter
 from acutance.errors import InvalidPipeline, Notice, ParameterError, quoted
+from acutance.framework.source import OVERFLOW, Source
 from acutance.image import Array, Image, darkest_level
-from acutance.kernels.chain import Chain
-from acutance.kernels.filters import curve_filter
-from acutance.kernels.rounding import Rounding
-from acutance.ops.source import OVERFLOW, Source
 from acutance.pipeline.spec import Pipeline
 
 

@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from acutance.engine.chain import PixelsNeeded, Recipe
+from acutance.engine.rounding import Rounding, all_finite
+from acutance.engine.stage import Stopwatch
 from acutance.errors import ParameterError
 from acutance.image import Array
-from acutance.kernels.chain import PixelsNeeded, Recipe
-from acutance.kernels.filters import Stopwatch
-from acutance.kernels.rounding import Rounding, all_finite
 from acutance.pipeline.limits import Limits
 from acutance.pipeline.output import clipping_notices, in_stored_levels, plan_output
 from acutance.pipeline.plan import make_plan

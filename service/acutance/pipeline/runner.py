@@ -8,10 +8,10 @@ import numpy as np
 
 from acutance import codecs
 from acutance.codecs.model import OutputPlan
+from acutance.engine.luma import luma
 from acutance.errors import Notice
+from acutance.framework.source import Source
 from acutance.image import Image
-from acutance.kernels.luma import luma
-from acutance.ops.source import Source
 from acutance.pipeline.output import finish, plan_output
 from acutance.pipeline.plan import Plan
 from acutance.pipeline.report import OutputReport, Report, StepReport, Timing, describe_image, describe_notices

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, TypeAlias
 from pydantic import Field, model_validator
 
 from acutance.codecs.model import OutputFormat
+from acutance.engine.borders import Border
 from acutance.errors import ParameterError, quoted, suggest
+from acutance.framework.model import Model
+from acutance.framework.op import Op
+from acutance.framework.params import MAX_LEVEL, Name, expecting, param, tagged_union
 from acutance.image import Depth
-from acutance.kernels.borders import Border
 from acutance.metrics import MetricName, SsimWindow
 from acutance.ops import all_ops
-from acutance.ops.base import Op
-from acutance.ops.model import Model
-from acutance.ops.params import MAX_LEVEL, Name, expecting, param, tagged_union
 
 if TYPE_CHECKING:
     Step: TypeAlias = Op

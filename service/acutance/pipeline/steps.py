@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from acutance.engine.transparency import with_nearest_visible
 from acutance.errors import InvalidPipeline, Notice, ParameterError
+from acutance.framework.context import Context
+from acutance.framework.op import HasBorder, LocalOp, Op
+from acutance.framework.source import Source, check_finite
 from acutance.image import Image
-from acutance.kernels.transparency import with_nearest_visible
-from acutance.ops.base import HasBorder, LocalOp, Op
-from acutance.ops.context import Context
-from acutance.ops.source import Source, check_finite
 from acutance.pipeline.report import StepReport
 from acutance.pipeline.spec import Pipeline
 

@@ -10,10 +10,10 @@ import numpy as np
 from pydantic import Field
 from typing_extensions import TypedDict
 
+from acutance.catalogue import parameter_names
 from acutance.described import about
 from acutance.errors import FieldError, InvalidPipeline, quoted, suggest
-from acutance.ops.catalogue import parameter_names
-from acutance.ops.model import pointer_token
+from acutance.framework.model import pointer_token
 from acutance.pipeline.cost import Estimate, refuse_if_too_costly
 from acutance.pipeline.limits import Limits
 from acutance.pipeline.plan import Plan, make_plan

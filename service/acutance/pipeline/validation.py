@@ -9,7 +9,7 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from acutance.errors import FieldError, InvalidPipeline, ParameterError, quoted, suggest
-from acutance.ops.model import pointer_token
+from acutance.framework.model import pointer_token
 from acutance.pipeline.limits import Limits
 from acutance.pipeline.spec import Pipeline
 from acutance.pipeline.text import read_json

@@ -11,19 +11,22 @@ from typing import Any
 
 import numpy as np
 
-from acutance import codecs, kernels
-from acutance.kernels.cache import cache_root
-from acutance.kernels.jit import KERNELS, Kernel
+import acutance
+from acutance import codecs
+from acutance.compiler.cache import cache_root
+from acutance.compiler.jit import KERNELS, Kernel
 from acutance.library import process
 from acutance.pool.machine import usable_cpus
 
+_LAYERS_WITH_KERNELS = ("engine", "numerics", "analysis", "ops", "metrics", "codecs")
 _INDEX = struct.Struct("<H")
 
 
 def load_kernels(say: Callable[[str], None]) -> None:
     """Compile those that are not in the cache, on every core, and load them all."""
-    for module in pkgutil.walk_packages(kernels.__path__, f"{kernels.__name__}."):
-        import_module(module.name)
+    for package in map(import_module, (f"{acutance.__name__}.{layer}" for layer in _LAYERS_WITH_KERNELS)):
+        for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
+            import_module(module.name)
     if missing := [kernel for kernel in KERNELS if not kernel.is_cached()]:
         if _cache_is_writable():
             say(f"Compiling {len(missing)} kernels into {cache_root()}. This happens once and takes about a minute.")

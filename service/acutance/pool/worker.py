@@ -10,8 +10,8 @@ from typing import Any
 
 import cv2
 
+from acutance.engine.parallel import using_threads
 from acutance.errors import AcutanceError, TooCostly
-from acutance.kernels.parallel import using_threads
 from acutance.pool.channel import Channel
 from acutance.pool.messages import UNRESERVED_BYTES, Done, Faulted, NeedsMemory, Postponed, Refused, Task
 

@@ -11,9 +11,9 @@ from acutance import __version__
 from acutance.api.openapi import forms
 from acutance.api.openapi.pieces import IMAGE_ERRORS, NAMED_RESPONSES, NAMED_TYPES, PROCESS_REPLY, Json, problems
 from acutance.api.submission import op_form
+from acutance.catalogue import summary_of
+from acutance.framework.op import Family
 from acutance.ops import all_ops
-from acutance.ops.base import Family
-from acutance.ops.catalogue import summary_of
 
 _DESCRIPTION = """Upload an image with a pipeline of filters; get the result with its PSNR and SSIM.
 

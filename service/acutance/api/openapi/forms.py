@@ -6,8 +6,8 @@ from typing import Any
 
 from acutance.api.openapi.pieces import BINARY, Json, json_content, ref
 from acutance.api.submission import Form
-from acutance.ops.base import Op
-from acutance.ops.catalogue import parameter_names
+from acutance.catalogue import parameter_names
+from acutance.framework.op import Op
 from acutance.pipeline.spec import Pipeline
 
 EXAMPLE_PIPELINE = {"steps": [{"op": "median", "size": 5, "id": "clean"}, {"op": "unsharp_mask", "amount": 0.5}]}

@@ -9,9 +9,9 @@ from typing_extensions import TypedDict
 
 from acutance.api.openapi.pieces import json_ok, operation
 from acutance.api.replies import to_json
+from acutance.catalogue import OpEntry, describe_op, find_op
 from acutance.errors import NotFound
 from acutance.ops import all_ops
-from acutance.ops.catalogue import OpEntry, describe_op, find_op
 
 router = APIRouter(prefix="/v1", tags=["operations"])
 

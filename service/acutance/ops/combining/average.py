@@ -7,19 +7,19 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from acutance.analysis.alignment import Aligner
+from acutance.engine import parallel
+from acutance.engine.stage import Filter
 from acutance.errors import ParameterError, quoted
+from acutance.framework.context import Context
+from acutance.framework.moves import resampled
+from acutance.framework.op import Cost
+from acutance.framework.params import REQUIRED, Magnitude, Name, expecting, param
+from acutance.framework.source import Source
 from acutance.image import Array, Image, Shape
-from acutance.kernels import parallel
-from acutance.kernels.filters import Filter
-from acutance.kernels.interpolation import coverage
-from acutance.kernels.resampling import shifting
-from acutance.kernels.stacking import Layer, stacked_mean, stacked_median
-from acutance.ops.base import Cost
+from acutance.numerics.interpolation import coverage
+from acutance.numerics.resampling import shifting
+from acutance.ops.combining.kernels.stacking import Layer, stacked_mean, stacked_median
 from acutance.ops.combining.others import CombiningOp, Other
-from acutance.ops.context import Context
-from acutance.ops.geometry.moves import resampled
-from acutance.ops.params import REQUIRED, Magnitude, Name, expecting, param
-from acutance.ops.source import Source
 
 MAX_FRAMES = 1024
 Frames: TypeAlias = Annotated[

@@ -6,15 +6,15 @@ from typing import Literal, TypeAlias, cast
 import cv2
 import numpy as np
 
+from acutance.engine.stage import MIN_COLUMNS, Filter, streaming
 from acutance.errors import quoted
+from acutance.framework.context import Context
+from acutance.framework.op import Cost
+from acutance.framework.params import REQUIRED, Name, Number, param
+from acutance.framework.source import Source
 from acutance.image import Array, Shape
-from acutance.kernels.arithmetic import Arithmetic, rounded_arithmetic
-from acutance.kernels.filters import MIN_COLUMNS, Filter, streaming
-from acutance.ops.base import Cost
+from acutance.ops.combining.kernels.arithmetic import Arithmetic, rounded_arithmetic
 from acutance.ops.combining.others import CombiningOp, Other
-from acutance.ops.context import Context
-from acutance.ops.params import REQUIRED, Name, Number, param
-from acutance.ops.source import Source
 
 Mode: TypeAlias = Literal["add", "subtract", "multiply", "divide", "difference", "minimum", "maximum"]
 

@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from acutance.engine.luma import luma
+from acutance.engine.stage import Filter
 from acutance.errors import ParameterError
+from acutance.framework.context import Context
+from acutance.framework.op import HasChannels, LocalOp
+from acutance.framework.source import Source
 from acutance.image import Array, Image, Shape
-from acutance.kernels.filters import Filter
-from acutance.kernels.luma import luma
-from acutance.ops.base import HasChannels, LocalOp
-from acutance.ops.context import Context
-from acutance.ops.source import Source
 
 
 class CombiningOp(HasChannels, LocalOp):

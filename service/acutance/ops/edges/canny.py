@@ -7,17 +7,17 @@ import cv2
 import numpy as np
 from pydantic import model_validator
 
-from acutance.analysis.edge_levels import strong_edge_level
+from acutance.analysis.levels.edges import strong_edge_level
+from acutance.engine.stage import Filter
 from acutance.errors import ParameterError
+from acutance.framework.context import Context
+from acutance.framework.gaussian_window import MAX_SIGMA, MIN_SIGMA
+from acutance.framework.op import Cost, HasBorder, Op
+from acutance.framework.params import AutoAmount, Size, param, rows_and_columns
+from acutance.framework.source import Source
 from acutance.image import Array, Shape
-from acutance.kernels.canny import WORKING_WHITE, linked_edges, ridge_filter
-from acutance.kernels.filters import Filter
-from acutance.kernels.separable import gaussian_size
-from acutance.ops.base import Cost, HasBorder, Op
-from acutance.ops.context import Context
-from acutance.ops.gaussian_window import MAX_SIGMA, MIN_SIGMA
-from acutance.ops.params import AutoAmount, Size, param, rows_and_columns
-from acutance.ops.source import Source
+from acutance.numerics.windows.separable import gaussian_size
+from acutance.ops.edges.kernels.canny import WORKING_WHITE, linked_edges, ridge_filter
 
 _LOW_SHARE = 0.4
 _SAFE_RANGE = 1e9

@@ -2,15 +2,15 @@
 
 from typing import Literal
 
+from acutance.engine.stage import Filter
+from acutance.framework.context import Context
+from acutance.framework.op import Cost, HasBorder, HasChannels, LocalOp
+from acutance.framework.params import param
+from acutance.framework.source import Source
 from acutance.image import Shape
-from acutance.kernels.byte_masks import with_byte_route
-from acutance.kernels.derivatives import Masks, gradient_filter, kirsch_filter
-from acutance.kernels.filters import Filter
-from acutance.ops.base import Cost, HasBorder, HasChannels, LocalOp
-from acutance.ops.context import Context
+from acutance.ops.edges.kernels.byte_masks import with_byte_route
+from acutance.ops.edges.kernels.derivatives import Masks, gradient_filter, kirsch_filter
 from acutance.ops.edges.show import HasShow
-from acutance.ops.params import param
-from acutance.ops.source import Source
 
 
 class GradientOp(HasBorder, HasChannels, HasShow, LocalOp):

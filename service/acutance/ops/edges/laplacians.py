@@ -2,18 +2,18 @@
 
 from typing import Literal
 
+from acutance.engine.stage import Filter
+from acutance.framework.context import Context
+from acutance.framework.gaussian_window import MAX_SIGMA, GaussianOp
+from acutance.framework.op import Cost, HasBorder, HasChannels, LocalOp
+from acutance.framework.params import AutoAmount, param
+from acutance.framework.source import Source
 from acutance.image import Shape
-from acutance.kernels.byte_masks import with_byte_route
-from acutance.kernels.derivatives import laplacian_filter, laplacian_matrix
-from acutance.kernels.filters import Filter
-from acutance.kernels.marr_hildreth import MAX_DIRECT_TAPS, LaplacianOfGaussian
-from acutance.kernels.separable import gaussian_size
-from acutance.ops.base import Cost, HasBorder, HasChannels, LocalOp
-from acutance.ops.context import Context
+from acutance.numerics.windows.separable import gaussian_size
+from acutance.ops.edges.kernels.byte_masks import with_byte_route
+from acutance.ops.edges.kernels.derivatives import laplacian_filter, laplacian_matrix
+from acutance.ops.edges.kernels.marr_hildreth import MAX_DIRECT_TAPS, LaplacianOfGaussian
 from acutance.ops.edges.show import HasOverlay
-from acutance.ops.gaussian_window import MAX_SIGMA, GaussianOp
-from acutance.ops.params import AutoAmount, param
-from acutance.ops.source import Source
 
 _MIN_SIGMA = 0.01
 _SIGMA = "The Gaussian's standard deviation, in pixels."

@@ -5,13 +5,13 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import model_validator
 
+from acutance.engine.stage import Filter
 from acutance.errors import ParameterError
+from acutance.framework.context import Context
+from acutance.framework.model import Model
+from acutance.framework.params import Level, Number, Share, expecting, param
 from acutance.image import Array
-from acutance.kernels.filters import Filter
-from acutance.kernels.show import overlaid, thresholded
-from acutance.ops.context import Context
-from acutance.ops.model import Model
-from acutance.ops.params import Level, Number, Share, expecting, param
+from acutance.ops.edges.kernels.show import overlaid, thresholded
 
 MAX_OVERLAY = 1e6
 

@@ -6,14 +6,14 @@ from typing import Annotated, Literal, TypeAlias
 import numpy as np
 from pydantic import Field
 
+from acutance.engine.borders import Border
 from acutance.errors import ParameterError
+from acutance.framework.context import Context
+from acutance.framework.op import ArrayOp, Cost, HasBorder, HasChannels
+from acutance.framework.params import param
 from acutance.image import Array, Shape
-from acutance.kernels import transfer
-from acutance.kernels.borders import Border
-from acutance.kernels.fourier import Response
-from acutance.ops.base import ArrayOp, Cost, HasBorder, HasChannels
-from acutance.ops.context import Context
-from acutance.ops.params import param
+from acutance.numerics.spectra.fourier import Response
+from acutance.ops.frequency.kernels import transfer
 
 Distance: TypeAlias = Annotated[float, Field(ge=1e-9, le=1e9)]
 """A distance in the spectrum, in the step's `units`."""

@@ -6,15 +6,15 @@ import cv2
 import numpy as np
 from pydantic import model_validator
 
+from acutance.engine import parallel
+from acutance.engine.stage import split_channels
+from acutance.framework.context import Context
+from acutance.framework.op import Cost
+from acutance.framework.params import param
 from acutance.image import Array, Shape
-from acutance.kernels import parallel
-from acutance.kernels.filters import split_channels
-from acutance.kernels.fourier import row_bands
-from acutance.kernels.responses import gaussian, squared_distance
-from acutance.ops.base import Cost
-from acutance.ops.context import Context
+from acutance.numerics.spectra.fourier import row_bands
 from acutance.ops.frequency.base import Distance, FrequencyOp
-from acutance.ops.params import param
+from acutance.ops.frequency.kernels.responses import gaussian, squared_distance
 
 FEWEST_LEVELS = 255
 

@@ -5,15 +5,15 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import ConfigDict, Field, TypeAdapter, WrapValidator, model_validator
 
-from acutance.analysis.peaks import find_peaks_in_any, remove_waves
+from acutance.analysis.patterns.peaks import find_peaks_in_any, remove_waves
+from acutance.engine.stage import split_channels
 from acutance.errors import ParameterError, quoted
+from acutance.framework.context import Context
+from acutance.framework.model import Model
+from acutance.framework.op import Cost
+from acutance.framework.params import REQUIRED, Auto, Size, param, rows_and_columns
 from acutance.image import Array, Shape
-from acutance.kernels.filters import split_channels
-from acutance.kernels.fourier import each_plane
-from acutance.kernels.local_fit import BAND_ROWS, weighted_pattern
-from acutance.kernels.responses import SLACK, butterworth, gaussian, squared_distance, within
-from acutance.ops.base import Cost
-from acutance.ops.context import Context
+from acutance.numerics.spectra.fourier import each_plane
 from acutance.ops.frequency.base import (
     DEFAULT_ORDER,
     FINEST,
@@ -23,8 +23,8 @@ from acutance.ops.frequency.base import (
     Order,
     warn_of_unused_order,
 )
-from acutance.ops.model import Model
-from acutance.ops.params import REQUIRED, Auto, Size, param, rows_and_columns
+from acutance.ops.frequency.kernels.local_fit import BAND_ROWS, weighted_pattern
+from acutance.ops.frequency.kernels.responses import SLACK, butterworth, gaussian, squared_distance, within
 
 MOST_NOTCHES = 128
 

@@ -7,11 +7,11 @@ import numpy as np
 from pydantic import model_validator
 
 from acutance.errors import ParameterError
+from acutance.framework.context import Context
+from acutance.framework.params import REQUIRED, param
 from acutance.image import Array
-from acutance.kernels.responses import SLACK, butterworth, exponential, gaussian, squared_distance, within
-from acutance.ops.context import Context
 from acutance.ops.frequency.base import DEFAULT_ORDER, Distance, FrequencyOp, Order, warn_of_unused_order
-from acutance.ops.params import REQUIRED, param
+from acutance.ops.frequency.kernels.responses import SLACK, butterworth, exponential, gaussian, squared_distance, within
 
 DEFAULT_CUTOFF_GAINS = {"butterworth": 0.5, "exponential": 1 / e}
 

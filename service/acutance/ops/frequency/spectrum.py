@@ -4,11 +4,11 @@ from typing import Literal
 
 import numpy as np
 
+from acutance.engine.luma import luma
+from acutance.framework.context import Context
+from acutance.framework.op import Cost, HasBorder, ImageOp
 from acutance.image import Image, Shape
-from acutance.kernels import fourier
-from acutance.kernels.luma import luma
-from acutance.ops.base import Cost, HasBorder, ImageOp
-from acutance.ops.context import Context
+from acutance.numerics.spectra import fourier
 
 
 class Spectrum(HasBorder, ImageOp):

@@ -5,14 +5,14 @@ from typing import Annotated, Literal, TypeAlias
 import cv2
 from pydantic import Field
 
+from acutance.engine.borders import Margins, pad
 from acutance.errors import ParameterError
+from acutance.framework.context import Context
+from acutance.framework.moves import rearranged
+from acutance.framework.op import Cost, HasBorder, Op
+from acutance.framework.params import REQUIRED, param
+from acutance.framework.source import Source
 from acutance.image import Shape
-from acutance.kernels.borders import Margins, pad
-from acutance.ops.base import Cost, HasBorder, Op
-from acutance.ops.context import Context
-from acutance.ops.geometry.moves import rearranged
-from acutance.ops.params import REQUIRED, param
-from acutance.ops.source import Source
 
 MAX_LENGTH = 2**31 - 1
 Length: TypeAlias = Annotated[int, Field(ge=1, le=MAX_LENGTH)]

@@ -8,16 +8,16 @@ import numpy as np
 from pydantic import model_validator
 
 from acutance.errors import ParameterError
+from acutance.framework.context import Context
+from acutance.framework.moves import placed, rearranged, resampled
+from acutance.framework.op import Cost
+from acutance.framework.params import REQUIRED, Level, param
+from acutance.framework.source import Source
 from acutance.image import Array, Shape
-from acutance.kernels.interpolation import Interpolation
-from acutance.kernels.resampling import resizing, resizing_taps, shifting
-from acutance.kernels.rotation import turned_size, turning
-from acutance.ops.base import Cost
-from acutance.ops.context import Context
+from acutance.numerics.interpolation import Interpolation
+from acutance.numerics.resampling import resizing, resizing_taps, shifting
 from acutance.ops.geometry.frame import MAX_LENGTH, GeometryOp, Length
-from acutance.ops.geometry.moves import placed, rearranged, resampled
-from acutance.ops.params import REQUIRED, Level, param
-from acutance.ops.source import Source
+from acutance.ops.geometry.kernels.rotation import turned_size, turning
 
 _QUARTER_TURNS = {1: cv2.ROTATE_90_COUNTERCLOCKWISE, 2: cv2.ROTATE_180, 3: cv2.ROTATE_90_CLOCKWISE}
 _LINE_BYTES = 300

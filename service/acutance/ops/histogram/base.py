@@ -5,15 +5,15 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
+from acutance.engine.byte_luma import ROUNDED_LUMA, through_rounded_luma
+from acutance.engine.stage import Filter, curve_filter, split_channels
+from acutance.engine.tables import every_level, table_filter
+from acutance.framework.context import Context
+from acutance.framework.op import CHANNELS_DESCRIPTION, Channels, HasChannels, LocalOp
+from acutance.framework.params import param
+from acutance.framework.source import Source
 from acutance.image import Array
-from acutance.kernels.byte_luma import ROUNDED_LUMA, through_rounded_luma
-from acutance.kernels.counting import Bins, look_up_binned
-from acutance.kernels.filters import Filter, curve_filter, split_channels
-from acutance.kernels.tables import every_level, table_filter
-from acutance.ops.base import CHANNELS_DESCRIPTION, Channels, HasChannels, LocalOp
-from acutance.ops.context import Context
-from acutance.ops.params import param
-from acutance.ops.source import Source
+from acutance.numerics.counting import Bins, look_up_binned
 
 
 class HistogramOp(HasChannels, LocalOp):

@@ -5,15 +5,15 @@ from typing import Annotated, Literal, TypeAlias
 
 from pydantic import Field
 
-from acutance.analysis.histogram import extremes, histogram, visible
+from acutance.analysis.levels.histogram import extremes, histogram, visible
+from acutance.engine.stage import Filter
+from acutance.framework.context import Context
+from acutance.framework.op import Cost
+from acutance.framework.params import expecting, param, rows_and_columns
+from acutance.framework.source import Source
 from acutance.image import Array, Depth, Shape
-from acutance.kernels.clahe import MAX_BINS, Span, clahe_filter
-from acutance.kernels.filters import Filter
-from acutance.ops.base import Cost
-from acutance.ops.context import Context
 from acutance.ops.histogram.base import HistogramOp, remapping
-from acutance.ops.params import expecting, param, rows_and_columns
-from acutance.ops.source import Source
+from acutance.ops.histogram.kernels.clahe import MAX_BINS, Span, clahe_filter
 
 MAX_TILES = 128
 _Count: TypeAlias = Annotated[int, Field(ge=1, le=MAX_TILES)]

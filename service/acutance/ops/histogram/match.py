@@ -4,15 +4,15 @@ from typing import Literal
 
 import numpy as np
 
-from acutance.analysis.histogram import histogram, visible
+from acutance.analysis.levels.histogram import histogram, visible
+from acutance.engine.stage import Filter
+from acutance.framework.context import Context
+from acutance.framework.op import Cost
+from acutance.framework.params import REQUIRED, param
+from acutance.framework.source import Source
 from acutance.image import Array, Shape
-from acutance.kernels.filters import Filter
-from acutance.ops.base import Cost
-from acutance.ops.context import Context
 from acutance.ops.histogram.base import HistogramOp, remapping
 from acutance.ops.histogram.targets import ImageTarget, Target
-from acutance.ops.params import REQUIRED, param
-from acutance.ops.source import Source
 
 _TIE = 1e-12
 

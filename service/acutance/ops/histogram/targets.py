@@ -4,15 +4,15 @@ from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import numpy as np
 
-from acutance.analysis.histogram import bins_between, histogram, visible
+from acutance.analysis.levels.histogram import bins_between, histogram, visible
+from acutance.engine.luma import luma
 from acutance.errors import ParameterError
+from acutance.framework.context import Context
+from acutance.framework.curve_points import rising_levels
+from acutance.framework.model import Model
+from acutance.framework.params import MAX_LEVEL, REQUIRED, Level, Magnitude, Name, param, tagged_union
+from acutance.framework.source import Source
 from acutance.image import Array
-from acutance.kernels.luma import luma
-from acutance.ops.context import Context
-from acutance.ops.model import Model
-from acutance.ops.params import MAX_LEVEL, REQUIRED, Level, Magnitude, Name, param, tagged_union
-from acutance.ops.source import Source
-from acutance.ops.tone.base import rising_levels
 
 Weighted: TypeAlias = tuple[Array, Array]
 """Rising levels, and the weight of each."""

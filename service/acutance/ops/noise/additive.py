@@ -7,16 +7,16 @@ from typing import Annotated, Literal, Self, TypeAlias
 import numpy as np
 from pydantic import Field, model_validator
 
-from acutance.analysis.histogram import visible
+from acutance.analysis.levels.histogram import visible
+from acutance.engine.stage import Filter
 from acutance.errors import ParameterError
+from acutance.framework.context import Context
+from acutance.framework.op import Cost
+from acutance.framework.params import MAX_LEVEL, REQUIRED, Amount, Level, Magnitude, param
+from acutance.framework.source import Source
 from acutance.image import Shape
-from acutance.kernels import noise
-from acutance.kernels.filters import Filter
-from acutance.ops.base import Cost
-from acutance.ops.context import Context
 from acutance.ops.noise.base import NoiseOp
-from acutance.ops.params import MAX_LEVEL, REQUIRED, Amount, Level, Magnitude, param
-from acutance.ops.source import Source
+from acutance.ops.noise.kernels import random_numbers
 
 Rate: TypeAlias = Annotated[float, Field(ge=1 / MAX_LEVEL, le=MAX_LEVEL)]
 
@@ -47,7 +47,7 @@ class GaussianNoise(NoiseOp):
         if self.snr_db is not None:
             sigma = min(math.sqrt(_visible_power(source) / 10 ** (self.snr_db / 10)), MAX_LEVEL)
             context.resolve(sigma=sigma, snr_db=None)
-        return self.adding(noise.fill_normal, sigma, context.level(self.mean), context)
+        return self.adding(random_numbers.fill_normal, sigma, context.level(self.mean), context)
 
     def cost(self, shape: Shape) -> Cost:
         return Cost(2)
@@ -71,7 +71,7 @@ class RayleighNoise(NoiseOp):
     b: Magnitude = param(REQUIRED, "The mean square above `a`, in levels squared.")
 
     def filter(self, source: Source, context: Context) -> Filter:
-        return self.adding(noise.fill_rayleigh, math.sqrt(self.b), context.level(self.a), context)
+        return self.adding(random_numbers.fill_rayleigh, math.sqrt(self.b), context.level(self.a), context)
 
     def cost(self, shape: Shape) -> Cost:
         return Cost(1.5)
@@ -90,7 +90,7 @@ class ErlangNoise(NoiseOp):
     shape: int = param(REQUIRED, "How many exponential noises are summed.", ge=1, le=1_000_000)
 
     def filter(self, source: Source, context: Context) -> Filter:
-        return self.adding(partial(noise.fill_gamma, self.shape), 1 / self.rate, 0, context)
+        return self.adding(partial(random_numbers.fill_gamma, self.shape), 1 / self.rate, 0, context)
 
     def cost(self, shape: Shape) -> Cost:
         return Cost(8)
@@ -108,7 +108,7 @@ class ExponentialNoise(NoiseOp):
     rate: Rate = param(REQUIRED, "The rate, per level.")
 
     def filter(self, source: Source, context: Context) -> Filter:
-        return self.adding(noise.fill_exponential, 1 / self.rate, 0, context)
+        return self.adding(random_numbers.fill_exponential, 1 / self.rate, 0, context)
 
     def cost(self, shape: Shape) -> Cost:
         return Cost(1)
@@ -130,7 +130,7 @@ class UniformNoise(NoiseOp):
         low, high = context.level(self.low), context.level(self.high)
         if high < low:
             raise ParameterError("high", f"high ({high:g}) is below low ({low:g}). Swap them.")
-        return self.adding(noise.fill_uniform, high - low, low, context)
+        return self.adding(random_numbers.fill_uniform, high - low, low, context)
 
     def cost(self, shape: Shape) -> Cost:
         return Cost(0.6)

@@ -8,13 +8,13 @@ from typing import Annotated, Literal, TypeAlias
 import numpy as np
 from pydantic import Field
 
+from acutance.engine.stage import Filter, curve_filter
+from acutance.framework.context import Context
+from acutance.framework.op import HasChannels, LocalOp
+from acutance.framework.params import expecting, param
+from acutance.framework.source import Source
 from acutance.image import Array
-from acutance.kernels.filters import Filter, curve_filter
-from acutance.kernels.noise import Stream, add_scaled, stream_key
-from acutance.ops.base import HasChannels, LocalOp
-from acutance.ops.context import Context
-from acutance.ops.params import expecting, param
-from acutance.ops.source import Source
+from acutance.ops.noise.kernels.random_numbers import Stream, add_scaled, stream_key
 
 Seed: TypeAlias = Annotated[
     Annotated[int, Field(ge=0, le=2**64 - 1)] | Literal["random"], expecting('a whole number of 0 or more, or "random"')

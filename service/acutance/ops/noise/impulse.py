@@ -7,15 +7,15 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import model_validator
 
+from acutance.engine.stage import FLOAT32, Filter
 from acutance.errors import ParameterError
+from acutance.framework.context import Context
+from acutance.framework.op import Cost
+from acutance.framework.params import param
+from acutance.framework.source import Source
 from acutance.image import Array, Shape
-from acutance.kernels.filters import FLOAT32, Filter
-from acutance.kernels.noise import Stream, scatter_impulses
-from acutance.ops.base import Cost
-from acutance.ops.context import Context
 from acutance.ops.noise.base import NoiseOp
-from acutance.ops.params import param
-from acutance.ops.source import Source
+from acutance.ops.noise.kernels.random_numbers import Stream, scatter_impulses
 
 
 class _Impulses(NoiseOp):

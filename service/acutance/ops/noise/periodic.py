@@ -5,16 +5,16 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import model_validator
 
+from acutance.engine.stage import Filter
 from acutance.errors import ParameterError
+from acutance.framework.context import Context
+from acutance.framework.model import Model
+from acutance.framework.op import Cost
+from acutance.framework.params import REQUIRED, Level, param
+from acutance.framework.source import Source
 from acutance.image import Array, Shape
-from acutance.kernels.filters import Filter
-from acutance.kernels.noise import add_scaled, sum_products
-from acutance.ops.base import Cost
-from acutance.ops.context import Context
-from acutance.ops.model import Model
 from acutance.ops.noise.base import NoiseOp
-from acutance.ops.params import REQUIRED, Level, param
-from acutance.ops.source import Source
+from acutance.ops.noise.kernels.random_numbers import add_scaled, sum_products
 
 
 class Wave(Model):

@@ -2,14 +2,14 @@
 
 from typing import Literal
 
+from acutance.engine.stage import Filter
+from acutance.framework.context import Context
+from acutance.framework.op import Cost
+from acutance.framework.params import param
+from acutance.framework.source import Source
 from acutance.image import Array, Shape
-from acutance.kernels.filters import Filter
-from acutance.kernels.noise import Stream, add_scaled, count_photons, fill_normal
-from acutance.ops.base import Cost
-from acutance.ops.context import Context
 from acutance.ops.noise.base import NoiseOp
-from acutance.ops.params import param
-from acutance.ops.source import Source
+from acutance.ops.noise.kernels.random_numbers import Stream, add_scaled, count_photons, fill_normal
 
 
 class SpeckleNoise(NoiseOp):

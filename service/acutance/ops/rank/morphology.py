@@ -5,16 +5,16 @@ from typing import Literal
 
 import numpy as np
 
+from acutance.engine.borders import Border, Margins
+from acutance.engine.luma import luma, luma_filter, with_new_luma
+from acutance.engine.stage import FLOAT32, Filter
+from acutance.framework.context import Context
+from acutance.framework.footprint_window import WindowOp
+from acutance.framework.op import Cost
+from acutance.framework.params import REQUIRED, param
+from acutance.framework.source import Source
 from acutance.image import Array, Shape
-from acutance.kernels.borders import Border, Margins
-from acutance.kernels.filters import FLOAT32, Filter
-from acutance.kernels.luma import luma, luma_filter, with_new_luma
-from acutance.kernels.rank.routes import rank_filter, selection_nanoseconds
-from acutance.ops.base import Cost
-from acutance.ops.context import Context
-from acutance.ops.params import REQUIRED, param
-from acutance.ops.source import Source
-from acutance.ops.window import WindowOp
+from acutance.ops.rank.kernels.routes import rank_filter, selection_nanoseconds
 
 
 class Morphology(WindowOp):

@@ -7,16 +7,16 @@ import cv2
 import numpy as np
 from pydantic import model_validator
 
+from acutance.engine.rounding import Rounding
+from acutance.engine.stage import FLOAT32, Filter
 from acutance.errors import ParameterError
+from acutance.framework.context import Context
+from acutance.framework.footprint_window import WindowOp
+from acutance.framework.op import Cost
+from acutance.framework.params import MAX_SIDE, param
+from acutance.framework.source import Source
 from acutance.image import Array, Depth, Shape
-from acutance.kernels.filters import FLOAT32, Filter
-from acutance.kernels.rank.routes import middle_ranks, rank_filter, selection, selection_nanoseconds
-from acutance.kernels.rounding import Rounding
-from acutance.ops.base import Cost
-from acutance.ops.context import Context
-from acutance.ops.params import MAX_SIDE, param
-from acutance.ops.source import Source
-from acutance.ops.window import WindowOp
+from acutance.ops.rank.kernels.routes import middle_ranks, rank_filter, selection, selection_nanoseconds
 
 
 class RankOp(WindowOp):

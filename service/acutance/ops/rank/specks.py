@@ -4,15 +4,15 @@ from typing import Literal
 
 from pydantic import field_validator
 
+from acutance.engine.borders import Margins
+from acutance.engine.stage import Filter
+from acutance.framework.context import Context
+from acutance.framework.op import Cost, HasBorder, HasChannels, LocalOp
+from acutance.framework.params import MAX_SIDE, param
+from acutance.framework.source import Source
 from acutance.image import Shape
-from acutance.kernels.borders import Margins
-from acutance.kernels.filters import Filter
-from acutance.kernels.rank.adaptive import adaptive_selection
-from acutance.kernels.rank.isolated import replace_isolated
-from acutance.ops.base import Cost, HasBorder, HasChannels, LocalOp
-from acutance.ops.context import Context
-from acutance.ops.params import MAX_SIDE, param
-from acutance.ops.source import Source
+from acutance.ops.rank.kernels.adaptive import adaptive_selection
+from acutance.ops.rank.kernels.isolated import replace_isolated
 
 
 class AdaptiveMedian(HasBorder, HasChannels, LocalOp):

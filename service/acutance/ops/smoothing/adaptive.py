@@ -6,16 +6,14 @@ from typing import Annotated, Literal, TypeAlias
 import numpy as np
 from pydantic import Field
 
+from acutance.engine.stage import Filter
 from acutance.errors import ParameterError
-from acutance.image import Shape
-from acutance.kernels.bilateral import bilateral_filter
-from acutance.kernels.filters import Filter
-from acutance.kernels.local_variance import kuwahara_filter, mean_variance, wiener_filter
-from acutance.ops.base import Cost, HasBorder, HasChannels, LocalOp
-from acutance.ops.box_window import SIZE_DESCRIPTION, BoxOp
-from acutance.ops.context import Context
-from acutance.ops.gaussian_window import MIN_SIGMA
-from acutance.ops.params import (
+from acutance.framework.box_window import SIZE_DESCRIPTION, BoxOp
+from acutance.framework.context import Context
+from acutance.framework.footprint_window import shaped_mask
+from acutance.framework.gaussian_window import MIN_SIGMA
+from acutance.framework.op import Cost, HasBorder, HasChannels, LocalOp
+from acutance.framework.params import (
     MAX_SIDE,
     Amount,
     Auto,
@@ -26,8 +24,11 @@ from acutance.ops.params import (
     param,
     rows_and_columns,
 )
-from acutance.ops.source import Source
-from acutance.ops.window import shaped_mask
+from acutance.framework.source import Source
+from acutance.image import Shape
+from acutance.ops.smoothing.kernels.adaptive_wiener import mean_variance, wiener_filter
+from acutance.ops.smoothing.kernels.bilateral import bilateral_filter
+from acutance.ops.smoothing.kernels.kuwahara import kuwahara_filter
 
 _Deviation: TypeAlias = PositiveMeasure | PositiveShare
 NoiseSigma: TypeAlias = Annotated[

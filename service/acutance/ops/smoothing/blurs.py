@@ -2,15 +2,15 @@
 
 from typing import Literal
 
+from acutance.engine.stage import Filter
+from acutance.framework.context import Context
+from acutance.framework.footprint_window import WindowOp
+from acutance.framework.gaussian_window import GaussianOp
+from acutance.framework.op import Cost
+from acutance.framework.source import Source
 from acutance.image import Shape
-from acutance.kernels.filters import Filter
-from acutance.kernels.means import mean_filter
-from acutance.kernels.separable import Separable
-from acutance.ops.base import Cost
-from acutance.ops.context import Context
-from acutance.ops.gaussian_window import GaussianOp
-from acutance.ops.source import Source
-from acutance.ops.window import WindowOp
+from acutance.numerics.windows.means import mean_filter
+from acutance.numerics.windows.separable import Separable
 
 
 def summing_nanoseconds(step: WindowOp) -> float:

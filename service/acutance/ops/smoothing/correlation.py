@@ -7,15 +7,15 @@ from typing import Annotated, ClassVar, Literal, Self, TypeAlias
 import numpy as np
 from pydantic import model_validator
 
+from acutance.engine.borders import Margins, pad
+from acutance.engine.stage import Filter
 from acutance.errors import ParameterError
+from acutance.framework.context import Context
+from acutance.framework.op import Cost, HasBorder, HasChannels, LocalOp
+from acutance.framework.params import REQUIRED, Matrix, expecting, param
+from acutance.framework.source import Source
 from acutance.image import Array, Shape
-from acutance.kernels.borders import Margins, pad
-from acutance.kernels.correlation_routes import Correlation
-from acutance.kernels.filters import Filter
-from acutance.ops.base import Cost, HasBorder, HasChannels, LocalOp
-from acutance.ops.context import Context
-from acutance.ops.params import REQUIRED, Matrix, expecting, param
-from acutance.ops.source import Source
+from acutance.numerics.windows.correlation import Correlation
 
 _NAMED = {
     "binomial": np.array([[1, 2, 1], [2, 4, 2], [1, 2, 1]]) / 16,

@@ -2,15 +2,15 @@
 
 from typing import Literal
 
+from acutance.engine.stage import Filter
+from acutance.framework.context import Context
+from acutance.framework.footprint_window import WindowOp
+from acutance.framework.op import Cost
+from acutance.framework.params import param
+from acutance.framework.source import Source
 from acutance.image import Shape
-from acutance.kernels.filters import Filter
-from acutance.kernels.nonlinear_means import contraharmonic_filter, geometric_filter, harmonic_filter
-from acutance.ops.base import Cost
-from acutance.ops.context import Context
-from acutance.ops.params import param
 from acutance.ops.smoothing.blurs import summing_nanoseconds
-from acutance.ops.source import Source
-from acutance.ops.window import WindowOp
+from acutance.ops.smoothing.kernels.nonlinear_means import contraharmonic_filter, geometric_filter, harmonic_filter
 
 
 class GeometricMean(WindowOp):

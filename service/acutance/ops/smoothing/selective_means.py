@@ -5,18 +5,18 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import model_validator
 
+from acutance.engine.stage import Filter
 from acutance.errors import ParameterError
+from acutance.framework.context import Context
+from acutance.framework.footprint_window import WindowOp
+from acutance.framework.op import Cost, HasBorder, HasChannels, LocalOp
+from acutance.framework.params import MAX_SIDE, Amount, param
+from acutance.framework.source import Source
 from acutance.image import Shape
-from acutance.kernels.detail import recombined
-from acutance.kernels.filters import Filter
-from acutance.kernels.means import mean_filter
-from acutance.kernels.selective_means import half_mean_filter, nearest_mean_filter
-from acutance.ops.base import Cost, HasBorder, HasChannels, LocalOp
-from acutance.ops.context import Context
-from acutance.ops.params import MAX_SIDE, Amount, param
+from acutance.numerics.windows.means import mean_filter
+from acutance.numerics.windows.recombination import recombined
 from acutance.ops.smoothing.blurs import summing_nanoseconds
-from acutance.ops.source import Source
-from acutance.ops.window import WindowOp
+from acutance.ops.smoothing.kernels.selective_means import half_mean_filter, nearest_mean_filter
 
 
 class ThresholdMean(WindowOp):

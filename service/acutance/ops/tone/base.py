@@ -1,33 +1,7 @@
 """What the tone operations share."""
 
-from typing import Annotated, Any, TypeAlias
-
-import numpy as np
-from pydantic import Field
-
-from acutance.errors import ParameterError
-from acutance.image import Array
-from acutance.ops.base import HasChannels, PointOp
-from acutance.ops.context import Context
-from acutance.ops.params import Level
-
-Points: TypeAlias = Annotated[
-    list[Annotated[list[Level], Field(min_length=2, max_length=2)]],
-    Field(min_length=2, max_length=1 << 16, fail_fast=True),
-]
+from acutance.framework.op import HasChannels, PointOp
 
 
 class ToneOp(HasChannels, PointOp):
     family = "tone"
-
-
-def rising_levels(points: list[Any], field: str, context: Context) -> Array:
-    """The first level of each point, which must rise from one to the next."""
-    levels = np.array([context.level(point[0]) for point in points], np.float64)
-    if len(faults := np.flatnonzero(np.diff(levels) <= 0)):
-        index = int(faults[0]) + 1
-        raise ParameterError(
-            f"{field}/{index}",
-            f"Level {levels[index]:g} follows level {levels[index - 1]:g}. List the points by rising level, once each.",
-        )
-    return levels

@@ -6,13 +6,14 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import model_validator
 
+from acutance.engine.stage import Curve
 from acutance.errors import ParameterError
+from acutance.framework.context import Context
+from acutance.framework.curve_points import Points, rising_levels
+from acutance.framework.params import MAX_LEVEL, REQUIRED, Level, Number, param
+from acutance.framework.source import Source
 from acutance.image import Array, darkest_level
-from acutance.kernels.filters import Curve
-from acutance.ops.context import Context
-from acutance.ops.params import MAX_LEVEL, REQUIRED, Level, Number, param
-from acutance.ops.source import Source
-from acutance.ops.tone.base import Points, ToneOp, rising_levels
+from acutance.ops.tone.base import ToneOp
 
 
 class Linear(ToneOp):

@@ -6,15 +6,15 @@ from typing import Literal
 import cv2
 import numpy as np
 
+from acutance.engine.byte_luma import ROUNDED_LUMA, is_full_byte
+from acutance.engine.luma import luma_filter
+from acutance.engine.stage import Filter, streaming
 from acutance.errors import ParameterError
+from acutance.framework.context import Context
+from acutance.framework.op import Cost, Op
+from acutance.framework.params import REQUIRED, param
+from acutance.framework.source import Source
 from acutance.image import Array, Shape
-from acutance.kernels.byte_luma import ROUNDED_LUMA, is_full_byte
-from acutance.kernels.filters import Filter, streaming
-from acutance.kernels.luma import luma_filter
-from acutance.ops.base import Cost, Op
-from acutance.ops.context import Context
-from acutance.ops.params import REQUIRED, param
-from acutance.ops.source import Source
 
 
 class _ToGrey(Op):

@@ -4,14 +4,14 @@ from typing import Literal
 
 import numpy as np
 
-from acutance.analysis.histogram import extremes, otsu_level, quantiles, visible
+from acutance.analysis.levels.histogram import extremes, otsu_level, quantiles, visible
+from acutance.engine.stage import Curve
 from acutance.errors import ParameterError
+from acutance.framework.context import Context
+from acutance.framework.op import Cost
+from acutance.framework.params import MAX_LEVEL, AutoLevel, Level, param
+from acutance.framework.source import Source
 from acutance.image import Array, Shape
-from acutance.kernels.filters import Curve
-from acutance.ops.base import Cost
-from acutance.ops.context import Context
-from acutance.ops.params import MAX_LEVEL, AutoLevel, Level, param
-from acutance.ops.source import Source
 from acutance.ops.tone.base import ToneOp
 
 _SATURATE = 0.01

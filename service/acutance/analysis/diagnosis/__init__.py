@@ -1,0 +1,1 @@
+"""Gathers the estimators into findings, each with the step that answers it."""

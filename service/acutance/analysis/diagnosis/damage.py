@@ -1,0 +1,220 @@
+"""Looks for each kind of damage, in the order in which it must be repaired.
+
+One fault hides or mimics the next: specks pass for noise, and a dead row for stripes. So whatever is found is first
+mended on a small part of the image, and the search goes on in that part.
+"""
+
+import math
+from dataclasses import dataclass, field
+from itertools import product
+from typing import get_args
+
+import cv2
+import numpy as np
+
+from acutance.analysis.blur.kinds import Blur, estimate_blur
+from acutance.analysis.noise.impulses import Impulses, find_impulses, without_impulses
+from acutance.analysis.noise.white import NoiseReading, estimate_noise, read_noise
+from acutance.analysis.patterns.lines import SAMPLES_PER_LINE, Direction, as_rows, dead_lines, stripe_strength
+from acutance.analysis.patterns.peaks import Peak, find_peaks, remove_waves
+from acutance.analysis.patterns.stripes import is_page
+from acutance.engine.luma import luma
+from acutance.engine.stage import merge_channels, split_channels
+from acutance.image import Array, Image
+from acutance.numerics.inpainting import inpaint
+from acutance.numerics.line_fill import rebuilt_rows
+
+DIRECTIONS: tuple[Direction, ...] = get_args(Direction)
+
+_PART_SAMPLES = 450_000
+_MOSAIC_RUN = 64
+_ON_AXIS = 0.004
+_SMALLEST_SIDE = 16
+"""In a smaller image, detail and damage cannot be told apart."""
+
+# The least damage that is worth a repair, as shares of the range of levels or of the samples.
+_LEAST_NOISE = 0.016
+_LEAST_STRIPES = 0.006
+_LEAST_IMPULSES = 3e-4
+_LEAST_IMPULSE_COUNT = 5
+_HALFTONE = 0.25
+"""With this share of neighbours jumping from black to white, lone dots are tones and not specks."""
+_MOST_NOISE = 0.4
+"""Beyond this, the grain is the picture, as in a halftone."""
+_MOST_COLOURING = ([0.04, 0.07], [1.1, 1.5])
+"""By the noise's share of the range. Fine texture can pass for slight noise, so slight noise must be plainly white."""
+
+
+@dataclass
+class Damage:
+    """What is worth repairing. Only `noise_sigma` and `blur` are also given where they are not."""
+
+    part: Array
+    """The image, or its middle with the damage other than noise and stripes mended."""
+    impulse_density: float = 0.0
+    dead_lines: dict[Direction, list[int]] = field(default_factory=dict)
+    peaks: list[Peak] = field(default_factory=list)
+    stripes: dict[Direction, float] = field(default_factory=dict)
+    noise_sigma: float = 0.0
+    is_noisy: bool = False
+    blur: Blur = field(default_factory=lambda: Blur("none", {}, 0, 0))
+
+
+def find_damage(image: Image) -> Damage:
+    damage = Damage(image.pixels)
+    if min(image.pixels.shape[:2]) < _SMALLEST_SIDE:
+        damage.noise_sigma = estimate_noise(image.pixels)
+        return damage
+    rebuilt = _find_impulses(damage, image.pixels, image.white)
+    damage.dead_lines = _dead_lines_in(image.pixels, despeckle=rebuilt is not None)
+    if damage.dead_lines:
+        damage.part = _middle_of(image.pixels)
+        _mend_lines(damage.part, damage.dead_lines, _middle(image.pixels))
+        if rebuilt is not None:
+            # A dead line makes the specks beside it look like true black or white, so they are judged again.
+            rebuilt = _find_impulses(damage, damage.part, image.white)
+            _mend_lines(damage.part, damage.dead_lines, _middle(image.pixels))
+    grey = luma(damage.part)[..., 0]
+    scale = _level_range(grey, image)
+
+    damage.peaks = find_peaks(grey, quick=True)
+    if damage.peaks:
+        frequencies = np.array(damage.peaks)[:, :2]
+        planes = split_channels(_middle_of(damage.part))
+        damage.part = merge_channels([remove_waves(plane, frequencies) for plane in planes])
+        grey = luma(damage.part)[..., 0]
+
+    strengths = {direction: stripe_strength(grey, direction) for direction in DIRECTIONS}
+    damage.stripes = {direction: found for direction, found in strengths.items() if found > _LEAST_STRIPES * scale}
+
+    damage.peaks = [peak for peak in damage.peaks if not _is_among_stripes(peak, damage.stripes)]
+
+    # Dead lines spoil few blocks, and the whole image is a better witness than its middle.
+    noise = read_noise(damage.part if damage.impulse_density or damage.peaks else image.pixels)
+    if rebuilt is not None:
+        noise = _before_rebuilding(noise, rebuilt)
+    damage.noise_sigma = noise.sigma
+    if _LEAST_NOISE * scale < noise.sigma < _MOST_NOISE * scale:
+        damage.is_noisy = bool(noise.colouring <= np.interp(noise.sigma / scale, *_MOST_COLOURING))
+    damage.blur = estimate_blur(grey)
+    return damage
+
+
+def _is_among_stripes(peak: Peak, stripes: dict[Direction, float]) -> bool:
+    """Random stripes put chance peaks on an axis of the spectrum, and removing the stripes removes those too."""
+    along = {"horizontal": peak.u, "vertical": peak.v}
+    return any(abs(along[way]) < _ON_AXIS and peak.amplitude < strength for way, strength in stripes.items())
+
+
+def _dead_lines_in(pixels: Array, despeckle: bool) -> dict[Direction, list[int]]:
+    found: dict[Direction, set[int]] = {direction: set() for direction in DIRECTIONS}
+    for direction, plane in product(DIRECTIONS, np.moveaxis(pixels, 2, 0)):
+        rows = as_rows(plane, direction)
+        lines = dead_lines(_despeckled(rows) if despeckle else rows, "horizontal", cautious=True)
+        found[direction].update(_unlike_the_paper(rows, lines) if lines and is_page(rows) else lines)
+    return {direction: sorted(lines) for direction, lines in found.items() if lines}
+
+
+def _unlike_the_paper(rows: Array, lines: list[int]) -> list[int]:
+    """Leaves out the blank gaps between the lines and columns of a page's print."""
+    sample = rows[:: len(rows) // 128 + 1, :: rows.shape[1] // 128 + 1].astype(float)
+    near = 0.04 * np.ptp(sample)
+    return [line for line in lines if np.mean(np.abs(sample - np.median(rows[line])) <= near) < 0.6]
+
+
+def _despeckled(rows: Array) -> Array:
+    """Some columns, each sample the median of three medians of three along its row: a dead row stays dead."""
+    sample = np.ascontiguousarray(rows[:, :: max(rows.shape[1] // SAMPLES_PER_LINE, 1)])
+    for lag in (1, 3):
+        left, middle, right = sample[:, : -2 * lag], sample[:, lag:-lag], sample[:, 2 * lag :]
+        sample = np.maximum(np.minimum(left, middle), np.minimum(np.maximum(left, middle), right))
+    return sample
+
+
+def _mend_lines(part: Array, lines: dict[Direction, list[int]], window: tuple[slice, slice]) -> None:
+    """Rebuild those of an image's lines that cross `part`, which is its `window`."""
+    for direction, numbers in lines.items():
+        span = window[DIRECTIONS.index(direction)]
+        dead = np.isin(np.arange(span.start, span.stop), numbers)
+        if dead.any() and not dead.all():
+            for plane in np.moveaxis(part, 2, 0):
+                rows = as_rows(plane, direction)
+                rows[dead] = rebuilt_rows(rows, dead)
+
+
+def _find_impulses(damage: Damage, pixels: Array, white: float) -> Array | None:
+    """If there are any, the mask of the samples of `damage.part` that were rebuilt."""
+    sample = _mosaic(pixels)
+    impulses = find_impulses(sample, white)
+    density = impulses.pepper + impulses.salt
+    least = max(_LEAST_IMPULSES * sample.size, _LEAST_IMPULSE_COUNT)
+    if density * sample.size < least:
+        return None
+    mended, rebuilt = without_impulses(sample, impulses)
+    if _count_standing_out(sample, mended, impulses) < max(least, 0.03 * density * sample.size):
+        return None
+    damage.impulse_density = density
+    if sample is not pixels:
+        mended, rebuilt = without_impulses(_middle_of(pixels), impulses)
+    damage.part = mended
+    return rebuilt
+
+
+def _count_standing_out(given: Array, mended: Array, impulses: Impulses) -> int:
+    """How many changed samples were far from calm surroundings, as print and the clipped tails of noise are not."""
+    span = impulses.bright - impulses.dark
+    before, after = (((pixels.astype(float) - impulses.dark) / span).astype(np.float32) for pixels in (given, mended))
+    if np.mean(np.abs(np.diff(after, axis=1)) >= 1) > _HALFTONE:
+        return 0
+    mean, square = (cv2.blur(values, (5, 5)).reshape(given.shape) for values in (after, after * after))
+    spread = np.sqrt(np.maximum(square - mean * mean, 0))
+    reach = np.maximum(5 * spread, max(4 * estimate_noise(after), 0.15))
+    return int(np.count_nonzero((before != after) & (np.abs(before - mean) > reach)))
+
+
+def _before_rebuilding(noise: NoiseReading, rebuilt: Array) -> NoiseReading:
+    """Rebuilt samples are smoother than those round them. Known noise with the same holes shows by how much."""
+    holes = np.ascontiguousarray(rebuilt[:128, :128])
+    probe = np.random.default_rng(0).standard_normal(holes.shape, np.float32)
+    before = read_noise(probe)
+    inpaint(probe, holes)
+    after = read_noise(probe)
+    if after.sigma < 0.1:
+        return noise
+    return NoiseReading(noise.sigma * before.sigma / after.sigma, noise.colouring * before.colouring / after.colouring)
+
+
+def _level_range(grey: Array, image: Image) -> float:
+    """White, unless the levels are plainly on another scale, as 12-bit data in a 16-bit file are."""
+    step = math.isqrt(grey.size // 50_000) | 1
+    low, high = np.quantile(grey[::step, ::step].astype(float), [0.001, 0.999])
+    plausible = image.depth == "uint8" or image.white / 8 < high - low < 2 * image.white
+    return image.white if plausible else float(high - low)
+
+
+def _part_sides(pixels: Array) -> tuple[int, int]:
+    rows, columns, channels = pixels.shape
+    area = _PART_SAMPLES // channels
+    part_rows = min(rows, max(math.isqrt(area), area // columns))
+    return part_rows, min(columns, area // part_rows)
+
+
+def _middle(pixels: Array) -> tuple[slice, slice]:
+    (rows, columns, _), (down, across) = pixels.shape, _part_sides(pixels)
+    return slice((rows - down) // 2, (rows + down) // 2), slice((columns - across) // 2, (columns + across) // 2)
+
+
+def _middle_of(pixels: Array) -> Array:
+    return pixels[_middle(pixels)].astype(np.float32)
+
+
+def _mosaic(pixels: Array) -> Array:
+    """Squares from all over a large image, side by side; a small image itself."""
+    sides = _part_sides(pixels)
+    if sides == pixels.shape[:2]:
+        return pixels
+    picks = []
+    for side, length in zip(sides, pixels.shape, strict=False):
+        starts = np.linspace(0, length - _MOSAIC_RUN, side // _MOSAIC_RUN).astype(int)
+        picks.append(np.arange(length) if side == length else np.add.outer(starts, np.arange(_MOSAIC_RUN)).ravel())
+    return pixels.take(picks[0], axis=0).take(picks[1], axis=1)

@@ -1,0 +1,125 @@
+"""Puts what was measured into plain words, each with the step that answers it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Annotated, Any, Literal, TypeAlias
+
+from acutance.analysis.blur.kinds import SURE, Blur
+from acutance.analysis.diagnosis.damage import Damage
+from acutance.analysis.patterns.lines import Direction
+from acutance.described import about
+
+Code: TypeAlias = Literal[
+    "dead_lines", "impulse_noise", "periodic_interference", "stripes", "gaussian_noise", "blur", "uneven_lighting",
+    "low_contrast",
+]  # fmt: skip
+
+_LOW_CONTRAST = 0.35
+_UNEVEN_LIGHTING = 0.3
+_SOFT_EDGE = 1.2
+_LINES_NAMED = 8
+_NOUNS: dict[Direction, str] = {"horizontal": "row", "vertical": "column"}
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One thing that is wrong with the image."""
+
+    code: Annotated[Code, about("The kind of fault.", "gaussian_noise")]
+    detail: Annotated[str, about("What was found, in plain words.", "The picture is grainy.")]
+    step: Annotated[
+        dict[str, Any] | None,
+        about(
+            "The pipeline step that answers it; null where another finding's step does, or where none would help.",
+            {"op": "denoise"},
+        ),
+    ]
+    repair: Annotated[
+        bool,
+        about("True for damage, which `auto_restore` mends. False for what it leaves to the caller's choice.", True),
+    ]
+
+
+def damage_findings(damage: Damage) -> Iterator[Finding]:
+    """In the order in which to repair them."""
+    line_repairs = [
+        Finding(
+            "dead_lines",
+            _describe_lines(_NOUNS[direction], lines),
+            {"op": "repair_lines", "direction": direction, "lines": lines},
+            repair=True,
+        )
+        for direction, lines in damage.dead_lines.items()
+    ]
+    yield from line_repairs
+    if damage.impulse_density:
+        detail = (
+            f"About {100 * damage.impulse_density:.2g}% of the samples are black or white specks (salt and pepper)."
+        )
+        yield Finding("impulse_noise", detail, {"op": "remove_impulses"}, repair=True)
+        for repair in line_repairs:
+            yield replace(
+                repair, detail="The dead lines were rebuilt from specks, and need it again now those are gone."
+            )
+    if damage.peaks:
+        u, v, amplitude = damage.peaks[0]
+        detail = (
+            f"A regular pattern lies over the picture (periodic interference). Its strongest wave repeats every "
+            f"{1 / abs(complex(u, v)):.3g} pixels, with an amplitude of {_levels(amplitude)}."
+        )
+        yield Finding("periodic_interference", detail, {"op": "notch"}, repair=True)
+    for direction, strength in damage.stripes.items():
+        detail = (
+            f"There are {direction} stripes: {_NOUNS[direction]}s are off in brightness by about {_levels(strength)}."
+        )
+        yield Finding("stripes", detail, {"op": "destripe", "direction": direction}, repair=True)
+    deblurs = _is_damage(damage.blur)
+    if damage.is_noisy:
+        detail = f"The picture is grainy: it has random noise with a sigma of about {_levels(damage.noise_sigma)}."
+        # Deconvolution allows for white noise, but would amplify what denoising leaves.
+        yield Finding("gaussian_noise", detail, None if deblurs else {"op": "denoise"}, repair=True)
+    if damage.blur.kind != "none":
+        sharpening = _sharpening(damage.blur) if deblurs or not damage.is_noisy else None
+        yield Finding("blur", _describe_blur(damage.blur), sharpening, repair=deblurs)
+
+
+def taste_findings(contrast: float, falloff: float) -> Iterator[Finding]:
+    if falloff > _UNEVEN_LIGHTING:
+        detail = f"The lighting is uneven: the dimmest part is {falloff:.0%} darker than the brightest."
+        step = {"op": "homomorphic", "cutoff": 3, "units": "cycles_per_image", "low_gain": 0, "high_gain": 1}
+        yield Finding("uneven_lighting", detail, step | {"channels": "luma"}, repair=False)
+    if 0 < contrast < _LOW_CONTRAST:
+        detail = f"The contrast is low: nearly all levels lie within {100 * contrast:.2g}% of the range."
+        yield Finding("low_contrast", detail, {"op": "stretch", "saturate": 0.005}, repair=False)
+
+
+def _is_damage(blur: Blur) -> bool:
+    """Plain softness may be the optics' limit or the photographer's wish. Motion and defocus leave a sure sign."""
+    return blur.kind in ("motion", "disk") and blur.confidence >= SURE and blur.edge_width >= _SOFT_EDGE
+
+
+def _sharpening(blur: Blur) -> dict[str, Any]:
+    if blur.kind == "irregular":
+        return {"op": "unsharp_mask", "sigma": blur.edge_width, "channels": "luma"}
+    return {"op": "deconvolve", "psf": {"kind": blur.kind, **blur.parameters}}
+
+
+def _describe_blur(blur: Blur) -> str:
+    wording = {
+        "motion": "The picture is smeared by motion: about {length:.0f} pixels, at an angle of {angle:.0f}°.",
+        "disk": "The picture is out of focus: each point is spread over a radius of about {radius:.1f} pixels.",
+        "gaussian": "The picture is soft, as if blurred by a Gaussian with a sigma of about {sigma:.1f} pixels.",
+        "irregular": "The picture has no sharp edges. If the camera shook, try blind_deconvolve.",
+    }
+    return wording[blur.kind].format(**blur.parameters)
+
+
+def _describe_lines(noun: str, lines: list[int]) -> str:
+    if len(lines) == 1:
+        return f"{noun.capitalize()} {lines[0]} is dead or saturated."
+    named = ", ".join(map(str, lines[:_LINES_NAMED])) + (" and more" if len(lines) > _LINES_NAMED else "")
+    return f"{len(lines)} {noun}s are dead or saturated: {named}."
+
+
+def _levels(value: float) -> str:
+    return f"{float(f'{value:.3g}'):g} levels"

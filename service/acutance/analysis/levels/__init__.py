@@ -1,0 +1,1 @@
+"""What the histogram says: quantiles, thresholds, contrast and lighting."""

@@ -1,0 +1,1 @@
+"""Faults with a pattern: interference, stripes and dead lines."""

@@ -1,0 +1,1 @@
+"""Turns Python loops into machine code: the @kernel decorator, its cache, explicit vectors and aligned buffers."""

@@ -1,0 +1,45 @@
+"""What a step knows of the request around it, and how it reports back."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from acutance.engine.borders import Border
+from acutance.engine.stage import Stopwatch
+from acutance.errors import Notice
+from acutance.image import Image
+
+
+@dataclass(eq=False)
+class Context:
+    white: float
+    border: Border
+    """The step's own border, else the pipeline's."""
+    position: int
+    """The step's index in the pipeline."""
+    image: Callable[[str], Image]
+    """Fetches an image that the op lists in `named_images`, in its own levels."""
+    other_pages: Callable[[], list[Image]]
+    """The upload's pages, apart from the one being processed. Only for an op whose `reads_pages` is true."""
+    max_window: int
+    page: int = 0
+    """Which page of a stack is being processed."""
+    resolved: dict[str, Any] = field(default_factory=dict)
+    estimates: dict[str, Any] = field(default_factory=dict)
+    notices: list[Notice] = field(default_factory=list)
+    stopwatch: Stopwatch = field(default_factory=Stopwatch)
+
+    def level(self, value: float | str) -> float:
+        """A level, or a share of white such as "10%", as a number."""
+        return float(value.rstrip("% ")) / 100 * self.white if isinstance(value, str) else value
+
+    def resolve(self, **parameters: Any) -> None:
+        """Report what "auto" and derived parameters came to, as JSON values that can be sent again."""
+        self.resolved.update(parameters)
+
+    def estimate(self, **by_products: Any) -> None:
+        """Report by-products, as JSON values."""
+        self.estimates.update(by_products)
+
+    def warn(self, code: str, detail: str) -> None:
+        self.notices.append(Notice(code, detail))

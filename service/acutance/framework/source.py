@@ -1,0 +1,60 @@
+"""An image on its way through a pipeline, whose pixels may not have been computed yet."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from acutance.engine.chain import Chain
+from acutance.engine.rounding import all_finite
+from acutance.engine.stage import Filter
+from acutance.errors import ParameterError
+from acutance.image import Array, Depth, Image, Metadata, Shape
+
+OVERFLOW = "The values have grown beyond what float32 holds. Use a smaller gain, rate or exponent."
+
+
+def check_finite(pixels: Array) -> Array:
+    if not all_finite(pixels):
+        raise ParameterError("", OVERFLOW)
+    return pixels
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """Like `Image`. Reading `pixels` computes the whole of it, so a local op does that only for an "auto" value."""
+
+    chain: Chain
+    depth: Depth
+    white: float
+    alpha: Array | None
+    opaque: float
+    metadata: Metadata
+
+    @classmethod
+    def of(cls, image: Image) -> "Source":
+        return cls(Chain(image.pixels), image.depth, image.white, image.alpha, image.opaque, image.metadata)
+
+    @property
+    def shape(self) -> Shape:
+        return self.chain.shape
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        return self.chain.dtype
+
+    @property
+    def pixels(self) -> Array:
+        return check_finite(self.chain.compute()) if self.chain.is_pending else self.chain.compute()
+
+    def image(self) -> Image:
+        return Image(self.pixels, self.depth, self.white, self.alpha, self.opaque, self.metadata)
+
+    def then(self, step: Filter) -> "Source":
+        return self.with_chain(self.chain.then(step))
+
+    def with_pixels(self, pixels: Array) -> "Source":
+        return self.with_chain(Chain(np.ascontiguousarray(pixels)))
+
+    def with_chain(self, chain: Chain) -> "Source":
+        return Source(chain, self.depth, self.white, self.alpha, self.opaque, self.metadata)

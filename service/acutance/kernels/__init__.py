@@ -1,1 +1,0 @@
-"""Compiled loops and the machinery that runs them: arrays in, arrays out."""

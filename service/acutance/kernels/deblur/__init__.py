@@ -1,1 +1,0 @@
-"""Solvers that undo a known blur."""

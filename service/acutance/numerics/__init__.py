@@ -1,0 +1,1 @@
+"""Algorithms that several families of ops, or ops and analysis, share: arrays in, arrays out."""

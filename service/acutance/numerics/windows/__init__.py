@@ -1,0 +1,1 @@
+"""Weighted sums, means and variances over a sliding window."""

@@ -1,0 +1,1 @@
+"""Operations that undo damage: noise, blur and faulty lines."""

@@ -1,0 +1,156 @@
+"""Richardson–Lucy iteration, on a picture that wraps round or whose outside is unknown."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TypeAlias
+
+import numpy as np
+
+from acutance.compiler.jit import FLOAT, INT, kernel, reads, writes
+from acutance.engine import parallel
+from acutance.engine.borders import pad
+from acutance.engine.chain import Chain
+from acutance.engine.stage import FLOAT32
+from acutance.image import Array
+from acutance.numerics.deconvolution.psf import MatrixPsf, Psf, central_weights
+from acutance.numerics.spectra import fourier
+from acutance.numerics.spectra.fourier import Grid
+from acutance.numerics.windows.correlation import MAX_DIRECT_TAPS, Correlation
+
+Convolution: TypeAlias = Callable[[Array], Array]
+Evidence: TypeAlias = list[tuple[tuple[slice, slice], Array]]
+
+_VANISHED = np.float32(1e-25)
+"""Anything fainter becomes zero, before it can fade into subnormal numbers, which are slow."""
+_PSF_GAINS = (0.1, 10)
+_LEAST_EVIDENCE = np.float32(0.3)
+"""Scenery that sheds less of its light than this into the frame is updated more slowly, or it would follow noise."""
+
+
+@kernel((reads(np.float32, 2), writes(np.float32, 2), INT, FLOAT))
+def _divide(seen: Array, blurred: Array, start: int, faintest: np.float32) -> None:
+    for y in range(len(seen)):
+        given, line = seen[y], blurred[y][start:]
+        for x in range(len(given)):
+            line[x] = given[x] / max(line[x], faintest) - np.float32(1)
+
+
+@kernel((writes(np.float32, 1), reads(np.float32, 1)))
+def _grow(scene: Array, correction: Array) -> None:
+    for index in range(len(scene)):
+        grown = scene[index] * (correction[index] + np.float32(1))
+        scene[index] = grown if grown > _VANISHED else np.float32(0)
+
+
+def _lines(pixels: Array) -> Array:
+    return pixels.reshape(len(pixels), -1)
+
+
+def _bands(rows: int) -> list[slice]:
+    return [slice(*span) for span in parallel.spans(rows, 256)]
+
+
+def _is_quicker_direct(weights: Array) -> bool:
+    is_separable = np.allclose(np.outer(weights.sum(1), weights.sum(0)), weights, rtol=1e-7, atol=0)
+    return is_separable or int(np.count_nonzero(weights)) <= MAX_DIRECT_TAPS[np.float32]
+
+
+def _direct(matrix: Array) -> Convolution:
+    step = replace(Correlation(matrix).filter(FLOAT32), border="wrap")
+    return lambda pixels: Chain(pixels).then(step).compute()
+
+
+def _through_spectra(psf: Psf, grid: Grid) -> tuple[Convolution, Convolution]:
+    """Convolution with the PSF, and with its mirror image."""
+    transfer = psf.transfer(grid)
+    mirrored = transfer.conj()
+    return (
+        lambda pixels: fourier.filtered(pixels, transfer, grid, "wrap"),
+        lambda pixels: fourier.filtered(pixels, mirrored, grid, "wrap"),
+    )
+
+
+class _Iteration:
+    """The estimate of a scene, on a grid that wraps round and has the picture in its middle."""
+
+    def __init__(self, pixels: Array, grid: Grid) -> None:
+        self._shape, self._grid = (pixels.shape[0], pixels.shape[1]), grid
+        self._margins = top, bottom, left, right = fourier.centred(self._shape, grid)
+        self._frame = np.s_[top : grid[0] - bottom, left : grid[1] - right]
+        self._black = min(pixels.min(), np.float32(0))
+        self._seen = pixels - self._black if self._black else np.ascontiguousarray(pixels)
+        self._faintest = np.float32(max(1e-7 * float(self._seen.max()), 1e-30))
+        self.scene = pad(self._seen, self._margins, "replicate")
+
+    def evidence(self, adjoint: Convolution) -> Evidence:
+        """The share of each pixel's light that lands inside the frame, along the rim where that is not all of it."""
+        if self._grid == self._shape:
+            return []
+        shares = adjoint(pad(np.ones((*self._shape, 1), np.float32), self._margins, "zero"))
+        top, left = (whole - side for whole, side in zip(self._grid, self._shape, strict=True))
+        bottom, right = max(top, self._grid[0] - top), max(left, self._grid[1] - left)
+        rim = np.s_[:top, :], np.s_[bottom:, :], np.s_[top:bottom, :left], np.s_[top:bottom, right:]
+        return [(part, np.maximum(shares[part], _LEAST_EVIDENCE)) for part in rim]
+
+    def excess(self, blur: Convolution) -> Array:
+        """The picture over the blurred scene, less 1; and 0 outside the frame."""
+        blurred = blur(self.scene)
+        rows, columns = self._frame
+        seen, inside, start = _lines(self._seen), _lines(blurred)[rows], columns.start * blurred.shape[2]
+        parallel.each(lambda band: _divide(seen[band], inside[band], start, self._faintest), _bands(len(seen)))
+        blurred[: rows.start] = blurred[rows.stop :] = blurred[:, : columns.start] = blurred[:, columns.stop :] = 0
+        return blurred
+
+    def update(self, correction: Array, evidence: Evidence) -> None:
+        for part, shares in evidence:
+            correction[part] /= shares
+        parallel.each(lambda band: _grow(self.scene[band].ravel(), correction[band].ravel()), _bands(len(correction)))
+
+    def light(self) -> float:
+        """The sum of the picture, which every update keeps."""
+        return float(self._seen.sum(dtype=np.float64))
+
+    def picture(self) -> Array:
+        return self.scene[self._frame] + self._black
+
+
+def richardson_lucy(pixels: Array, psf: Psf, iterations: int, wraps: bool) -> Array:
+    """Restore (rows, columns, channels) float32 pixels. The PSF has no negative weight."""
+    rows, columns = pixels.shape[:2]
+    if isinstance(psf, MatrixPsf) and _is_quicker_direct(psf.values):
+        odd = np.pad(psf.values, [(0, 1 - side % 2) for side in psf.values.shape])
+        grid = (rows, columns) if wraps else (rows + 2 * psf.reach[0], columns + 2 * psf.reach[1])
+        blur, adjoint = _direct(odd[::-1, ::-1]), _direct(odd)
+    else:
+        grid = fourier.padded_grid((rows, columns), psf.reach, "wrap" if wraps else "reflect")
+        blur, adjoint = _through_spectra(psf, grid)
+    iteration = _Iteration(pixels, grid)
+    evidence = iteration.evidence(adjoint)
+    for _ in range(iterations):
+        iteration.update(adjoint(iteration.excess(blur)), evidence)
+    return iteration.picture()
+
+
+def blind_richardson_lucy(pixels: Array, weights: Array, iterations: int, wraps: bool) -> tuple[Array, Array]:
+    """The restored pixels and their square PSF, each updated in turn with the other held (Fish et al., 1995)."""
+    grid = fourier.padded_grid(pixels.shape[:2], MatrixPsf(weights).reach, "wrap" if wraps else "reflect")
+    iteration = _Iteration(pixels, grid)
+    blur, adjoint = _through_spectra(MatrixPsf(weights), grid)
+    evidence, light = iteration.evidence(adjoint), iteration.light()
+    for _ in range(iterations):
+        iteration.update(adjoint(iteration.excess(blur)), evidence)
+        if light > 0:
+            change = _correlation(iteration.excess(blur), iteration.scene, len(weights)) / light
+            weights = weights * np.clip(1 + change, *_PSF_GAINS)
+            weights /= weights.sum()
+            blur, adjoint = _through_spectra(MatrixPsf(weights), grid)
+    return iteration.picture(), weights
+
+
+def _correlation(excess: Array, scene: Array, size: int) -> Array:
+    """Σ excess(p)·scene(p − offset) over all channels, for size×size offsets."""
+    spectrum = np.zeros(fourier.spectrum_shape(scene.shape[:2]), np.complex64)
+    for channel in range(scene.shape[2]):
+        mirrored = fourier.forward(scene[..., channel])
+        spectrum += fourier.multiply(fourier.forward(excess[..., channel]), np.conj(mirrored, out=mirrored))
+    return central_weights(spectrum, scene.shape[:2], size)

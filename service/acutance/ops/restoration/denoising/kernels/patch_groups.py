@@ -1,0 +1,218 @@
+"""The loops of NL-Ridge: find patches that look alike, and estimate each one's noise from the others.
+
+A patch is 8×8, so that each of its rows is one vector. Samples are in units of the noise's sigma.
+"""
+
+import numpy as np
+
+from acutance.compiler import simd
+from acutance.compiler.jit import FLOAT, kernel, reads, subroutine, writes
+from acutance.image import Array
+
+PATCH = 8
+AREA = PATCH * PATCH
+SEARCH = 40
+"""Candidates lie in a square of this side, five vectors across."""
+MIN_SIDE = SEARCH + PATCH - 1
+GROUP_MULTIPLE = 16
+"""A group's size is a multiple of this: the width of the matrix product's tile."""
+
+_INDEX_BITS = 11
+_INDEX_MASK = 2**_INDEX_BITS - 1
+_ZERO, _ONE = np.float32(0), np.float32(1)
+_MOST_OF_ITSELF = np.float32(1.5)
+"""No patch's noise estimate holds more than this multiple of the patch itself."""
+_ROUNDING_GUARD = np.float32(1e-5)
+"""This share of a Gram matrix's trace joins its diagonal, which keeps the inverse sound in float32."""
+
+
+@kernel((reads(np.float32, 2), reads(np.int64, 2), writes(np.int32, 1), writes(np.int32, 2)))
+def find_groups(guide: Array, corners: Array, keys: Array, groups: Array) -> None:
+    """For the patch at each (y, x), list the flat offsets of those nearest to it in value, itself among them.
+
+    `keys` is room for SEARCH² numbers. Neither side of `guide` may be under MIN_SIDE.
+    """
+    rows, columns = guide.shape
+    samples, distances = guide.ravel(), keys.view(np.float32)
+    for group in range(len(corners)):
+        y, x = corners[group, 0], corners[group, 1]
+        top, left = min(max(y - SEARCH // 2, 0), rows - MIN_SIDE), min(max(x - SEARCH // 2, 0), columns - MIN_SIDE)
+        for row in range(SEARCH):
+            a = b = c = d = e = simd.splat(_ZERO)
+            for down in range(PATCH):
+                own, other = np.uint64((y + down) * columns + x), (top + row + down) * columns + left
+                for across in range(PATCH):
+                    level = simd.splat(samples[own + np.uint64(across)])
+                    a = _add_square(a, simd.load(samples, other + across) - level)
+                    b = _add_square(b, simd.load(samples, other + across + 8) - level)
+                    c = _add_square(c, simd.load(samples, other + across + 16) - level)
+                    d = _add_square(d, simd.load(samples, other + across + 24) - level)
+                    e = _add_square(e, simd.load(samples, other + across + 32) - level)
+            simd.store(distances, row * SEARCH, a)
+            simd.store(distances, row * SEARCH + 8, b)
+            simd.store(distances, row * SEARCH + 16, c)
+            simd.store(distances, row * SEARCH + 24, d)
+            simd.store(distances, row * SEARCH + 32, e)
+        # A distance's bits keep its order. With its index in the lowest of them, no two keys tie.
+        for index in range(SEARCH * SEARCH):
+            keys[index] = (max(keys[index], _INDEX_MASK + 1) & ~_INDEX_MASK) | index
+        keys[(y - top) * SEARCH + x - left] &= _INDEX_MASK
+        limit, found = _limit_for(keys, groups.shape[1]), 0
+        for start in range(0, SEARCH * SEARCH, 8):
+            if simd.any_lane(simd.load(keys, start) < simd.splat(np.int32(limit))):
+                for index in range(start, start + 8):
+                    if keys[index] < limit:
+                        groups[group, found] = (top + index // SEARCH) * columns + left + index % SEARCH
+                        found += 1
+
+
+@subroutine
+def _add_square(total: simd.Vector, difference: simd.Vector) -> simd.Vector:
+    return simd.multiply_add(difference, difference, total)
+
+
+@subroutine
+def _limit_for(keys: Array, wanted: int) -> int:
+    """A number that exactly `wanted` of the distinct, non-negative keys lie under."""
+    low, high = 0, 2**31 - 1
+    while high - low > 1:
+        middle = (low + high) // 2
+        limit, counts = simd.splat(np.int32(middle)), simd.splat(np.int32(0))
+        for start in range(0, SEARCH * SEARCH, 8):
+            counts -= (simd.load(keys, start) - limit) >> simd.splat(np.int32(31))
+        count = simd.total(counts)
+        if count == wanted:
+            return middle
+        low, high = (middle, high) if count < wanted else (low, middle)
+    return low
+
+
+@subroutine
+def _multiply_add(left: Array, right: Array, rows: int, depth: int, columns: int, out: Array) -> None:
+    """out += left·right, for flat matrices of rows × depth and depth × columns, a tile of 4 × 16 at a time."""
+    for row in range(0, rows, 4):
+        for column in range(0, columns, 16):
+            a = row * columns + column
+            b, c, d = a + columns, a + 2 * columns, a + 3 * columns
+            a0, a1, b0, b1 = simd.load(out, a), simd.load(out, a + 8), simd.load(out, b), simd.load(out, b + 8)
+            c0, c1, d0, d1 = simd.load(out, c), simd.load(out, c + 8), simd.load(out, d), simd.load(out, d + 8)
+            for inner in range(depth):
+                near, far = simd.load(right, inner * columns + column), simd.load(right, inner * columns + column + 8)
+                factor = simd.splat(left[np.uint64(row * depth + inner)])
+                a0, a1 = simd.multiply_add(factor, near, a0), simd.multiply_add(factor, far, a1)
+                factor = simd.splat(left[np.uint64((row + 1) * depth + inner)])
+                b0, b1 = simd.multiply_add(factor, near, b0), simd.multiply_add(factor, far, b1)
+                factor = simd.splat(left[np.uint64((row + 2) * depth + inner)])
+                c0, c1 = simd.multiply_add(factor, near, c0), simd.multiply_add(factor, far, c1)
+                factor = simd.splat(left[np.uint64((row + 3) * depth + inner)])
+                d0, d1 = simd.multiply_add(factor, near, d0), simd.multiply_add(factor, far, d1)
+            simd.store(out, a, a0)
+            simd.store(out, a + 8, a1)
+            simd.store(out, b, b0)
+            simd.store(out, b + 8, b1)
+            simd.store(out, c, c0)
+            simd.store(out, c + 8, c1)
+            simd.store(out, d, d0)
+            simd.store(out, d + 8, d1)
+
+
+@subroutine
+def _clear(values: Array, count: int) -> None:
+    for index in range(0, count, 8):
+        simd.store(values, index, simd.splat(_ZERO))
+
+
+@subroutine
+def _invert(matrix: Array, size: int, pivots: Array, factors: Array) -> None:
+    """Invert a flat positive definite matrix in place: Gauss–Jordan, eight rows at a time."""
+    for first in range(0, size, 8):
+        for index in range(0, 8 * size, 8):
+            simd.store(pivots, index, simd.load(matrix, first * size + index))
+        for row in range(8):
+            scale = simd.splat(_ONE / pivots[np.uint64(row * size + first + row)])
+            pivots[np.uint64(row * size + first + row)] = _ONE
+            for index in range(row * size, (row + 1) * size, 8):
+                simd.store(pivots, index, simd.load(pivots, index) * scale)
+            for other in range(8):
+                if other != row:
+                    factor = simd.splat(-pivots[np.uint64(other * size + first + row)])
+                    pivots[np.uint64(other * size + first + row)] = _ZERO
+                    for column in range(0, size, 8):
+                        own, pivot = simd.load(pivots, other * size + column), simd.load(pivots, row * size + column)
+                        simd.store(pivots, other * size + column, simd.multiply_add(factor, pivot, own))
+        for row in range(size):
+            simd.store(factors, 8 * row, simd.splat(_ZERO) - simd.load(matrix, row * size + first))
+            simd.store(matrix, row * size + first, simd.splat(_ZERO))
+        _multiply_add(factors, pivots, size, 8, size, matrix)
+        for index in range(0, 8 * size, 8):
+            simd.store(matrix, first * size + index, simd.load(pivots, index))
+
+
+@subroutine
+def _gather_centred(plane: Array, group: Array, patches: Array) -> None:
+    """One row of `patches` for each member of the group, less the group's mean patch."""
+    for down in range(PATCH):
+        # Taking one member off first keeps the sum small, and so precise.
+        base, total = simd.load(plane, group[0] + down * plane.shape[1]), simd.splat(_ZERO)
+        for member in range(len(group)):
+            line = simd.load(plane, group[member] + down * plane.shape[1]) - base
+            simd.store(patches, member * AREA + down * PATCH, line)
+            total += line
+        mean = total / simd.splat(np.float32(len(group)))
+        for index in range(down * PATCH, len(group) * AREA, AREA):
+            simd.store(patches, index, simd.load(patches, index) - mean)
+
+
+def workspace(group_size: int) -> Array:
+    """The room that `add_noise_estimates` needs."""
+    return np.empty((3, max(group_size, AREA) * group_size), np.float32)
+
+
+_PLANE, _SUMS = reads(np.float32, 2), writes(np.float32, 2)
+
+
+@kernel((_PLANE, _PLANE, reads(np.int32, 2), FLOAT, FLOAT, _SUMS, _SUMS, _SUMS))
+def add_noise_estimates(
+    noisy: Array, guide: Array, groups: Array, gain: float, ridge: float, room: Array, noise: Array, weights: Array
+) -> None:
+    """Add each member's weighted noise estimate to `noise`, and its weight to `weights`.
+
+    With the group's centred patches as the rows of Y (noisy) and X (guide), that estimate is its row of
+    gain·(XXᵀ + ridge·I)⁻¹·Y. The weight is the inverse of the noise power that taking it off leaves in the patch.
+    """
+    size, columns = groups.shape[1], noisy.shape[1]
+    patches, spare, matrix = room[0], room[1], room[2]
+    for index in range(len(groups)):
+        group = groups[index]
+        _gather_centred(guide, group, patches)
+        for sample in range(AREA):
+            for member in range(size):
+                spare[np.uint64(sample * size + member)] = patches[np.uint64(member * AREA + sample)]
+        _clear(matrix, size * size)
+        _multiply_add(patches, spare, size, AREA, size, matrix)
+        trace = _ZERO
+        for member in range(size):
+            trace += matrix[np.uint64(member * (size + 1))]
+        diagonal = ridge + _ROUNDING_GUARD * trace
+        for member in range(size):
+            matrix[np.uint64(member * (size + 1))] += diagonal
+        _invert(matrix, size, patches, spare)
+        _gather_centred(noisy, group, patches)
+        _clear(spare, size * AREA)
+        _multiply_add(matrix, patches, size, size, AREA, spare)
+        # Centring spares the mean patch, which the inverse would otherwise scale by 1/diagonal.
+        mean_part = _ONE / (diagonal * np.float32(size))
+        for member in range(size):
+            squares = simd.splat(_ZERO)
+            for column in range(0, size, 8):
+                squares = _add_square(squares, simd.load(matrix, member * size + column) - simd.splat(mean_part))
+            own = max(matrix[np.uint64(member * (size + 1))] - mean_part, _ZERO)
+            # Where there is less noise than was claimed, taking it all off would add more of the opposite sign.
+            scale = min(gain, _MOST_OF_ITSELF / own)
+            power = max(_ONE + scale * (scale * simd.total(squares) - own - own), _ONE / np.float32(size))
+            weight = simd.splat(_ONE / power)
+            for down in range(PATCH):
+                estimate = simd.load(spare, member * AREA + down * PATCH) * simd.splat(scale)
+                at = group[member] + down * columns
+                simd.store(noise, at, simd.multiply_add(weight, estimate, simd.load(noise, at)))
+                simd.store(weights, at, simd.load(weights, at) + weight)

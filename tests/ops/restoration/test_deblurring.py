@@ -1,0 +1,298 @@
+"""Restoration with a known, partly known or unknown PSF."""
+
+import cv2
+import numpy as np
+import pytest
+from scipy import fft, ndimage
+from skimage import data
+
+from acutance.numerics.deconvolution import outside, sparse
+from acutance.numerics.deconvolution.patch_shrinkage import shrink_patches
+from acutance.numerics.deconvolution.psf import MatrixPsf, laplacian
+from tests.support import process, refusal, run, scene
+
+EVEN = np.array([[1, 2, 0, 4], [3, 9, 1, 0]]) / 20
+DENSE = np.random.default_rng(0).random((18, 19))
+MOTION = {"kind": "motion", "length": 11, "angle": 30}
+KNOWN_PSF = ["wiener_deconvolve", "constrained_least_squares", "richardson_lucy", "deconvolve"]
+
+
+def psnr(result, truth):
+    return 10 * np.log10(255**2 / np.mean((np.clip(result, 0, 255) - truth) ** 2))
+
+
+def photograph(psf, noise=1.5, side=160, colour=False):
+    """The sharp and the blurred middle of a photo, whose rim holds light from outside the frame."""
+    photo = data.astronaut()[: side + 40, 120 : side + 160]
+    photo = photo if colour else cv2.cvtColor(photo, cv2.COLOR_RGB2GRAY)
+    blurred = run(photo, {"op": "blur", "psf": psf}, {"op": "gaussian_noise", "sigma": noise}, {"op": "quantize"})
+    return photo[20:-20, 20:-20].astype(float), blurred[20:-20, 20:-20].astype(np.uint8)
+
+
+def shake():
+    path, turn = np.zeros((13, 13)), np.linspace(0, 1, 300)
+    np.add.at(path, (np.rint(6 + 4 * np.cos(5 * turn) * turn).astype(int), np.rint(2 + 8 * turn).astype(int)), 1)
+    return ndimage.gaussian_filter(path, 0.5)
+
+
+def codes(result):
+    return [warning["code"] for warning in result.warnings]
+
+
+def transfer_of(weights, shape):
+    point = np.zeros(shape)
+    point[0, 0] = 1
+    return np.fft.fft2(ndimage.convolve(point, np.array(weights, float), mode="wrap"))
+
+
+@pytest.mark.parametrize("shape", [(24, 30), (23, 29)])
+@pytest.mark.parametrize("kind", ["matrix", "drift"])
+def test_wrapped_formulas(shape, kind):
+    pixels, (v, u) = scene(*shape), np.meshgrid(*(np.fft.fftfreq(n, 1 / n) for n in shape), indexing="ij")
+    if kind == "matrix":
+        psf, blur = {"kind": "matrix", "values": EVEN}, transfer_of(EVEN, shape)
+    else:
+        psf, s = {"kind": "drift", "x": 0.11, "y": -0.07, "exposure": 2}, 0.11 * u - 0.07 * v
+        blur = 2 * np.sinc(s) * np.exp(-1j * np.pi * s)
+    roughness = abs(transfer_of([[0, 1, 0], [1, -4, 1], [0, 1, 0]], shape))
+    inverse = np.divide(1, blur, out=np.zeros_like(blur), where=abs(blur) >= 0.1)
+    for step, gain in [
+        ({"op": "blur"}, blur),
+        ({"op": "inverse_filter", "epsilon": 0.1}, inverse),
+        (
+            {"op": "inverse_filter", "epsilon": 0.1, "cutoff": 6, "order": 2, "units": "cycles_per_image"},
+            inverse / (1 + (np.hypot(u, v) / 6) ** 4),
+        ),
+        ({"op": "wiener_deconvolve", "k": 0.03, "keep_mean": False}, blur.conj() / (abs(blur) ** 2 + 0.03)),
+        ({"op": "wiener_deconvolve", "k": 0.03}, blur.conj() / (abs(blur) ** 2 + 0.03 * (np.hypot(u, v) > 0))),
+        ({"op": "wiener_deconvolve", "k": 0.03, "k_exponent": 1}, blur.conj() / (abs(blur) ** 2 + 0.03 * roughness)),
+        ({"op": "constrained_least_squares", "gamma": 0.02}, blur.conj() / (abs(blur) ** 2 + 0.02 * roughness**2)),
+    ]:
+        expected = np.fft.ifft2(np.fft.fft2(pixels) * gain).real
+        np.testing.assert_allclose(run(pixels, step | {"psf": psf}, border="wrap"), expected, atol=5e-3)
+
+
+@pytest.mark.parametrize("weights", [EVEN, DENSE / DENSE.sum()], ids=["direct", "by FFT"])
+def test_wrapped_richardson_lucy_follows_its_formula(weights):
+    pixels = scene(31, 40, 3).astype(float)
+    expected, kernel = pixels, weights[..., None]
+    for _ in range(4):
+        ratio = pixels / ndimage.convolve(expected, kernel, mode="wrap")
+        expected = expected * ndimage.correlate(ratio, kernel, mode="wrap")
+    step = {"op": "richardson_lucy", "psf": weights, "iterations": 4, "border": "wrap"}
+    np.testing.assert_allclose(run(pixels.astype(np.uint8), step), expected, atol=5e-3)
+
+
+def test_richardson_lucy_counts_light_from_the_lowest_sample_and_warns_of_negative_weights():
+    pixels, step = scene().astype(np.int16) - scene().min(), {"op": "richardson_lucy", "psf": EVEN, "iterations": 3}
+    np.testing.assert_allclose(run(pixels - 500, step), run(pixels, step) - 500, atol=1e-3)
+    assert codes(process(pixels, step | {"psf": [[-1, 5, 1]]})) == ["negative_psf"]
+
+
+@pytest.mark.parametrize("colour", [False, True])
+@pytest.mark.parametrize("op", KNOWN_PSF)
+def test_restores_a_photo_without_a_ringing_rim(op, colour):
+    sharp, blurred = photograph(MOTION, side=120, colour=colour)
+    result, wrapped = (run(blurred, {"op": op, "psf": MOTION}, border=border) for border in ("reflect", "wrap"))
+    rim = np.ones(sharp.shape, bool)
+    rim[8:-8, 8:-8] = False
+    assert psnr(result, sharp) > psnr(blurred, sharp) + (5 if op == "deconvolve" else 3.5)
+    assert psnr(result[rim], sharp[rim]) > max(psnr(blurred[rim], sharp[rim]) + 2, psnr(wrapped[rim], sharp[rim]) + 5)
+
+
+@pytest.mark.parametrize("op", [*KNOWN_PSF, "inverse_filter"])
+@pytest.mark.parametrize("psf", [MOTION, {"kind": "turbulence", "k": 0.005}])
+def test_flat_stays_flat(op, psf):
+    np.testing.assert_allclose(run(np.full((37, 41), 90, np.uint8), {"op": op, "psf": psf}), 90, atol=0.05)
+
+
+@pytest.mark.parametrize("noise", [1, 4, 12])
+def test_auto_finds_the_noise_and_a_weight_that_is_hard_to_beat(noise):
+    sharp, blurred = photograph(MOTION, noise)
+    for op, name in [("wiener_deconvolve", "k"), ("constrained_least_squares", "gamma"), ("deconvolve", "strength")]:
+        auto = process(blurred, {"op": op, "psf": MOTION})
+        chosen = auto.steps[0]["parameters"]
+        assert auto.steps[0]["estimates"]["noise_sigma"] == pytest.approx(noise, rel=0.15)
+        assert np.array_equal(run(blurred, {"op": op, **chosen}), auto.image)
+        for factor in (0.2, 5):
+            other = run(blurred, {"op": op, **chosen, name: chosen[name] * factor})
+            assert psnr(auto.image, sharp) > psnr(other, sharp)
+
+
+@pytest.mark.parametrize("op", KNOWN_PSF)
+@pytest.mark.parametrize("scale", [1e-30, 1 / 255, 257, 1e30])
+def test_levels_do_not_matter(op, scale):
+    blurred, step = photograph(MOTION, 3, side=64)[1], {"op": op, "psf": MOTION}
+    scaled = run((blurred * float(scale)).astype(np.float32), step) / np.float64(scale)
+    np.testing.assert_allclose(scaled, run(blurred, step), atol=0.3)
+
+
+@pytest.mark.parametrize("border", ["wrap", "reflect"])
+@pytest.mark.parametrize("noise_sigma", [2, "2%"])
+def test_least_squares_meets_its_residual(border, noise_sigma):
+    blurred = photograph(MOTION, 2)[1]
+    step = {"op": "constrained_least_squares", "psf": MOTION, "noise_sigma": noise_sigma, "border": border}
+    result = process(blurred, step)
+    residual = run(result.image, {"op": "blur", "psf": MOTION, "border": "wrap"}) - blurred
+    # Only a wrapped result holds all the scenery that its rim was blurred with.
+    inside, tolerance = (residual, 0.002) if border == "wrap" else (residual[6:-6, 6:-6], 0.05)
+    assert np.sqrt(np.mean(inside**2)) == pytest.approx(2 if noise_sigma == 2 else 5.1, rel=tolerance)
+    again = process(blurred, step | result.steps[0]["parameters"])
+    assert np.array_equal(again.image, result.image)
+    assert codes(again) == []
+
+
+@pytest.mark.parametrize("fields", [{"noise_sigma": 500}, {"noise_sigma": 2, "gamma": 50}])
+def test_a_residual_that_is_not_met_gets_a_warning(fields):
+    assert codes(process(scene(), {"op": "constrained_least_squares", "psf": MOTION, **fields})) == ["residual_not_met"]
+
+
+@pytest.mark.parametrize("border", ["wrap", "reflect"])
+@pytest.mark.parametrize(
+    "step",
+    [
+        {"op": "inverse_filter", "epsilon": 0},
+        {"op": "inverse_filter", "cutoff": 1e-6, "order": 100},
+        {"op": "wiener_deconvolve", "k": 0},
+        {"op": "wiener_deconvolve", "k": 1e12, "k_exponent": 4},
+        {"op": "constrained_least_squares", "gamma": 0},
+        {"op": "constrained_least_squares", "noise_sigma": 0},
+        {"op": "richardson_lucy"},
+        {"op": "deconvolve", "strength": 1e-9},
+        {"op": "deconvolve", "strength": 100},
+    ],
+)
+def test_extreme_settings_stay_finite(step, border):
+    specks = np.zeros((16, 20), np.uint16)
+    specks[::7, ::9] = 65535
+    for pixels, psf in [
+        (specks, [[1, 1]]),
+        (specks, np.ones((16, 20))),
+        (specks[:1], [[1, 1]]),
+        (specks[:1, :1], [[1]]),
+    ]:
+        assert np.isfinite(run(pixels, step | {"psf": psf}, border=border)).all()
+
+
+@pytest.mark.parametrize(
+    ("step", "field"),
+    [
+        ({"op": "inverse_filter", "psf": MOTION, "cutoff": 40}, "cutoff"),
+        ({"op": "inverse_filter", "psf": MOTION, "cutoff": 0.2, "units": "cycles_per_image"}, "cutoff"),
+        ({"op": "wiener_deconvolve", "psf": MOTION, "k": -1}, "k"),
+        ({"op": "blind_deconvolve", "psf_size": 33}, "psf_size"),
+        ({"op": "blind_deconvolve", "method": "richardson_lucy", "strength": 1}, "strength"),
+    ],
+)
+def test_refusals(step, field):
+    assert refusal(step).pointer == f"/steps/0/{field}"
+
+
+def test_strips_fill_the_outside_as_the_whole_grid_does(monkeypatch):
+    plane, psf = cv2.blur(data.camera(), (5, 5))[:470, :490].astype(np.float32), MatrixPsf(np.ones((5, 5)) / 25)
+    by_strips = outside.extended(plane, psf, lambda u, v: 0.01 * laplacian(u, v))
+    monkeypatch.setattr(outside, "_strip", lambda _side, length, _reach: np.arange(length))
+    whole = outside.extended(plane, psf, lambda u, v: 0.01 * laplacian(u, v))
+    assert np.array_equal(by_strips[:470, :490], plane)
+    assert 0 < abs(by_strips - whole)[:473, :493].max() < 1
+
+
+@pytest.mark.parametrize("border", ["wrap", "reflect"])
+def test_tiles_leave_no_seams(border, monkeypatch):
+    psf = {"kind": "motion", "length": 5, "angle": 30}
+    blurred = run(data.camera()[100:350, 100:350], {"op": "blur", "psf": psf, "border": "wrap"}, {"op": "quantize"})
+    step = {"op": "deconvolve", "psf": psf, "border": border, "strength": 1e-3}
+    whole = run(blurred, step)
+    monkeypatch.setattr(sparse, "_TILE", 1)
+    tiled = run(blurred, step)
+    assert 0 < abs(tiled - whole)[10:-10, 10:-10].max() < 1
+    assert np.array_equal(run(blurred, step, threads=2), tiled)
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (7, 6), (9, 23)])
+def test_patch_shrinkage_matches_a_plain_loop(shape):
+    plane = scene(*shape).astype(np.float32)
+    sums, weights = np.zeros(shape), np.zeros(shape)
+    for top, left in np.ndindex(shape):
+        patch = np.ix_((top + np.arange(6)) % shape[0], (left + np.arange(6)) % shape[1])
+        coefficients = fft.dctn(plane[patch].astype(float), norm="ortho")
+        gains = coefficients**4 / (coefficients**4 + 10.0**4)
+        gains[0, 0] = 1
+        np.add.at(sums, patch, fft.idctn(coefficients * gains, norm="ortho") / (gains**2).sum())
+        np.add.at(weights, patch, 1 / (gains**2).sum())
+    np.testing.assert_allclose(shrink_patches(plane, 10), sums / weights, atol=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("psf", "unknowns"),
+    [
+        (MOTION, ["length", "angle"]),
+        (MOTION, ["length"]),
+        ({"kind": "disk", "radius": 4}, ["radius"]),
+        ({"kind": "gaussian", "sigma": 2}, ["sigma"]),
+    ],
+)
+def test_auto_psf_is_found_and_can_be_sent_again(psf, unknowns):
+    blurred = photograph(psf, side=240)[1]
+    result = process(blurred, {"op": "wiener_deconvolve", "psf": psf | dict.fromkeys(unknowns, "auto")})
+    reported = result.steps[0]["parameters"]
+    for name in psf.keys() - {"kind"}:
+        assert reported["psf"][name] == pytest.approx(psf[name], rel=0.15 if name in unknowns else 0)
+    assert codes(result) == []
+    assert np.array_equal(run(blurred, {"op": "wiener_deconvolve", **reported}), result.image)
+
+
+@pytest.mark.parametrize("pixels", [data.camera()[:200, 100:300], np.zeros((40, 40), np.uint8), scene(1, 9)])
+@pytest.mark.parametrize(
+    "psf",
+    [
+        {"kind": "motion", "length": "auto", "angle": "auto"},
+        {"kind": "disk", "radius": "auto"},
+        {"kind": "gaussian", "sigma": "auto"},
+    ],
+)
+def test_auto_psf_warns_when_there_is_no_blur_to_see(pixels, psf):
+    assert codes(process(pixels, {"op": "wiener_deconvolve", "psf": psf})) == ["weak_evidence"]
+
+
+@pytest.mark.parametrize(("method", "gain"), [("sparse", 5), ("richardson_lucy", 3)])
+def test_blind_finds_a_curved_shake(method, gain):
+    sharp, blurred = photograph(shake(), side=180, colour=True)
+    result = process(blurred, {"op": "blind_deconvolve", "psf_size": 17, "method": method})
+    found = np.array(result.steps[0]["estimates"]["psf"], np.float32)
+    assert found.shape == (17, 17)
+    assert found.min() >= 0
+    assert found.sum() == pytest.approx(1, abs=1e-4)
+    assert cv2.matchTemplate(np.pad(found, 3), shake().astype(np.float32), cv2.TM_CCORR_NORMED).max() > 0.85
+
+    def registered_psnr(image):
+        (right, down), _ = cv2.phaseCorrelate(sharp.mean(axis=2), image.mean(axis=2, dtype=float))
+        return psnr(ndimage.shift(image, (-down, -right, 0), float)[8:-8, 8:-8], sharp[8:-8, 8:-8])
+
+    assert registered_psnr(result.image) > registered_psnr(blurred) + gain
+    assert codes(result) == []
+
+
+def test_blind_psf_can_be_sent_back():
+    blurred = photograph(shake(), side=80)[1]
+    result = process(blurred, {"op": "blind_deconvolve", "psf_size": 14, "iterations": 3})
+    psf, strength = result.steps[0]["estimates"]["psf"], result.steps[0]["parameters"]["strength"]
+    assert np.shape(psf) == (14, 14)
+    step = {"op": "deconvolve", "psf": {"kind": "matrix", "values": psf}, "strength": strength}
+    assert np.array_equal(run(blurred, step), result.image)
+
+
+def test_blind_leaves_a_sharp_photo_nearly_alone():
+    photo = data.camera()[60:220, 160:320]
+    result = process(photo, {"op": "blind_deconvolve", "psf_size": 15, "iterations": 8})
+    assert psnr(result.image, photo) > 40
+    assert codes(result) == ["weak_evidence"]
+
+
+@pytest.mark.parametrize("method", ["sparse", "richardson_lucy"])
+@pytest.mark.parametrize("shape", [(1, 1), (1, 50), (2, 2), (3, 3), (4, 9), (12, 700)])
+def test_blind_default_size_shrinks_to_fit_with_a_warning(method, shape):
+    result = process(scene(*shape), {"op": "blind_deconvolve", "method": method, "iterations": 2})
+    assert np.isfinite(result.image).all()
+    assert result.steps[0]["parameters"]["psf_size"] == min(shape)
+    assert codes(result) == ["weak_evidence"]

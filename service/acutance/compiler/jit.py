@@ -3,6 +3,8 @@
 import threading
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
+from functools import cached_property
+from pathlib import Path
 from typing import Any, Generic, ParamSpec, TypeVar
 
 import numba
@@ -11,7 +13,8 @@ from filelock import FileLock
 from numba import types
 from numpy.typing import DTypeLike
 
-from acutance.compiler.cache import KernelCache, cache_folder
+from acutance.compiler.cache import cache_folder
+from acutance.compiler.numba_internals import FolderCache, use_cache
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -48,21 +51,37 @@ class Kernel(Generic[P, R]):
         self._loading = threading.Lock()
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
-        return (self._compiled or self.load())(*args, **kwargs)
+        try:
+            return (self._compiled or self.load())(*args, **kwargs)
+        except TypeError as error:
+            if not str(error).startswith("No matching definition"):
+                raise
+            raise TypeError(self._mismatch(args)) from None
+
+    def _mismatch(self, arguments: tuple[Any, ...]) -> str:
+        given = [numba.typeof(argument) for argument in arguments]
+        for position, (name, kind) in enumerate(zip(self.function.__code__.co_varnames, given, strict=False)):
+            if isinstance(kind, types.Array) and not arguments[position].flags.c_contiguous:
+                return f"{self.name} needs `{name}` to be C-contiguous. Pass np.ascontiguousarray({name})."
+        listed = "; or ".join(", ".join(map(str, signature)) for signature in self._signatures)
+        return f"{self.name} was given {', '.join(map(str, given))}. It takes {listed}. Convert, or list a signature."
+
+    @cached_property
+    def _folder(self) -> Path:
+        return cache_folder(self.function, _options(self._reorder))
 
     def is_cached(self) -> bool:
-        return KernelCache(self.function).signature_count() >= len(self._signatures)
+        return FolderCache(self.function, self._folder).signature_count() >= len(self._signatures)
 
     def load(self) -> Callable[P, R]:
         with self._loading, ExitStack() as stack:
             if self._compiled is None:
                 # Numba's index is not safe against two writers. A read-only cache has none.
                 with suppress(OSError):
-                    folder = cache_folder(self.function.__module__)
-                    folder.mkdir(parents=True, exist_ok=True)
-                    stack.enter_context(FileLock(folder / f"{self.function.__name__}.lock"))
+                    self._folder.mkdir(parents=True, exist_ok=True)
+                    stack.enter_context(FileLock(self._folder / "lock"))
                 dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, **_options(self._reorder))(self.function)
-                dispatcher._cache = KernelCache(self.function)
+                use_cache(dispatcher, FolderCache(self.function, self._folder))
                 for signature in self._signatures:
                     dispatcher.compile(signature)
                 dispatcher.disable_compile()

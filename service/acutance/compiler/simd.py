@@ -1,110 +1,108 @@
 """Explicit vectors for kernels, where the compiler would not find them by itself.
 
-A vector is 32 bytes of one dtype unless said otherwise; LLVM splits it on narrower processors. Vectors of one type
-take `+ - * / & | ^ << >>` and comparisons, which give masks for `where`. Indexes are flat offsets into a C-contiguous
-array of any shape, and are not checked: end a row with a vector that overlaps the one before it.
+Vectors of one type take `+ - * / & | ^ << >>` and comparisons, which give masks for `where`. Indexes are flat offsets
+into a C-contiguous array of any shape, and are not checked: walk along a row with `starts`.
+
+`like` says which vector to make: one of the same type as another, or 32 bytes of a dtype such as `np.float32`. Without
+it the vector is 32 bytes of the samples' own dtype. `zeros` makes any width. LLVM splits a vector that is wider than
+the processor's registers, which unrolls a loop at no cost in compile time.
 """
 
-import operator
-from collections.abc import Callable
+from collections.abc import Iterable
 from typing import Any
 
 from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+from acutance.compiler.numba_internals import cgutils, types
+from acutance.compiler.vectors import (
+    Starts,
+    Vector,
+    call_llvm,
+    emit_address,
+    emit_cast,
+    emit_maximum,
+    emit_minimum,
+    emit_prefetch,
+    emit_splat,
+    instruction,
+    is_float,
+)
 
 VECTOR_BITS = 256
 
-
-class Vector(types.Type):  # type: ignore[misc]
-    def __init__(self, dtype: Any, count: int) -> None:
-        self.dtype = dtype
-        self.count = count
-        super().__init__(f"Vector({dtype}, {count})")
+# Adding a whole half would carry the largest float32 below one half up to 1.
+ALMOST_HALF = 0.5 - 2**-25
 
 
-def _vector_model(manager: Any, vector: Vector) -> Any:
-    element = manager.lookup(vector.dtype).get_value_type()
-    return models.PrimitiveModel(manager, vector, ir.VectorType(element, vector.count))
+@instruction
+def zeros(_typing: Any, array: Any, size: Any) -> Any:
+    """A vector of the array's dtype that is `size` bytes long. The size must be a constant."""
+    if not isinstance(size, types.IntegerLiteral):
+        return None
+    result = Vector(array.dtype, 8 * size.literal_value // array.dtype.bitwidth)
+    return result(array, size), lambda context, *_: ir.Constant(context.get_value_type(result), None)
 
 
-register_model(Vector)(_vector_model)
+def _vector_like(like: Any, dtype: Any) -> Vector:
+    """The type of a vector; else 32 bytes of a dtype that is named, or of `dtype`."""
+    if isinstance(like, Vector):
+        return like
+    dtype = getattr(like, "instance_type", dtype)
+    return Vector(dtype, VECTOR_BITS // dtype.bitwidth)
 
 
-def instruction(define: Callable[..., Any]) -> Any:
-    """Declare a function of kernels by the LLVM that it emits, as Numba's `intrinsic` does."""
-    return intrinsic(prefer_literal=True)(define)
+@instruction
+def lanes(_typing: Any, like: Any) -> Any:
+    """How many lanes a vector has, or how many `load` takes from an array when it is given no `like`."""
+    count = _vector_like(like, like.dtype).count
+    return types.int64(like), lambda context, *_: context.get_constant(types.int64, count)
 
 
-def call_llvm(builder: Any, name: str, *arguments: Any, result: Any = None) -> Any:
-    """Emit a call to an LLVM intrinsic that is overloaded on the type of its last argument."""
-    vector = arguments[-1].type
-    element = {"float": "f32", "double": "f64"}.get(str(vector.element), str(vector.element))
-    signature = ir.FunctionType(result or vector, [argument.type for argument in arguments])
-    function = cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.v{vector.count}{element}")
-    return builder.call(function, arguments)
+@instruction
+def starts(_typing: Any, length: Any, step: Any) -> Any:
+    """Where the vectors of a row start: 0, `step`, 2·`step`…, with the last moved back so that it ends at `length`.
+
+    The last two may overlap, so `length` must be 0 or at least `step`, and the loop must not read what it writes.
+    """
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        first = cgutils.alloca_once_value(builder, context.get_constant(types.int64, 0))
+        return cgutils.make_anonymous_struct(builder, [first, *values], context.get_value_type(signature.return_type))
+
+    return Starts()(types.int64, types.int64), emit
 
 
-def _is_float(dtype: Any) -> bool:
-    return isinstance(dtype, types.Float)
+@instruction
+def load(_typing: Any, array: Any, index: Any, like: Any = None) -> Any:
+    """The samples from a flat index on, converted to a vector like `like`."""
+    result = _vector_like(like, array.dtype)
 
-
-def _is_signed(dtype: Any) -> bool:
-    return bool(getattr(dtype, "signed", False))
-
-
-def emit_cast(context: Any, builder: Any, value: Any, source: Any, target: Any) -> Any:
-    """Emit C's conversion of each lane: floats are truncated, and nothing saturates."""
-    if source == target:
-        return value
-    wanted = context.get_value_type(Vector(target, value.type.count))
-    if _is_float(source) and _is_float(target):
-        return (builder.fpext if target.bitwidth > source.bitwidth else builder.fptrunc)(value, wanted)
-    if _is_float(source):
-        whole = types.int64 if target.bitwidth > 32 else types.int32
-        value = builder.fptosi(value, context.get_value_type(Vector(whole, value.type.count)))
-        return emit_cast(context, builder, value, whole, target)
-    if _is_float(target):
-        return (builder.sitofp if _is_signed(source) else builder.uitofp)(value, wanted)
-    if wanted.element.width > value.type.element.width:
-        return (builder.sext if _is_signed(source) else builder.zext)(value, wanted)
-    return builder.trunc(value, wanted)
-
-
-def emit_address(context: Any, builder: Any, array_type: Any, array: Any, index: Any, count: int) -> Any:
-    data = context.make_array(array_type)(context, builder, array).data
-    vector = context.get_value_type(Vector(array_type.dtype, count))
-    return builder.bitcast(builder.gep(data, [index]), vector.as_pointer())
-
-
-def _loader(array: Any, result: Vector) -> Callable[..., Any]:
     def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         address = emit_address(context, builder, array, values[0], values[1], result.count)
         return emit_cast(context, builder, builder.load(address, align=1), array.dtype, result.dtype)
 
-    return emit
+    return result(array, types.int64, types.none if like is None else like), emit
 
 
 @instruction
-def lanes(_typing: Any, array: Any) -> Any:
-    """How many of the array's samples fill a vector."""
-    count = VECTOR_BITS // array.dtype.bitwidth
-    return types.int64(array), lambda context, *_: context.get_constant(types.int64, count)
+def splat(_typing: Any, number: Any, like: Any = None) -> Any:
+    """The number in every lane of a vector like `like`."""
+    result = _vector_like(like, types.unliteral(number))
+
+    def emit(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        return emit_splat(builder, values[0], result.count)
+
+    return result(result.dtype, types.none if like is None else like), emit
 
 
 @instruction
-def load(_typing: Any, array: Any, index: Any) -> Any:
-    """A vector of the array's own dtype."""
-    result = Vector(array.dtype, VECTOR_BITS // array.dtype.bitwidth)
-    return result(array, types.int64), _loader(array, result)
+def prefetch(_typing: Any, array: Any, index: Any) -> Any:
+    """Start to fetch a sample's cache line. An index beyond the array does no harm."""
 
+    def emit(context: Any, builder: Any, _signature: Any, values: Any) -> None:
+        emit_prefetch(builder, emit_address(context, builder, array, values[0], values[1], 1))
 
-@instruction
-def load_as(_typing: Any, array: Any, index: Any, dtype: Any) -> Any:
-    """As many samples as fill a vector of `dtype`, converted to it."""
-    result = Vector(dtype.instance_type, VECTOR_BITS // dtype.instance_type.bitwidth)
-    return result(array, types.int64, dtype), _loader(array, result)
+    return types.void(array, types.int64), emit
 
 
 @instruction
@@ -137,38 +135,6 @@ def reinterpret(_typing: Any, vector: Any, dtype: Any) -> Any:
         return builder.bitcast(values[0], context.get_value_type(result))
 
     return result(vector, dtype), emit
-
-
-def emit_splat(builder: Any, number: Any, count: int) -> Any:
-    blank = ir.Constant(ir.VectorType(number.type, count), ir.Undefined)
-    first = builder.insert_element(blank, number, ir.IntType(32)(0))
-    return builder.shuffle_vector(first, blank, ir.Constant(ir.VectorType(ir.IntType(32), count), None))
-
-
-@instruction
-def splat(_typing: Any, number: Any) -> Any:
-    """A vector of the number's own dtype, such as `splat(np.float32(0.5))`."""
-    dtype = types.unliteral(number)
-    result = Vector(dtype, VECTOR_BITS // dtype.bitwidth)
-
-    def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        return emit_splat(builder, values[0], result.count)
-
-    return result(dtype), emit
-
-
-def emit_compare(builder: Any, dtype: Any, sign: str, left: Any, right: Any) -> Any:
-    if _is_float(dtype):
-        return builder.fcmp_ordered(sign, left, right)
-    return (builder.icmp_signed if _is_signed(dtype) else builder.icmp_unsigned)(sign, left, right)
-
-
-def emit_minimum(builder: Any, dtype: Any, left: Any, right: Any) -> Any:
-    return builder.select(emit_compare(builder, dtype, "<", left, right), left, right)
-
-
-def emit_maximum(builder: Any, dtype: Any, left: Any, right: Any) -> Any:
-    return builder.select(emit_compare(builder, dtype, ">", left, right), left, right)
 
 
 @instruction
@@ -225,7 +191,7 @@ def total(_typing: Any, vector: Any) -> Any:
     """The sum of the lanes, in their own dtype."""
 
     def emit(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        add = builder.fadd if _is_float(vector.dtype) else builder.add
+        add = builder.fadd if is_float(vector.dtype) else builder.add
         parts = [builder.extract_element(values[0], ir.IntType(32)(lane)) for lane in range(vector.count)]
         while len(parts) > 1:
             half = len(parts) // 2
@@ -235,44 +201,84 @@ def total(_typing: Any, vector: Any) -> Any:
     return vector.dtype(vector), emit
 
 
-def _define_operator(function: Any, emit: Callable[..., Any], gives_mask: bool = False) -> None:
-    def typer(left: Any, right: Any) -> Any:
-        if isinstance(left, Vector) and left == right:
-            return Vector(types.boolean, left.count) if gives_mask else left
+def _picked(builder: Any, first: Any, second: Any, places: Iterable[int]) -> Any:
+    """The lanes at these places of two vectors laid end to end."""
+    order = list(places)
+    return builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(ir.IntType(32), len(order)), order))
+
+
+@instruction
+def advanced(_typing: Any, vector: Any, following: Any, step: Any) -> Any:
+    """The lanes from the constant `step` on, filled up from a vector that follows it and may be shorter."""
+    if not isinstance(step, types.IntegerLiteral):
         return None
 
-    def lower(_context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return emit(builder, signature.args[0].dtype, *values)
+    def emit(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        longer = _picked(builder, values[1], values[1], (lane % following.count for lane in range(vector.count)))
+        return _picked(builder, values[0], longer, range(step.literal_value, step.literal_value + vector.count))
 
-    type_callable(function)(lambda _context: typer)
-    lower_builtin(function, Vector, Vector)(lower)
-
-
-def _define_arithmetic(name: str, floats: str, signed: str, unsigned: str) -> None:
-    def emit(builder: Any, dtype: Any, left: Any, right: Any) -> Any:
-        return getattr(builder, floats if _is_float(dtype) else signed if _is_signed(dtype) else unsigned)(left, right)
-
-    _define_operator(getattr(operator, name), emit)
-    _define_operator(getattr(operator, "i" + name.rstrip("_")), emit)
+    return vector(vector, following, step), emit
 
 
-def _define_comparison(name: str, sign: str) -> None:
-    _define_operator(
-        getattr(operator, name), lambda builder, dtype, *pair: emit_compare(builder, dtype, sign, *pair), True
-    )
+def _bits(context: Any, builder: Any, value: Any, vector: Any) -> Any:
+    """As integers, the bits of floats of 0 or more keep their order, and NaN ranks above all."""
+    whole = Vector(types.Integer.from_bitwidth(vector.dtype.bitwidth), vector.count)
+    return builder.bitcast(value, context.get_value_type(whole))
 
 
-for _row in (
-    ("add", "fadd", "add", "add"),
-    ("sub", "fsub", "sub", "sub"),
-    ("mul", "fmul", "mul", "mul"),
-    ("truediv", "fdiv", "sdiv", "udiv"),
-    ("and_", "and_", "and_", "and_"),
-    ("or_", "or_", "or_", "or_"),
-    ("xor", "xor", "xor", "xor"),
-    ("lshift", "shl", "shl", "shl"),
-    ("rshift", "ashr", "ashr", "lshr"),
-):
-    _define_arithmetic(*_row)
-for _name, _sign in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "==", "ne": "!="}.items():
-    _define_comparison(_name, _sign)
+@instruction
+def store_levels(_typing: Any, array: Any, index: Any, vector: Any, low: Any, high: Any, overshoot: Any) -> Any:
+    """Write float lanes: as they are to floats; clipped and rounded, halves away from zero, to integers.
+
+    The result is `overshoot`, raised in each lane to how far that lane was clipped.
+    """
+
+    def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        value, worst = values[2], values[5]
+        if isinstance(array.dtype, types.Integer):
+            clipped = emit_maximum(builder, vector.dtype, value, values[3])
+            clipped = emit_minimum(builder, vector.dtype, clipped, values[4])
+            distance = call_llvm(builder, "fabs", builder.fsub(value, clipped))
+            pair = (_bits(context, builder, lanes, vector) for lanes in (worst, distance))
+            worst = builder.bitcast(emit_maximum(builder, types.int32, *pair), worst.type)
+            half = ir.Constant(value.type, [ALMOST_HALF] * vector.count)
+            half = call_llvm(builder, "copysign", half, clipped) if array.dtype.signed else half
+            value = builder.fadd(clipped, half)
+        address = emit_address(context, builder, array, values[0], values[1], vector.count)
+        builder.store(emit_cast(context, builder, value, vector.dtype, array.dtype), address, align=1)
+        return worst
+
+    return vector(array, types.int64, vector, vector, vector, vector), emit
+
+
+@instruction
+def largest(_typing: Any, overshoot: Any) -> Any:
+    """The largest of float lanes that are 0 or more; NaN if any is."""
+
+    def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        bits = _bits(context, builder, values[0], overshoot)
+        most = call_llvm(builder, "vector.reduce.smax", bits, result=bits.type.element)
+        return builder.bitcast(most, values[0].type.element)
+
+    return overshoot.dtype(overshoot), emit
+
+
+@instruction
+def running_total(_typing: Any, vector: Any, before: Any, channels: Any) -> Any:
+    """Cumulative sums of integer lanes, for each of a constant number of interleaved channels.
+
+    They go on from `before`, the result for the samples just before these.
+    """
+    if not isinstance(channels, types.IntegerLiteral):
+        return None
+    count, step = vector.count, channels.literal_value
+
+    def emit(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        total, reach, blank = values[0], step, ir.Constant(values[0].type, None)
+        while reach < count:
+            total = builder.add(total, _picked(builder, blank, total, range(count - reach, 2 * count - reach)))
+            reach *= 2
+        carried = _picked(builder, values[1], blank, (count - step + lane % step for lane in range(count)))
+        return builder.add(total, carried)
+
+    return vector(vector, vector, channels), emit

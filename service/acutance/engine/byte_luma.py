@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
 
-from acutance.compiler import simd, wide
+from acutance.compiler import simd, vectors
 from acutance.compiler.jit import kernel, reads, subroutine, writes
+from acutance.compiler.numba_internals import types
 from acutance.engine.luma import luma
 from acutance.engine.rounding import Rounding, round_into
 from acutance.engine.stage import Filter, streaming
@@ -19,53 +19,53 @@ _CLEAR_OF_HALF = np.float32(0.4998)
 """Further from one half than float32's rounding of a few sums below 512 can carry a value."""
 _PIXELS = 16
 _VECTOR_BYTES = 4 * _PIXELS
-_WORDS = simd.Vector(types.int32, _PIXELS)
+_WORDS = vectors.Vector(types.int32, _PIXELS)
 
 
 def _shuffled(builder: Any, vector: Any, order: list[int]) -> Any:
     return builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(ir.IntType(32), len(order)), order))
 
 
-@simd.instruction
+@vectors.instruction
 def _load_pixels(_typing: Any, colour: Any, index: Any) -> Any:
     """A word for each pixel from a flat sample index on, with red, green and blue in its lowest bytes."""
 
     def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        given = builder.load(simd.emit_address(context, builder, colour, values[0], values[1], 3 * _PIXELS), align=1)
+        given = builder.load(vectors.emit_address(context, builder, colour, values[0], values[1], 3 * _PIXELS), align=1)
         order = [3 * pixel + channel for pixel in range(_PIXELS) for channel in (0, 1, 2, 2)]
         return builder.bitcast(_shuffled(builder, given, order), context.get_value_type(_WORDS))
 
     return _WORDS(colour, types.int64), emit
 
 
-@simd.instruction
+@vectors.instruction
 def _store_pixels(_typing: Any, colour: Any, index: Any, words: Any) -> Any:
     def emit(context: Any, builder: Any, _signature: Any, values: Any) -> None:
         spaced = builder.bitcast(values[2], ir.VectorType(ir.IntType(8), 4 * _PIXELS))
         packed = _shuffled(builder, spaced, [4 * pixel + channel for pixel in range(_PIXELS) for channel in range(3)])
-        builder.store(packed, simd.emit_address(context, builder, colour, values[0], values[1], 3 * _PIXELS), align=1)
+        builder.store(
+            packed, vectors.emit_address(context, builder, colour, values[0], values[1], 3 * _PIXELS), align=1
+        )
 
     return types.void(colour, types.int64, words), emit
 
 
 @subroutine
 def _channel(words: Any, index: int) -> Any:
-    return simd.convert((words >> wide.splat(8 * index, words)) & wide.splat(255, words), np.float32)
+    return simd.convert((words >> simd.splat(8 * index, words)) & simd.splat(255, words), np.float32)
 
 
 @subroutine
 def _luma(words: Any) -> Any:
     red, green, blue = _channel(words, 0), _channel(words, 1), _channel(words, 2)
-    return green + wide.splat(_RED, green) * (red - green) + wide.splat(_BLUE, green) * (blue - green)
+    return green + simd.splat(_RED, green) * (red - green) + simd.splat(_BLUE, green) * (blue - green)
 
 
 @kernel((reads(np.uint8, 1), writes(np.uint8, 1)))
 def _rounded_luma(colour: Array, out: Array) -> None:
-    last = len(out) - _PIXELS
-    for start in range(0, len(out), _PIXELS):
-        index = start if start < last else last
+    for index in simd.starts(len(out), _PIXELS):
         level = _luma(_load_pixels(colour, 3 * index))
-        simd.store(out, index, level + wide.splat(wide.ALMOST_HALF, level))
+        simd.store(out, index, level + simd.splat(simd.ALMOST_HALF, level))
 
 
 @kernel((reads(np.uint8, 1), reads(np.float32, 1), writes(np.float32, 1)))
@@ -82,25 +82,24 @@ def _relit(colour: Array, new: Array, out: Array) -> None:
 @subroutine
 def _stepped(words: Any, steps: Any) -> Any:
     """Each pixel's bytes plus its step, held to 0…255; and bytes that are not zero wherever that clipped."""
-    zero, spread, pixels = words ^ words, wide.splat(0x010101, words), simd.reinterpret(words, np.uint8)
+    zero, spread, pixels = words ^ words, simd.splat(0x010101, words), simd.reinterpret(words, np.uint8)
     up = simd.reinterpret(simd.maximum(steps, zero) * spread, np.uint8)
     down = simd.reinterpret(simd.maximum(zero - steps, zero) * spread, np.uint8)
-    rise, fall = simd.minimum(up, pixels ^ wide.splat(255, pixels)), simd.minimum(down, pixels)
+    rise, fall = simd.minimum(up, pixels ^ simd.splat(255, pixels)), simd.minimum(down, pixels)
     return simd.reinterpret(pixels + rise - fall, np.int32), (rise ^ up) | (fall ^ down)
 
 
 @kernel((reads(np.uint8, 1), reads(np.float32, 1), writes(np.uint8, 1)))
 def _relit_and_rounded(colour: Array, new: Array, out: Array) -> float:
     """Returns over one half if it had to clip."""
-    overshoot = black = wide.zeros(new, _VECTOR_BYTES)
-    lost = none_lost = wide.zeros(out, _VECTOR_BYTES)
-    white, half, last = wide.splat(255, black), wide.splat(wide.ALMOST_HALF, black), len(new) - _PIXELS
-    for start in range(0, len(new), _PIXELS):
-        index = start if start < last else last
+    overshoot = black = simd.zeros(new, _VECTOR_BYTES)
+    lost = none_lost = simd.zeros(out, _VECTOR_BYTES)
+    white, half = simd.splat(255, black), simd.splat(simd.ALMOST_HALF, black)
+    for index in simd.starts(len(new), _PIXELS):
         words = _load_pixels(colour, 3 * index)
-        old, level, result = _luma(words), wide.load(new, index, black), words ^ words
+        old, level, result = _luma(words), simd.load(new, index, black), words ^ words
         steps = simd.minimum(simd.maximum(simd.floor(level - old + half), black - white), white)
-        if not simd.any_lane(simd.absolute(level - old - steps) > wide.splat(_CLEAR_OF_HALF, black)):
+        if not simd.any_lane(simd.absolute(level - old - steps) > simd.splat(_CLEAR_OF_HALF, black)):
             # All three channels round the same way, so they can move in bytes.
             result, clips = _stepped(words, simd.convert(steps, np.int32))
             lost |= clips
@@ -109,9 +108,9 @@ def _relit_and_rounded(colour: Array, new: Array, out: Array) -> float:
                 exact = _channel(words, channel) - old + level
                 clipped = simd.minimum(simd.maximum(exact, black), white)
                 overshoot = simd.maximum(simd.absolute(exact - clipped), overshoot)
-                result |= simd.convert(clipped + half, np.int32) << wide.splat(8 * channel, words)
+                result |= simd.convert(clipped + half, np.int32) << simd.splat(8 * channel, words)
         _store_pixels(out, 3 * index, result)
-    return 1 if simd.any_lane(lost != none_lost) else wide.largest(overshoot)
+    return 1 if simd.any_lane(lost != none_lost) else simd.largest(overshoot)
 
 
 def _round_luma(band: Array, out: Array, _top: int) -> None:

@@ -5,12 +5,11 @@ from typing import Any
 import cv2
 import numpy as np
 from llvmlite import ir
-from numba import types
-from numba.core import cgutils
 
-from acutance.compiler import simd
+from acutance.compiler import simd, vectors
 from acutance.compiler.jit import kernel, reads, writes
-from acutance.compiler.permutes import call_x86, has_feature
+from acutance.compiler.numba_internals import cgutils, types
+from acutance.compiler.x86 import call_x86, has_feature
 from acutance.image import Array
 
 _WIDTH = 64
@@ -31,7 +30,7 @@ def _emit_interleave(builder: Any, planes: list[Any]) -> Any:
     return builder.shuffle_vector(even, odd, ir.Constant(ir.VectorType(ir.IntType(32), len(order)), order))
 
 
-@simd.instruction
+@vectors.instruction
 def _look_up_vector(_typing: Any, samples: Any, planes: Any, out: Any, index: Any) -> Any:
     """False, with nothing done, when compiled for a processor without AVX-512 VBMI."""
 
@@ -40,12 +39,12 @@ def _look_up_vector(_typing: Any, samples: Any, planes: Any, out: Any, index: An
             return cgutils.false_bit
 
         def load(kind: Any, array: Any, at: Any) -> Any:
-            return builder.load(simd.emit_address(context, builder, kind, array, at, _WIDTH), align=1)
+            return builder.load(vectors.emit_address(context, builder, kind, array, at, _WIDTH), align=1)
 
         given, size = load(samples, values[0], values[3]), out.dtype.bitwidth // 8
         quarters = [load(planes, values[1], ir.IntType(64)(at)) for at in range(0, 256 * size, _WIDTH)]
         found = [_emit_look_up(builder, given, quarters[at : at + 4]) for at in range(0, 4 * size, 4)]
-        address = simd.emit_address(context, builder, out, values[2], values[3], _WIDTH)
+        address = vectors.emit_address(context, builder, out, values[2], values[3], _WIDTH)
         result = builder.bitcast(_emit_interleave(builder, found), ir.VectorType(ir.IntType(8 * size), _WIDTH))
         builder.store(result, address, align=1)
         return cgutils.true_bit
@@ -56,9 +55,8 @@ def _look_up_vector(_typing: Any, samples: Any, planes: Any, out: Any, index: An
 @kernel(*[(reads(np.uint8, 1), reads(np.uint8, 2), writes(word, 1)) for word in (np.uint8, np.uint16, np.uint32)])
 def _look_up_vectors(samples: Array, planes: Array, out: Array) -> bool:
     """Row k of `planes` holds byte k of every entry."""
-    last = len(samples) - _WIDTH
-    for start in range(0, len(samples), _WIDTH):
-        if not _look_up_vector(samples, planes, out, start if start < last else last):
+    for start in simd.starts(len(samples), _WIDTH):  # noqa: SIM110 - Numba cannot compile a generator.
+        if not _look_up_vector(samples, planes, out, start):
             return False
     return True
 

@@ -8,7 +8,7 @@ from typing import Any
 import cv2
 import numpy as np
 
-from acutance.compiler import wide
+from acutance.compiler import simd
 from acutance.compiler.jit import FLOAT, kernel, reads, writes
 from acutance.engine.borders import Margins
 from acutance.engine.stage import Filter
@@ -21,12 +21,11 @@ _BYTES = 4 * _LANES
 
 @kernel(*[(reads(np.float32, 1), FLOAT, FLOAT, writes(depth, 1)) for depth in (np.uint8, np.uint16, np.int16)])
 def _round(values: Array, low: float, high: float, out: Array) -> float:
-    worst = wide.zeros(values, _BYTES)
-    lowest, highest, last = wide.splat(low, worst), wide.splat(high, worst), len(values) - _LANES
-    for start in range(0, len(values), _LANES):
-        index = start if start < last else last
-        worst = wide.store_levels(out, index, wide.load(values, index, worst), lowest, highest, worst)
-    return wide.largest(worst)
+    worst = simd.zeros(values, _BYTES)
+    lowest, highest = simd.splat(low, worst), simd.splat(high, worst)
+    for index in simd.starts(len(values), _LANES):
+        worst = simd.store_levels(out, index, simd.load(values, index, worst), lowest, highest, worst)
+    return simd.largest(worst)
 
 
 def round_into(values: Array, low: float, high: float, out: Array) -> float:

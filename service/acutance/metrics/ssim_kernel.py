@@ -4,11 +4,12 @@ With s = x + y and d = x − y, SSIM is (μs² − μd² + 2C₁)/(μs² + μd²
 That takes four windowed moments instead of five, is exactly 1 for equal images, and cannot leave −1…1.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from acutance.compiler import simd, wide
+from acutance.compiler import simd
+from acutance.compiler.buffers import aligned_zeros
 from acutance.compiler.jit import DOUBLE, INT, kernel, reads, subroutine, writes
 from acutance.image import Array
 
@@ -38,7 +39,7 @@ def _sum_and_difference(
     scales, one = simd.splat(real(scale)), simd.splat(real(1))
     whole = count - count % lanes
     for index in range(0, whole, lanes):
-        x, y = simd.load_as(first, start + index, real), simd.load_as(second, start + index, real)
+        x, y = simd.load(first, start + index, real), simd.load(second, start + index, real)
         simd.store(tile, at + index, (x + y) * scales - one)
         simd.store(tile, at + stride + index, (x - y) * scales)
     for index in range(whole, count):
@@ -50,10 +51,10 @@ def _sum_and_difference(
 @subroutine
 def _moments_down(tile: Array, upper: int, lower: int, step: int, weights: Array, at: int) -> None:
     """Weigh samples and their squares down the rows from `upper` to `lower`."""
-    mean = mean_square = wide.zeros(tile, 128)
+    mean = mean_square = simd.zeros(tile, 128)
     for tap in range(len(weights)):
-        weight = wide.splat(weights[tap], mean)
-        above, below = wide.load(tile, upper + tap * step, mean), wide.load(tile, lower - tap * step, mean)
+        weight = simd.splat(weights[tap], mean)
+        above, below = simd.load(tile, upper + tap * step, mean), simd.load(tile, lower - tap * step, mean)
         mean = simd.multiply_add(weight, above + below, mean)
         mean_square = simd.multiply_add(weight, simd.multiply_add(above, above, below * below), mean_square)
     simd.store(tile, at, mean)
@@ -62,10 +63,10 @@ def _moments_down(tile: Array, upper: int, lower: int, step: int, weights: Array
 
 @subroutine
 def _mean_across(tile: Array, left: int, right: int, step: int, weights: Array, at: int) -> None:
-    mean = wide.zeros(tile, 256)
+    mean = simd.zeros(tile, 256)
     for tap in range(len(weights)):
-        pair = wide.load(tile, left + tap * step, mean) + wide.load(tile, right - tap * step, mean)
-        mean = simd.multiply_add(wide.splat(weights[tap], mean), pair, mean)
+        pair = simd.load(tile, left + tap * step, mean) + simd.load(tile, right - tap * step, mean)
+        mean = simd.multiply_add(simd.splat(weights[tap], mean), pair, mean)
     simd.store(tile, at, mean)
 
 
@@ -83,7 +84,7 @@ def _row_totals(tile: Array, at: int, stride: int, count: int) -> tuple[float, f
         structure, squares = (spread_s - spread_d) / (spread_s + spread_d), ss + dd
         similarity = structure * (mean_s - mean_d) / (mean_s + mean_d)
         if index + lanes > count:
-            inside = simd.load_as(_LANE_NUMBERS, 0, real) < simd.splat(real(count - index))
+            inside = simd.load(_LANE_NUMBERS, 0, real) < simd.splat(real(count - index))
             structure, similarity = simd.where(inside, structure, zero), simd.where(inside, similarity, zero)
         ssim, contrast, largest = ssim + similarity, contrast + structure, simd.maximum(squares, largest)
     return simd.total(ssim), simd.total(contrast), simd.any_lane(largest > simd.splat(real(_FLOAT32_REACH)))
@@ -141,7 +142,7 @@ def ssim_sums(first: Array, second: Array, white: float, half_weights: Array, si
     stride = (min(strip + reach, columns * channels) // 16 + 1) * 16 + _WIDEST_VECTOR
     first, second = first.reshape(-1), second.reshape(-1)
     for real in (np.float32, np.float64):
-        tile = _aligned_zeros((_MOMENT_ROWS + 2 * rows) * stride, real)
+        tile = aligned_zeros(((_MOMENT_ROWS + 2 * rows) * stride,), np.dtype(real))
         ssim, contrast, out_of_reach = _ssim(
             first, second, columns * channels, channels, 1 / white, half_weights.astype(real), size, strip, tile, stride
         )
@@ -149,9 +150,3 @@ def ssim_sums(first: Array, second: Array, white: float, half_weights: Array, si
             break
         first, second = first.astype(np.float32, copy=False), second.astype(np.float32, copy=False)
     return Sums(ssim, contrast)
-
-
-def _aligned_zeros(count: int, real: Any) -> Array:
-    """Scratch that starts on a cache line."""
-    block = np.zeros(count + 16, real)
-    return block[-block.ctypes.data % 64 // block.itemsize :]

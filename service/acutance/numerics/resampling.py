@@ -8,10 +8,10 @@ import cv2
 import numpy as np
 from llvmlite import ir
 
-from acutance.compiler import simd, wide
+from acutance.compiler import simd, vectors
 from acutance.compiler.buffers import aligned_empty
 from acutance.compiler.jit import INT, kernel, reads, writes
-from acutance.compiler.permutes import permute
+from acutance.compiler.x86 import permute
 from acutance.engine.chain import BandPainter
 from acutance.engine.rounding import Rounding
 from acutance.engine.stage import FLOAT32, split_channels
@@ -51,7 +51,7 @@ class Resampling(NamedTuple):
         return paint
 
 
-@simd.instruction
+@vectors.instruction
 def _totals(_typing: Any, vectors: Any) -> Any:
     """The sum of the lanes of each of eight float32 vectors, as one vector."""
 
@@ -76,15 +76,15 @@ def _totals(_typing: Any, vectors: Any) -> Any:
     *[(reads(depth, 2), reads(np.int64, 1), reads(np.float32, 2), INT, writes(np.float32, 2)) for depth in PLANE_DEPTHS]
 )
 def _mix_rows(plane: Array, starts: Array, weights: Array, top: int, lines: Array) -> None:
-    columns, taps, zeros = plane.shape[1], weights.shape[1], wide.zeros(lines, 128)
-    whole = columns - columns % wide.lanes(zeros)
+    columns, taps, zeros = plane.shape[1], weights.shape[1], simd.zeros(lines, 128)
+    whole = columns - columns % simd.lanes(zeros)
     for y in range(len(lines)):
         first, weight = starts[top + y], weights[top + y]
-        for x in range(0, whole, wide.lanes(zeros)):
+        for x in range(0, whole, simd.lanes(zeros)):
             sums = zeros
             for tap in range(taps):
-                given = wide.load(plane, (first + tap) * columns + x, zeros)
-                sums = simd.multiply_add(given, wide.splat(weight[tap], zeros), sums)
+                given = simd.load(plane, (first + tap) * columns + x, zeros)
+                sums = simd.multiply_add(given, simd.splat(weight[tap], zeros), sums)
             simd.store(lines, y * lines.shape[1] + x, sums)
         for x in range(whole, columns):
             total = np.float32(0)
@@ -99,8 +99,7 @@ def _mix_rows(plane: Array, starts: Array, weights: Array, top: int, lines: Arra
 def _mix_columns(lines: Array, starts: Array, weights: Array, out: Array) -> None:
     """Eight results at a time, each a dot product. Rows of `weights` are whole vectors long."""
     columns, taps = out.shape[1], weights.shape[1]
-    for block in range(0, columns, LANES):
-        x = min(block, columns - LANES)
+    for x in simd.starts(columns, LANES):
         s = starts[x:]
         a, b, c, d, e, f, g, h = s[0], s[1], s[2], s[3], s[4], s[5], s[6], s[7]
         for y in range(len(out)):
@@ -129,8 +128,7 @@ def _mix_close_columns(lines: Array, starts: Array, weights: Array, out: Array) 
     for a in range(0, rows, 4):
         # Four rows share each load of weights. At the end, the last row stands in for any that are missing.
         b, c, d = min(a + 1, rows - 1), min(a + 2, rows - 1), min(a + 3, rows - 1)
-        for block in range(0, columns, LANES):
-            x = min(block, columns - LANES)
+        for x in simd.starts(columns, LANES):
             start = starts[np.uint64(x)]
             order = simd.load(starts, x) - simd.splat(start)
             first = second = third = fourth = simd.splat(np.float32(0))

@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from acutance.compiler import simd, wide
+from acutance.compiler import simd
 from acutance.compiler.jit import kernel, reads, writes
 from acutance.engine.borders import Margins, pad
 from acutance.image import Array
@@ -25,15 +25,15 @@ def _shrink_patches(
     `down`, `patch` and `across` are scratch. Reads run a few samples past a row's ends, into its neighbours.
     """
     width = plane.shape[1]
-    zero = wide.zeros(plane, _VECTOR_BYTES)
-    one = wide.splat(np.float32(1), zero)
+    zero = simd.zeros(plane, _VECTOR_BYTES)
+    one = simd.splat(np.float32(1), zero)
     for y in range(len(weights)):
         for x in range(0, width, _LANES):
             for v in range(_SIDE):
                 total = zero
                 for k in range(_SIDE):
-                    sample = wide.load(plane, (y + k) * width + x, zero)
-                    total = simd.multiply_add(wide.splat(dct[v, k], zero), sample, total)
+                    sample = simd.load(plane, (y + k) * width + x, zero)
+                    total = simd.multiply_add(simd.splat(dct[v, k], zero), sample, total)
                 simd.store(down, v * width + x, total)
         for x in range(0, width, _LANES):
             kept = zero
@@ -41,10 +41,10 @@ def _shrink_patches(
                 for u in range(_SIDE):
                     total = zero
                     for k in range(_SIDE):
-                        sample = wide.load(down, v * width + x + k, zero)
-                        total = simd.multiply_add(wide.splat(dct[u, k], zero), sample, total)
+                        sample = simd.load(down, v * width + x + k, zero)
+                        total = simd.multiply_add(simd.splat(dct[u, k], zero), sample, total)
                     square = total * total
-                    fourth = simd.multiply_add(square, square, wide.splat(bias[v * _SIDE + u], zero))
+                    fourth = simd.multiply_add(square, square, simd.splat(bias[v * _SIDE + u], zero))
                     gain = fourth / (fourth + one)
                     kept = simd.multiply_add(gain, gain, kept)
                     simd.store(patch, (v * _SIDE + u) * _LANES, total * gain)
@@ -54,20 +54,20 @@ def _shrink_patches(
                 for k in range(_SIDE):
                     total = zero
                     for u in range(_SIDE):
-                        sample = wide.load(patch, (v * _SIDE + u) * _LANES, zero)
-                        total = simd.multiply_add(wide.splat(dct[u, k], zero), sample, total)
+                        sample = simd.load(patch, (v * _SIDE + u) * _LANES, zero)
+                        total = simd.multiply_add(simd.splat(dct[u, k], zero), sample, total)
                     simd.store(across, (v * _SIDE + k) * width + x + k, total * weight)
         for x in range(0, width, _LANES):
             for v in range(_SIDE):
                 total = zero
                 for k in range(_SIDE):
-                    total += wide.load(across, (v * _SIDE + k) * width + x, zero)
+                    total += simd.load(across, (v * _SIDE + k) * width + x, zero)
                 simd.store(patch, v * _LANES, total)
             for k in range(_SIDE):
-                total = wide.load(sums, (y + k) * width + x, zero)
+                total = simd.load(sums, (y + k) * width + x, zero)
                 for v in range(_SIDE):
-                    sample = wide.load(patch, v * _LANES, zero)
-                    total = simd.multiply_add(wide.splat(dct[v, k], zero), sample, total)
+                    sample = simd.load(patch, v * _LANES, zero)
+                    total = simd.multiply_add(simd.splat(dct[v, k], zero), sample, total)
                 simd.store(sums, (y + k) * width + x, total)
 
 

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 
-from acutance.compiler import simd, wide
+from acutance.compiler import simd, vectors
+from acutance.compiler.buffers import aligned_empty
 from acutance.compiler.jit import FLOAT, INT, kernel, reads, subroutine, writes
 from acutance.engine import parallel
 from acutance.image import Array
@@ -40,7 +41,7 @@ def _roots(length: int, sign: int) -> Array:
     return np.exp(sign * 2j * np.pi * np.arange(length) / length).astype(np.complex64).view(np.float32)
 
 
-@simd.instruction
+@vectors.instruction
 def _times_j(_typing: Any, pairs: Any) -> Any:
     """Each (a, b) becomes (−b, a)."""
 
@@ -55,37 +56,37 @@ def _times_j(_typing: Any, pairs: Any) -> Any:
 @subroutine
 def _turned(value: Any, roots: Array, root: int) -> Any:
     """The pairs times one root of unity."""
-    cosine, sine = wide.splat(roots[np.uint64(2 * root)], value), wide.splat(roots[np.uint64(2 * root + 1)], value)
+    cosine, sine = simd.splat(roots[np.uint64(2 * root)], value), simd.splat(roots[np.uint64(2 * root + 1)], value)
     return simd.multiply_add(cosine, value, sine * _times_j(value))
 
 
 @subroutine
 def _stage(data: Array, source: int, target: int, radix: int, stride: int, roots: Array) -> None:
     """One pass of butterflies from the strip at `source` to that at `target`."""
-    zero = wide.zeros(data, _VECTOR_BYTES)
+    zero = simd.zeros(data, _VECTOR_BYTES)
     apart = len(roots) // 2 // radix
     gap, step = apart * _LINE, stride * _LINE
-    cos1, sin1 = wide.splat(roots[2 * apart], zero), wide.splat(roots[2 * apart + 1], zero)
+    cos1, sin1 = simd.splat(roots[2 * apart], zero), simd.splat(roots[2 * apart + 1], zero)
     second = 4 * apart % len(roots)
-    cos2, sin2 = wide.splat(roots[second], zero), wide.splat(roots[second + 1], zero)
+    cos2, sin2 = simd.splat(roots[second], zero), simd.splat(roots[second + 1], zero)
     for root in range(0, apart, stride):
         for offset in range(0, step, _VECTOR):
             read, write = source + root * _LINE + offset, target + radix * root * _LINE + offset
-            a, b = wide.load(data, read, zero), wide.load(data, read + gap, zero)
-            last = wide.load(data, read + (radix - 1) * gap, zero)
+            a, b = simd.load(data, read, zero), simd.load(data, read + gap, zero)
+            last = simd.load(data, read + (radix - 1) * gap, zero)
             outer_sum, outer_difference = b + last, _times_j(b - last)
             if radix == 2:
                 simd.store(data, write, a + b)
                 simd.store(data, write + step, _turned(a - b, roots, root))
                 continue
-            c = wide.load(data, read + 2 * gap, zero)
+            c = simd.load(data, read + 2 * gap, zero)
             if radix == 3:
                 total, even, odd = a + outer_sum, a + cos1 * outer_sum, sin1 * outer_difference
             elif radix == 4:
                 total, even, odd = a + c + outer_sum, a - c, sin1 * outer_difference
                 simd.store(data, write + 2 * step, _turned(a + c - outer_sum, roots, 2 * root))
             else:
-                d = wide.load(data, read + 3 * gap, zero)
+                d = simd.load(data, read + 3 * gap, zero)
                 inner_sum, inner_difference = c + d, _times_j(c - d)
                 even, odd = a + cos2 * outer_sum + cos1 * inner_sum, sin2 * outer_difference - sin1 * inner_difference
                 simd.store(data, write + 2 * step, _turned(even + odd, roots, 2 * root))
@@ -103,19 +104,19 @@ def _transform_strips(
 ) -> None:
     """Transform whole strips in place, from float `start` to `stop` of each row. `scratch` holds two strips."""
     length, width = pairs.shape
-    line = wide.zeros(pairs, _LINE_BYTES)
+    line = simd.zeros(pairs, _LINE_BYTES)
     for left in range(start, stop, _LINE):
         for y in range(length):
             ahead = (y + _ROWS_AHEAD) * width + left
-            wide.prefetch(pairs, ahead + _VECTOR - 1)
-            wide.prefetch(pairs, ahead + _LINE - 1)
-            simd.store(scratch, y * _LINE, wide.load(pairs, y * width + left, line))
+            simd.prefetch(pairs, ahead + _VECTOR - 1)
+            simd.prefetch(pairs, ahead + _LINE - 1)
+            simd.store(scratch, y * _LINE, simd.load(pairs, y * width + left, line))
         source, target, stride = 0, length * _LINE, 1
         for radix in stages:
             _stage(scratch, source, target, radix, stride, roots)
             source, target, stride = target, source, stride * radix
         for y in range(length):
-            simd.store(pairs, y * width + left, wide.load(scratch, source + y * _LINE, line) * wide.splat(scale, line))
+            simd.store(pairs, y * width + left, simd.load(scratch, source + y * _LINE, line) * simd.splat(scale, line))
 
 
 def transform_columns(spectrum: Array, inverse: bool = False) -> None:
@@ -125,9 +126,8 @@ def transform_columns(spectrum: Array, inverse: bool = False) -> None:
     scale = np.float32(1 / length if inverse else 1)
 
     def transform(pairs: Array, start: int, stop: int) -> None:
-        scratch = np.empty((2 * length + 1) * _LINE, np.float32)
-        aligned = scratch[-scratch.ctypes.data % _LINE_BYTES // 4 :]
-        _transform_strips(pairs, start, stop, stages, roots, scale, aligned)
+        scratch = aligned_empty((2 * length * _LINE,), pairs.dtype)
+        _transform_strips(pairs, start, stop, stages, roots, scale, scratch)
 
     spare = pairs.shape[1] % _LINE
     whole = pairs.shape[1] - spare

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from acutance.compiler import simd, wide
+from acutance.compiler import simd
 from acutance.compiler.jit import INT, kernel, reads, writes
 from acutance.engine.borders import Margins
 from acutance.engine.rounding import Rounding
@@ -29,27 +29,25 @@ def _round_small_box(
     padded: Array, rows: int, columns: int, channels: int, factor: int, shift: int, sums: Array, out: Array
 ) -> None:
     """All in 16 bits. Multiplying by `factor` and dropping 16 + `shift` bits divides by the count."""
-    zero = wide.zeros(sums, 128)
-    half, shifts = wide.splat(rows * columns // 2, zero), wide.splat(shift, zero)
+    zero = simd.zeros(sums, 128)
+    half, shifts = simd.splat(rows * columns // 2, zero), simd.splat(shift, zero)
     factors, high_word = (
-        simd.convert(wide.splat(factor, zero), np.uint32),
-        simd.convert(wide.splat(16, zero), np.uint32),
+        simd.convert(simd.splat(factor, zero), np.uint32),
+        simd.convert(simd.splat(16, zero), np.uint32),
     )
     stride, length = padded.shape[1], out.shape[1]
     for y in range(out.shape[0]):
-        for start in range(0, stride, wide.lanes(zero)):
-            x = start if start < stride - wide.lanes(zero) else stride - wide.lanes(zero)
+        for x in simd.starts(stride, simd.lanes(zero)):
             total = zero
             for row in range(y, y + rows):
-                total += wide.load(padded, row * stride + x, zero)
+                total += simd.load(padded, row * stride + x, zero)
             simd.store(sums, x, total)
-        for start in range(0, length, wide.lanes(zero)):
-            x = start if start < length - wide.lanes(zero) else length - wide.lanes(zero)
+        for x in simd.starts(length, simd.lanes(zero)):
             total = half
             for column in range(columns):
-                total += wide.load(sums, x + column * channels, zero)
+                total += simd.load(sums, x + column * channels, zero)
             scaled = simd.convert((simd.convert(total, np.uint32) * factors) >> high_word, np.uint16)
-            wide.prefetch(out, (y + 2) * length + x)
+            simd.prefetch(out, (y + 2) * length + x)
             simd.store(out, y * length + x, scaled >> shifts)
 
 
@@ -65,24 +63,23 @@ def _average_box(padded: Array, rows: int, columns: int, channels: int, sums: Ar
 
     Both start as zeros. Each row of `padded` ends with a vector of samples that no window needs.
     """
-    zero = wide.zeros(sums, 64)
+    zero = simd.zeros(sums, 64)
     black = simd.convert(zero, np.float32)
-    share, white = wide.splat(1 / (rows * columns), simd.convert(zero, np.float64)), wide.splat(65535, black)
+    share, white = simd.splat(1 / (rows * columns), simd.convert(zero, np.float64)), simd.splat(65535, black)
     stride, length = padded.shape[1], out.shape[1]
     for y in range(1 - rows, out.shape[0]):
         total = zero
         for x in range(0, stride - _LANES + 1, _LANES):
-            column = wide.load(sums, x, zero) + wide.load(padded, (y + rows - 1) * stride + x, zero)
+            column = simd.load(sums, x, zero) + simd.load(padded, (y + rows - 1) * stride + x, zero)
             if y >= 0:
-                total = wide.running_total(column, total, 1) if channels == 1 else wide.running_total(column, total, 3)
+                total = simd.running_total(column, total, 1) if channels == 1 else simd.running_total(column, total, 3)
                 simd.store(totals, x + channels, total)
-                column -= wide.load(padded, y * stride + x, zero)
+                column -= simd.load(padded, y * stride + x, zero)
             simd.store(sums, x, column)
-        for start in range(0, length if y >= 0 else 0, _LANES):
-            x = start if start < length - _LANES else length - _LANES
-            window = wide.load(totals, x + columns * channels, zero) - wide.load(totals, x, zero)
+        for x in simd.starts(length if y >= 0 else 0, _LANES):
+            window = simd.load(totals, x + columns * channels, zero) - simd.load(totals, x, zero)
             mean = simd.convert(simd.convert(simd.reinterpret(window, np.int32), np.float64) * share, np.float32)
-            wide.store_levels(out, y * length + x, mean, black, white, black)
+            simd.store_levels(out, y * length + x, mean, black, white, black)
 
 
 def _whole_box_filter(rows: int, columns: int, dtype: np.dtype[Any]) -> Filter:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from acutance.compiler import simd, wide
+from acutance.compiler import simd
 from acutance.compiler.jit import INT, kernel, reads, writes
 from acutance.engine.rounding import self_rounding
 from acutance.engine.stage import Filter
@@ -18,19 +18,17 @@ from acutance.image import Array
     ]
 )
 def _recombine(given: Array, left: int, smooth: Array, weights: Array, out: Array) -> float:
-    overshoot = zero = wide.zeros(smooth, 128)
-    own, blur, detail = wide.splat(weights[0], zero), wide.splat(weights[1], zero), wide.splat(weights[2], zero)
-    threshold, white = wide.splat(weights[3], zero), wide.splat(255, zero)
+    overshoot = zero = simd.zeros(smooth, 128)
+    own, blur, detail = simd.splat(weights[0], zero), simd.splat(weights[1], zero), simd.splat(weights[2], zero)
+    threshold, white = simd.splat(weights[3], zero), simd.splat(255, zero)
     stride, length = given.shape[1] * given.shape[2], out.shape[1] * out.shape[2]
-    last = length - wide.lanes(zero)
     for y in range(out.shape[0]):
-        for start in range(0, length, wide.lanes(zero)):
-            x = start if start < last else last
-            samples, blurred = wide.load(given, y * stride + left + x, zero), wide.load(smooth, y * length + x, zero)
+        for x in simd.starts(length, simd.lanes(zero)):
+            samples, blurred = simd.load(given, y * stride + left + x, zero), simd.load(smooth, y * length + x, zero)
             mixed = own * samples + blur * blurred + detail * (samples - blurred)
             mixed = simd.where(simd.absolute(samples - blurred) < threshold, samples, mixed)
-            overshoot = wide.store_levels(out, y * length + x, mixed, zero, white, overshoot)
-    return wide.largest(overshoot)
+            overshoot = simd.store_levels(out, y * length + x, mixed, zero, white, overshoot)
+    return simd.largest(overshoot)
 
 
 def recombined(smooth: Filter, *, own: float = 0, blur: float = 0, detail: float = 0, threshold: float = 0) -> Filter:

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from acutance.compiler import simd, wide
+from acutance.compiler import simd
+from acutance.compiler.buffers import aligned_zeros
 from acutance.compiler.jit import BOOL, FLOAT, kernel, reads, writes
 from acutance.engine.borders import Margins
 from acutance.engine.rounding import self_rounding
@@ -32,24 +33,23 @@ def _sum_twice(
     source: Array, down: Array, across: Array, own: float, divisor: float, fits: bool, lines: Array, out: Array
 ) -> float:
     """Down the columns into `lines`, and along those a little behind, while they are in the first-level cache."""
-    narrow, overshoot, zero = wide.zeros(down, 64), wide.zeros(down, 256), wide.zeros(down, 256)
+    narrow, overshoot, zero = simd.zeros(down, 64), simd.zeros(down, 256), simd.zeros(down, 256)
     channels, pitch = out.shape[2], lines.shape[1]
     stride, length = source.shape[1] * channels, out.shape[1] * channels
     centre = (len(down) - 1) // 2 * stride + (len(across) - 1) // 2 * channels
     rows = _ROWS if len(out) > _ROWS else len(out)
     for top in range(0, len(out), _ROWS):
         y, done = top if top < len(out) - rows else len(out) - rows, 0
-        for start in range(0, length, _BLOCK):
-            x = start if start < length - _BLOCK else length - _BLOCK
+        for x in simd.starts(length, _BLOCK):
             while done < stride and done < x + len(across) * channels + _LEAD:
                 # Four rows at once share all but one of their loads.
                 column = done if done < stride - _LANES else stride - _LANES
                 at, done = y * stride + column, done + _LANES
                 first = second = third = fourth = narrow
-                a, b = wide.load(source, at, narrow), wide.load(source, at + stride, narrow)
-                c = wide.load(source, at + 2 * stride, narrow)
+                a, b = simd.load(source, at, narrow), simd.load(source, at + stride, narrow)
+                c = simd.load(source, at + 2 * stride, narrow)
                 for tap in range(len(down)):
-                    weight, d = wide.splat(down[tap], narrow), wide.load(source, at + (tap + 3) * stride, narrow)
+                    weight, d = simd.splat(down[tap], narrow), simd.load(source, at + (tap + 3) * stride, narrow)
                     first, second = simd.multiply_add(a, weight, first), simd.multiply_add(b, weight, second)
                     third, fourth = simd.multiply_add(c, weight, third), simd.multiply_add(d, weight, fourth)
                     a, b, c = b, c, d
@@ -59,37 +59,35 @@ def _sum_twice(
                 simd.store(lines, column + 3 * pitch, fourth)
             for row in range(rows):
                 # Unaligned loads are the bottleneck, so each serves two taps, and the odd taps' sum is then shifted.
-                at, total, odd, beyond = row * pitch + x, zero, zero, wide.zeros(down, 16)
+                at, total, odd, beyond = row * pitch + x, zero, zero, simd.zeros(down, 16)
                 for pair in range(len(across) >> 1):
-                    samples, later = wide.load(lines, at, zero), across[2 * pair + 1]
-                    total = simd.multiply_add(samples, wide.splat(across[2 * pair], zero), total)
-                    odd = simd.multiply_add(samples, wide.splat(later, zero), odd)
-                    beyond = simd.multiply_add(wide.load(lines, at + _BLOCK, beyond), wide.splat(later, beyond), beyond)
+                    samples, later = simd.load(lines, at, zero), across[2 * pair + 1]
+                    total = simd.multiply_add(samples, simd.splat(across[2 * pair], zero), total)
+                    odd = simd.multiply_add(samples, simd.splat(later, zero), odd)
+                    beyond = simd.multiply_add(simd.load(lines, at + _BLOCK, beyond), simd.splat(later, beyond), beyond)
                     at += 2 * channels
                 if len(across) & 1:
-                    total = simd.multiply_add(wide.load(lines, at, zero), wide.splat(across[-1], zero), total)
-                total += wide.advanced(odd, beyond, 1) if channels == 1 else wide.advanced(odd, beyond, 3)
+                    total = simd.multiply_add(simd.load(lines, at, zero), simd.splat(across[-1], zero), total)
+                total += simd.advanced(odd, beyond, 1) if channels == 1 else simd.advanced(odd, beyond, 3)
                 if own:
-                    samples = wide.load(source, (y + row) * stride + x + centre, zero)
-                    total = simd.multiply_add(samples, wide.splat(own, zero), total)
+                    samples = simd.load(source, (y + row) * stride + x + centre, zero)
+                    total = simd.multiply_add(samples, simd.splat(own, zero), total)
                 if divisor != 1:
-                    total /= wide.splat(divisor, zero)
+                    total /= simd.splat(divisor, zero)
                 at = (y + row) * length + x
-                wide.prefetch(out, at + _ROWS * length)
+                simd.prefetch(out, at + _ROWS * length)
                 if fits:
-                    simd.store(out, at, total + wide.splat(wide.ALMOST_HALF, zero))
+                    simd.store(out, at, total + simd.splat(simd.ALMOST_HALF, zero))
                 else:
-                    overshoot = wide.store_levels(out, at, total, zero, wide.splat(255, zero), overshoot)
-    return wide.largest(overshoot)
+                    overshoot = simd.store_levels(out, at, total, zero, simd.splat(255, zero), overshoot)
+    return simd.largest(overshoot)
 
 
 def _aligned_lines(length: int) -> Array:
     """Rows that start on cache lines, with room for a load past their end."""
     # An odd number of cache lines keeps the rows out of one another's cache sets.
     pitch = ((length // _LANES + 2) | 1) * _LANES
-    room = np.zeros(_ROWS * pitch + _LANES, np.float32)
-    start = -room.ctypes.data // room.itemsize % _LANES
-    return room[start : start + _ROWS * pitch].reshape(_ROWS, pitch)
+    return aligned_zeros((_ROWS, pitch), np.dtype(np.float32))
 
 
 class Separable:

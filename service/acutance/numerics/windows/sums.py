@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from acutance.compiler import simd, wide
+from acutance.compiler import simd
 from acutance.compiler.jit import BOOL, INT, kernel, reads, writes
 from acutance.engine.stage import MIN_COLUMNS
 from acutance.image import Array
@@ -30,24 +30,22 @@ MAX_DIRECT_COUNT = 40
 @kernel(*[(reads(source, 3), INT, INT, BOOL, writes(np.float64, 3)) for source in (np.float32, np.float64)])
 def _sum_columns(source: Array, side: int, top: int, squared: bool, out: Array) -> None:
     """Van Herk's method: with the image cut into blocks of `side` rows, a window is one's tail and the next's head."""
-    zero = wide.zeros(out, 128)
+    zero = simd.zeros(out, 128)
     rows, length = out.shape[0], out.shape[1] * out.shape[2]
-    last = length - wide.lanes(zero)
     for block in range(-(top % side), rows, side):
         first, stop = block if block > 0 else 0, block + side if block + side < rows else rows
-        for start in range(0, length, wide.lanes(zero)):
-            x = start if start < last else last
+        for x in simd.starts(length, simd.lanes(zero)):
             tail = head = zero
             for y in range(block + side - 1, first - 1, -1):
-                samples = wide.load(source, y * length + x, zero)
+                samples = simd.load(source, y * length + x, zero)
                 tail += samples * samples if squared else samples
                 if y < stop:
                     simd.store(out, y * length + x, tail)
             for y in range(block + 1, stop):
-                samples = wide.load(source, (y + side - 1) * length + x, zero)
+                samples = simd.load(source, (y + side - 1) * length + x, zero)
                 head += samples * samples if squared else samples
                 if y >= first:
-                    simd.store(out, y * length + x, wide.load(out, y * length + x, zero) + head)
+                    simd.store(out, y * length + x, simd.load(out, y * length + x, zero) + head)
 
 
 class Strip(NamedTuple):

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from acutance.compiler import simd, wide
+from acutance.compiler import simd
 from acutance.compiler.jit import BOOL, DOUBLE, kernel, reads, writes
 from acutance.engine.stage import MIN_COLUMNS
 from acutance.image import Array
@@ -26,25 +26,25 @@ from acutance.image import Array
     ]
 )
 def _sum_taps(source: Array, offsets: Array, weights: Array, divisor: float, add: bool, out: Array) -> float:
-    overshoot = zero = wide.zeros(weights, 256)
+    overshoot = zero = simd.zeros(weights, 256)
     stride, length = source.shape[1] * source.shape[2], out.shape[1] * out.shape[2]
-    last = length - wide.lanes(zero)
+    last = length - simd.lanes(zero)
     for y in range(out.shape[0]):
         # The last vector overlaps the one before it, so what it adds to is read first.
-        ending = wide.load(out, y * length + last, zero) if add else zero
+        ending = simd.load(out, y * length + last, zero) if add else zero
         x = 0
         while x < length:
-            total = wide.load(out, y * length + x, zero) if add and x < last else ending
+            total = simd.load(out, y * length + x, zero) if add and x < last else ending
             x = x if x < last else last
             for tap in range(len(weights)):
-                samples = wide.load(source, y * stride + x + offsets[tap], zero)
-                total = simd.multiply_add(samples, wide.splat(weights[tap], zero), total)
+                samples = simd.load(source, y * stride + x + offsets[tap], zero)
+                total = simd.multiply_add(samples, simd.splat(weights[tap], zero), total)
             if divisor != 1:
-                total /= wide.splat(divisor, zero)
-            wide.prefetch(out, (y + 1) * length + x)
-            overshoot = wide.store_levels(out, y * length + x, total, zero, wide.splat(255, zero), overshoot)
-            x += wide.lanes(zero)
-    return wide.largest(overshoot)
+                total /= simd.splat(divisor, zero)
+            simd.prefetch(out, (y + 1) * length + x)
+            overshoot = simd.store_levels(out, y * length + x, total, zero, simd.splat(255, zero), overshoot)
+            x += simd.lanes(zero)
+    return simd.largest(overshoot)
 
 
 class Taps:

@@ -4,7 +4,7 @@ from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
-from acutance.compiler import simd, wide
+from acutance.compiler import simd
 from acutance.compiler.jit import BOOL, INT, kernel, reads, writes
 from acutance.engine.rounding import Rounding
 from acutance.engine.stage import MIN_COLUMNS, Filter, streaming
@@ -25,12 +25,10 @@ _BYTES = 4 * _LANES
 )
 def _combine(first: Array, second: Array, mode: int, numbers: Array, out: Array) -> float:
     """`numbers` are the factor on `second`, white, and the highest result. Returns how far it had to clip."""
-    overshoot = zero = wide.zeros(numbers, _BYTES)
-    factor, white, high = wide.splat(numbers[0], zero), wide.splat(numbers[1], zero), wide.splat(numbers[2], zero)
-    last = len(out) - _LANES
-    for start in range(0, len(out), _LANES):
-        index = start if start < last else last
-        f, g = wide.load(first, index, zero), wide.load(second, index, zero) * factor
+    overshoot = zero = simd.zeros(numbers, _BYTES)
+    factor, white, high = simd.splat(numbers[0], zero), simd.splat(numbers[1], zero), simd.splat(numbers[2], zero)
+    for index in simd.starts(len(out), _LANES):
+        f, g = simd.load(first, index, zero), simd.load(second, index, zero) * factor
         if mode == _ADD:
             result = f + g
         elif mode == _SUBTRACT:
@@ -39,19 +37,17 @@ def _combine(first: Array, second: Array, mode: int, numbers: Array, out: Array)
             result = f * g / white
         else:
             result = simd.where(g == zero, zero, f * white / g)
-        overshoot = wide.store_levels(out, index, result, zero, high, overshoot)
-    return wide.largest(overshoot)
+        overshoot = simd.store_levels(out, index, result, zero, high, overshoot)
+    return simd.largest(overshoot)
 
 
 @kernel(*[(reads(depth, 1), reads(depth, 1), BOOL, writes(depth, 1)) for depth in (np.uint8, np.uint16)])
 def _saturate(first: Array, second: Array, adds: bool, out: Array) -> float:
     """A plain sum or difference needs no floats. Returns 1 if it had to clip."""
-    lost = zero = wide.zeros(out, MIN_COLUMNS)
-    last = len(out) - wide.lanes(zero)
-    for start in range(0, len(out), wide.lanes(zero)):
-        index = start if start < last else last
-        f, g = wide.load(first, index, zero), wide.load(second, index, zero)
-        step = simd.minimum(g, f ^ wide.splat(-1, zero) if adds else f)
+    lost = zero = simd.zeros(out, MIN_COLUMNS)
+    for index in simd.starts(len(out), simd.lanes(zero)):
+        f, g = simd.load(first, index, zero), simd.load(second, index, zero)
+        step = simd.minimum(g, f ^ simd.splat(-1, zero) if adds else f)
         lost |= step ^ g
         simd.store(out, index, f + step if adds else f - step)
     return 1.0 if simd.any_lane(lost != zero) else 0.0

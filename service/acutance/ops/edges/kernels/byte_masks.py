@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from acutance.compiler import simd, wide
+from acutance.compiler import simd
 from acutance.compiler.jit import kernel, reads, writes
 from acutance.engine.byte_luma import is_full_byte
 from acutance.engine.rounding import Rounding
@@ -19,14 +19,14 @@ _MAX_GAIN = np.iinfo(np.int16).max // 255
 @kernel((reads(np.uint8, 3), reads(np.int64, 1), reads(np.int16, 1), writes(np.uint8, 3)))
 def _sum_bytes(padded: Array, offsets: Array, weights: Array, out: Array) -> bool:
     """True if any sum was clipped."""
-    bits = zero = wide.zeros(weights, 128)
-    white = wide.splat(255, zero)
+    bits = zero = simd.zeros(weights, 128)
+    white = simd.splat(255, zero)
     stride, length = padded.shape[1] * padded.shape[2], out.shape[1] * out.shape[2]
     for row in range(out.shape[0]):
-        for start in range(0, length, wide.lanes(zero)):
-            column, total = min(start, length - wide.lanes(zero)), zero
+        for column in simd.starts(length, simd.lanes(zero)):
+            total = zero
             for tap in range(len(weights)):
-                total += wide.load(padded, row * stride + column + offsets[tap], zero) * wide.splat(weights[tap], zero)
+                total += simd.load(padded, row * stride + column + offsets[tap], zero) * simd.splat(weights[tap], zero)
             bits |= total
             simd.store(out, row * length + column, simd.minimum(simd.maximum(total, zero), white))
     return simd.any_lane((bits | white) != white)

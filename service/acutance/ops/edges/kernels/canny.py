@@ -5,10 +5,10 @@ from typing import Any
 import cv2
 import numpy as np
 from llvmlite import ir
-from numba.cpython.unsafe.numbers import trailing_zeros
 
-from acutance.compiler import simd, wide
+from acutance.compiler import simd, vectors
 from acutance.compiler.jit import FLOAT, INT, kernel, reads, writes
+from acutance.compiler.numba_internals import trailing_zeros
 from acutance.engine.borders import Margins
 from acutance.engine.luma import luma
 from acutance.engine.stage import FLOAT32, Filter
@@ -46,40 +46,39 @@ def ridge_filter(sigma: float, rows: int, columns: int, dtype: np.dtype[Any], wh
 @kernel((reads(np.float32, 3), writes(np.float32, 2), writes(np.float32, 3)))
 def _ridges(blurred: Array, ring: Array, out: Array) -> None:
     """`ring` holds the last three rows of the magnitude, then of the x derivative, then of the y derivative."""
-    zero = wide.zeros(out, 64)
-    lanes, two = wide.lanes(zero), wide.splat(2, zero)
+    zero = simd.zeros(out, 64)
+    lanes, two = simd.lanes(zero), simd.splat(2, zero)
     width, down, line = out.shape[1], blurred.shape[1], ring.shape[1]
     for row in range(out.shape[0] + 2):
         above, middle, below = (row + 1) % 3 * line, (row + 2) % 3 * line, row % 3 * line
-        for start in range(0, width + 2, lanes):
-            column = min(start, width + 2 - lanes)
+        for column in simd.starts(width + 2, lanes):
             at = (row + 1) * down + 1 + column
-            falling = wide.load(blurred, at + down + 1, zero) - wide.load(blurred, at - down - 1, zero)
-            rising = wide.load(blurred, at - down + 1, zero) - wide.load(blurred, at + down - 1, zero)
-            x = wide.load(blurred, at + 1, zero) - wide.load(blurred, at - 1, zero)
-            y = wide.load(blurred, at + down, zero) - wide.load(blurred, at - down, zero)
+            falling = simd.load(blurred, at + down + 1, zero) - simd.load(blurred, at - down - 1, zero)
+            rising = simd.load(blurred, at - down + 1, zero) - simd.load(blurred, at + down - 1, zero)
+            x = simd.load(blurred, at + 1, zero) - simd.load(blurred, at - 1, zero)
+            y = simd.load(blurred, at + down, zero) - simd.load(blurred, at - down, zero)
             x, y = simd.multiply_add(x, two, falling + rising), simd.multiply_add(y, two, falling - rising)
             simd.store(ring, below + column, simd.sqrt(x * x + y * y))
             simd.store(ring, 3 * line + below + column, x)
             simd.store(ring, 6 * line + below + column, y)
         if row < 2:
             continue
-        for start in range(0, width, lanes):
-            at = min(start, width - lanes) + 1
-            x, y = wide.load(ring, 3 * line + middle + at, zero), wide.load(ring, 6 * line + middle + at, zero)
+        for column in simd.starts(width, lanes):
+            at = column + 1
+            x, y = simd.load(ring, 3 * line + middle + at, zero), simd.load(ring, 6 * line + middle + at, zero)
             across, along = simd.absolute(x), simd.absolute(y)
             flat, falls = across >= along, x * y >= zero
             share = simd.minimum(across, along) / simd.maximum(across, along)
-            nw, ne = wide.load(ring, above + at - 1, zero), wide.load(ring, above + at + 1, zero)
-            sw, se = wide.load(ring, below + at - 1, zero), wide.load(ring, below + at + 1, zero)
-            before = simd.where(flat, wide.load(ring, middle + at - 1, zero), wide.load(ring, above + at, zero))
-            after = simd.where(flat, wide.load(ring, middle + at + 1, zero), wide.load(ring, below + at, zero))
+            nw, ne = simd.load(ring, above + at - 1, zero), simd.load(ring, above + at + 1, zero)
+            sw, se = simd.load(ring, below + at - 1, zero), simd.load(ring, below + at + 1, zero)
+            before = simd.where(flat, simd.load(ring, middle + at - 1, zero), simd.load(ring, above + at, zero))
+            after = simd.where(flat, simd.load(ring, middle + at + 1, zero), simd.load(ring, below + at, zero))
             before = simd.multiply_add(share, simd.where(falls, nw, simd.where(flat, sw, ne)) - before, before)
             after = simd.multiply_add(share, simd.where(falls, se, simd.where(flat, ne, sw)) - after, after)
             # Of two equal pixels the first wins, so that a clean step gives a line one pixel wide. Its
             # allowance is the wider one, or both could lose and leave a gap.
-            magnitude = wide.load(ring, middle + at, zero)
-            tie = (simd.absolute(wide.load(blurred, row * down + at + 1, zero)) + magnitude) * wide.splat(_TIE, zero)
+            magnitude = simd.load(ring, middle + at, zero)
+            tie = (simd.absolute(simd.load(blurred, row * down + at + 1, zero)) + magnitude) * simd.splat(_TIE, zero)
             ridge = (magnitude - before > tie) & (after - magnitude <= tie + tie)
             simd.store(out, (row - 2) * width + at - 1, simd.where(ridge, magnitude, zero - magnitude))
 
@@ -132,7 +131,7 @@ def _link(marks: Array, stride: int, stop: int, stack: Array) -> None:
                         depth += 1
 
 
-@simd.instruction
+@vectors.instruction
 def _lane_bits(_typing: Any, mask: Any) -> Any:
     """A mask as an integer, the first lane in the lowest bit."""
 

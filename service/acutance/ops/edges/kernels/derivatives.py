@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
 import numpy as np
 
-from acutance.compiler import simd, wide
+from acutance.compiler import simd
 from acutance.compiler.jit import BOOL, FLOAT, INT, kernel, reads, subroutine, writes
 from acutance.engine.borders import Margins
 from acutance.engine.rounding import self_rounding
@@ -46,16 +46,16 @@ class Masks(NamedTuple):
 @subroutine
 def _degrees(x: Any, y: Any) -> Any:
     """atan2(y, x), folded to within 22.5° of a multiple of 45°, where its series soon reaches float32's precision."""
-    zero, across, down = wide.splat(0, x), simd.absolute(x), simd.absolute(y)
+    zero, across, down = simd.splat(0, x), simd.absolute(x), simd.absolute(y)
     less, more = simd.minimum(across, down), simd.maximum(across, down)
-    steep = less > more * wide.splat(_TAN_22_5, x)
+    steep = less > more * simd.splat(_TAN_22_5, x)
     tangent = simd.where(steep, less - more, less) / simd.where(steep, less + more, more)
     series = zero
     for term in range(len(_ARCTAN_SERIES)):
-        series = simd.multiply_add(series, tangent * tangent, wide.splat(_ARCTAN_SERIES[term], x))
-    angle = simd.multiply_add(series, tangent, simd.where(steep, wide.splat(45, x), zero))
-    angle = simd.where(down > across, wide.splat(90, x) - angle, angle)
-    angle = simd.where(x < zero, wide.splat(180, x) - angle, angle)
+        series = simd.multiply_add(series, tangent * tangent, simd.splat(_ARCTAN_SERIES[term], x))
+    angle = simd.multiply_add(series, tangent, simd.where(steep, simd.splat(45, x), zero))
+    angle = simd.where(down > across, simd.splat(90, x) - angle, angle)
+    angle = simd.where(x < zero, simd.splat(180, x) - angle, angle)
     return simd.where(more == zero, zero, simd.where(y < zero, zero - angle, angle))
 
 
@@ -69,26 +69,25 @@ def _gradient(
     padded: Array, out: Array, offsets: Array, weight: float, corner_weight: float, reading: int, any_range: bool
 ) -> float:
     """How far the result was clipped, if `out` is uint8."""
-    overshoot = like = wide.zeros(_FLOATS, 64)
+    overshoot = like = simd.zeros(_FLOATS, 64)
     right = out.shape[2]
     down, length = padded.shape[1] * right, out.shape[1] * right
     x_plus, x_minus = offsets[0, 0] * down + offsets[0, 1] * right, offsets[1, 0] * down + offsets[1, 1] * right
     y_plus, y_minus = offsets[2, 0] * down + offsets[2, 1] * right, offsets[3, 0] * down + offsets[3, 1] * right
     for row in range(out.shape[0]):
-        for start in range(0, length, wide.lanes(like)):
-            column = min(start, length - wide.lanes(like))
+        for column in simd.starts(length, simd.lanes(like)):
             at = (row + 1) * down + right + column
-            x = (wide.load(padded, at + x_plus, like) - wide.load(padded, at + x_minus, like)) * wide.splat(
+            x = (simd.load(padded, at + x_plus, like) - simd.load(padded, at + x_minus, like)) * simd.splat(
                 weight, like
             )
-            y = (wide.load(padded, at + y_plus, like) - wide.load(padded, at + y_minus, like)) * wide.splat(
+            y = (simd.load(padded, at + y_plus, like) - simd.load(padded, at + y_minus, like)) * simd.splat(
                 weight, like
             )
             if corner_weight:
-                falling = wide.load(padded, at + down + right, like) - wide.load(padded, at - down - right, like)
-                rising = wide.load(padded, at - down + right, like) - wide.load(padded, at + down - right, like)
-                x = simd.multiply_add(falling + rising, wide.splat(corner_weight, like), x)
-                y = simd.multiply_add(falling - rising, wide.splat(corner_weight, like), y)
+                falling = simd.load(padded, at + down + right, like) - simd.load(padded, at - down - right, like)
+                rising = simd.load(padded, at - down + right, like) - simd.load(padded, at + down - right, like)
+                x = simd.multiply_add(falling + rising, simd.splat(corner_weight, like), x)
+                y = simd.multiply_add(falling - rising, simd.splat(corner_weight, like), y)
             if reading == _L2 and any_range:
                 long_x, long_y = simd.convert(x, np.float64), simd.convert(y, np.float64)
                 result = simd.convert(simd.sqrt(long_x * long_x + long_y * long_y), np.float32)
@@ -102,35 +101,34 @@ def _gradient(
                 result = _degrees(x, y)
             else:
                 result = x if reading == _X else y
-            overshoot = wide.store_levels(out, row * length + column, result, like, wide.splat(255, like), overshoot)
-    return wide.largest(overshoot)
+            overshoot = simd.store_levels(out, row * length + column, result, like, simd.splat(255, like), overshoot)
+    return simd.largest(overshoot)
 
 
 @kernel((reads(np.float32, 3), writes(np.float32, 3), INT))
 def _ring(padded: Array, out: Array, neighbours: int) -> None:
     """The Laplacian of 4 or 8 neighbours, or Kirsch's response. Differences come first, so flat ground gives 0."""
-    like = wide.zeros(out, 64)
+    like = simd.zeros(out, 64)
     right = out.shape[2]
     down, length = padded.shape[1] * right, out.shape[1] * right
     for row in range(out.shape[0]):
-        for start in range(0, length, wide.lanes(like)):
-            column = min(start, length - wide.lanes(like))
+        for column in simd.starts(length, simd.lanes(like)):
             at = (row + 1) * down + right + column
-            centre = wide.load(padded, at, like)
-            n, s = wide.load(padded, at - down, like) - centre, wide.load(padded, at + down, like) - centre
-            w, e = wide.load(padded, at - right, like) - centre, wide.load(padded, at + right, like) - centre
+            centre = simd.load(padded, at, like)
+            n, s = simd.load(padded, at - down, like) - centre, simd.load(padded, at + down, like) - centre
+            w, e = simd.load(padded, at - right, like) - centre, simd.load(padded, at + right, like) - centre
             result = (n + s) + (w + e)
             if neighbours != 4:
-                nw = wide.load(padded, at - down - right, like) - centre
-                ne = wide.load(padded, at - down + right, like) - centre
-                sw = wide.load(padded, at + down - right, like) - centre
-                se = wide.load(padded, at + down + right, like) - centre
+                nw = simd.load(padded, at - down - right, like) - centre
+                ne = simd.load(padded, at - down + right, like) - centre
+                sw = simd.load(padded, at + down - right, like) - centre
+                se = simd.load(padded, at + down + right, like) - centre
                 result += (nw + se) + (ne + sw)
                 if neighbours == _KIRSCH:
                     # Each mask is 8 × three neighbours in a row, less 3 × all eight.
                     best = simd.maximum(nw + n + simd.maximum(w, ne), ne + e + simd.maximum(n, se))
                     rest = simd.maximum(se + s + simd.maximum(e, sw), sw + w + simd.maximum(s, nw))
-                    result = simd.maximum(best, rest) * wide.splat(8, like) - result * wide.splat(3, like)
+                    result = simd.maximum(best, rest) * simd.splat(8, like) - result * simd.splat(3, like)
             simd.store(out, row * length + column, result)
 
 

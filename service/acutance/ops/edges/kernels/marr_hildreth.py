@@ -93,8 +93,7 @@ def _crossings(
     down, stride, length = response.shape[1] * right, padded.shape[1] * right, out.shape[1] * right
     zero, step = simd.splat(np.float32(0)), simd.splat(threshold)
     for row in range(out.shape[0]):
-        for start in range(0, length, _LANES):
-            column = min(start, length - _LANES)
+        for column in simd.starts(length, _LANES):
             at = (row + top) * stride + left * right + column
             level = simd.absolute(simd.load(padded, at)) + simd.absolute(simd.load(padded, at + right))
             noise = (level + simd.absolute(simd.load(padded, at + stride))) * simd.splat(rounding)

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
 
-from acutance.compiler import simd, wide
+from acutance.compiler import simd, vectors
 from acutance.compiler.buffers import aligned_empty
 from acutance.compiler.jit import BOOL, FLOAT, INT, kernel, reads, subroutine, writes
+from acutance.compiler.numba_internals import types
 from acutance.engine.borders import gather, outer_columns, source_indexes
 from acutance.engine.stage import FLOAT32
 from acutance.image import Array
@@ -26,7 +26,7 @@ _STRIP_COLUMNS = 256
 _WEIGHTS = 3 * _STRIP_COLUMNS
 _ROWS_AHEAD = 8
 _DEGREES = {"nearest": 1, "linear": 1, "cubic": 3, "lanczos": 8}
-_WORDS = simd.Vector(types.uint32, _LANES)
+_WORDS = vectors.Vector(types.uint32, _LANES)
 
 
 @cache
@@ -42,7 +42,7 @@ def _polynomials(interpolation: Interpolation) -> Array:
     return np.ascontiguousarray(fit.T.round(9), np.float32)
 
 
-@simd.instruction
+@vectors.instruction
 def _gather_words(_typing: Any, samples: Any, offsets: Any, index: Any, shift: Any) -> Any:
     """The four bytes from `samples[offset + shift]` on, for a vector of `offsets` from a flat index on."""
 
@@ -59,16 +59,16 @@ def _gather_words(_typing: Any, samples: Any, offsets: Any, index: Any, shift: A
     return _WORDS(samples, offsets, types.int64, types.int64), emit
 
 
-@simd.instruction
+@vectors.instruction
 def _samples_per_word(_typing: Any, samples: Any) -> Any:
     """As a constant, which an array's `itemsize` is not."""
     return types.int64(samples), lambda context, *_: context.get_constant(types.int64, 32 // samples.dtype.bitwidth)
 
 
-@simd.instruction
+@vectors.instruction
 def _unpack(_typing: Any, words: Any, samples: Any) -> Any:
     """The first sample in each word as float32, and the words without it."""
-    floats, bits = simd.Vector(types.float32, _LANES), samples.dtype.bitwidth
+    floats, bits = vectors.Vector(types.float32, _LANES), samples.dtype.bitwidth
     result = types.Tuple([floats, words])
 
     def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
@@ -86,10 +86,10 @@ def _unpack(_typing: Any, words: Any, samples: Any) -> Any:
 @subroutine
 def _located(position: Any, length: int, hard: bool) -> Any:
     """Along one axis: the pixel before each position, the fraction beyond it, and how much lies on the image."""
-    one, end = wide.splat(1, position), wide.splat(length + 1, position)
+    one, end = simd.splat(1, position), simd.splat(length + 1, position)
     if hard:
-        position = simd.floor(position + wide.splat(0.5, position))
-    position = simd.minimum(simd.maximum(position, wide.splat(0, position)), end)
+        position = simd.floor(position + simd.splat(0.5, position))
+    position = simd.minimum(simd.maximum(position, simd.splat(0, position)), end)
     whole = simd.floor(position)
     return whole, position - whole, simd.minimum(simd.minimum(position, end - position), one)
 
@@ -117,36 +117,36 @@ def _turn(
     height, stride = padded.shape[1], padded.shape[2]
     cosine, sine, corner = turn[_LANES], turn[_LANES + 1], (_RIM - taps // 2) * (stride + 1)
     ahead = int(_ROWS_AHEAD * cosine) * stride - int(_ROWS_AHEAD * sine) + corner
-    zeros, ramp = wide.zeros(out, _VECTOR_BYTES), wide.load(turn, 0, wide.zeros(turn, _DOUBLE_BYTES))
+    zeros, ramp = simd.zeros(out, _VECTOR_BYTES), simd.load(turn, 0, simd.zeros(turn, _DOUBLE_BYTES))
     for left in range(0, columns, _STRIP_COLUMNS):
         width = min(_STRIP_COLUMNS, columns - left)
         for row in range(rows):
             # Counted from the pixel before the first, so that every position that touches the image is positive.
-            row_x = wide.splat(turn[_LANES + 2] + 1 - sine * (top + row), ramp)
-            row_y = wide.splat(turn[_LANES + 3] + 1 + cosine * (top + row), ramp)
+            row_x = simd.splat(turn[_LANES + 2] + 1 - sine * (top + row), ramp)
+            row_y = simd.splat(turn[_LANES + 3] + 1 + cosine * (top + row), ramp)
             for at in range(0, width, _LANES):
-                column = ramp + wide.splat(min(left + at, columns - _LANES), ramp)
-                x, past_x, on_x = _located(row_x + wide.splat(cosine, ramp) * column, stride - 2 * _RIM, hard)
-                y, past_y, on_y = _located(row_y + wide.splat(sine, ramp) * column, height - 2 * _RIM, hard)
-                simd.store(offsets, at, y * wide.splat(stride, ramp) + x)
+                column = ramp + simd.splat(min(left + at, columns - _LANES), ramp)
+                x, past_x, on_x = _located(row_x + simd.splat(cosine, ramp) * column, stride - 2 * _RIM, hard)
+                y, past_y, on_y = _located(row_y + simd.splat(sine, ramp) * column, height - 2 * _RIM, hard)
+                simd.store(offsets, at, y * simd.splat(stride, ramp) + x)
                 simd.store(parts, at, past_x)
                 simd.store(parts, _STRIP_COLUMNS + at, past_y)
                 simd.store(parts, 2 * _STRIP_COLUMNS + at, on_x * on_y)
             for at in range(0, width, _LANES):
-                across, down = wide.load(parts, at, zeros), wide.load(parts, _STRIP_COLUMNS + at, zeros)
-                covered = wide.load(parts, 2 * _STRIP_COLUMNS + at, zeros)
-                ground = (wide.splat(np.float32(1), zeros) - covered) * wide.splat(fill, zeros)
+                across, down = simd.load(parts, at, zeros), simd.load(parts, _STRIP_COLUMNS + at, zeros)
+                covered = simd.load(parts, 2 * _STRIP_COLUMNS + at, zeros)
+                ground = (simd.splat(np.float32(1), zeros) - covered) * simd.splat(fill, zeros)
                 for tap in range(taps):
                     weight_x = weight_y = zeros
                     for power in range(polynomials.shape[1]):
-                        factor = wide.splat(polynomials[np.uint64(tap), np.uint64(power)], zeros)
+                        factor = simd.splat(polynomials[np.uint64(tap), np.uint64(power)], zeros)
                         weight_x = simd.multiply_add(weight_x, across, factor)
                         weight_y = simd.multiply_add(weight_y, down, factor)
                     simd.store(parts, _WEIGHTS + tap * _LANES, weight_x)
                     simd.store(parts, _WEIGHTS + (taps + tap) * _LANES, weight_y)
                 lines_shown = taps if simd.any_lane(covered > zeros) else 0
                 for plane in range(planes):
-                    wide.prefetch(padded, offsets[np.uint64(at)] + plane * height * stride + ahead)
+                    simd.prefetch(padded, offsets[np.uint64(at)] + plane * height * stride + ahead)
                     total = zeros
                     for line in range(lines_shown):
                         first, sums, words = (
@@ -158,8 +158,8 @@ def _turn(
                             if tap % per_word == 0:
                                 words = _gather_words(padded, offsets, at, first + tap)
                             sample, words = _unpack(words, padded)
-                            sums = simd.multiply_add(sample, wide.load(parts, _WEIGHTS + tap * _LANES, zeros), sums)
-                        weight = wide.load(parts, _WEIGHTS + (taps + line) * _LANES, zeros)
+                            sums = simd.multiply_add(sample, simd.load(parts, _WEIGHTS + tap * _LANES, zeros), sums)
+                        weight = simd.load(parts, _WEIGHTS + (taps + line) * _LANES, zeros)
                         total = simd.multiply_add(sums, weight, total)
                     place = (plane * rows + row) * columns + min(left + at, columns - _LANES)
                     simd.store(out, place, simd.multiply_add(total, covered, ground))

@@ -76,8 +76,7 @@ def _decide(
     lanes = simd.lanes(out)
     no = remaining = simd.splat(out.dtype.type(0))
     for y in range(rows):
-        for start in range(0, width, lanes):
-            x = min(start, width - lanes)
+        for x in simd.starts(width, lanes):
             index = y * width + x
             own, waiting = simd.load(padded, corner + y * padded.shape[1] + x), simd.load(undecided, index)
             median, low, high = simd.load(medians, index), simd.load(lows, index), simd.load(highs, index)
@@ -116,10 +115,9 @@ def _grow(padded: Array, offsets: Array, max_side: int, keep_center: bool, wante
     lanes = simd.lanes(out)
     none, one = simd.splat(np.int32(0)), simd.splat(np.int32(1))
     for y in range(rows):
-        for start in range(0, width, lanes):
-            x = min(start, width - lanes)
+        for x in simd.starts(width, lanes):
             corner, index = y * padded.shape[1] + x, y * width + x
-            waiting, result = simd.load_as(wanted, index, np.int32), simd.load(out, index)
+            waiting, result = simd.load(wanted, index, np.int32), simd.load(out, index)
             own = low = high = simd.load(padded, corner + offsets[0])
             lows, highs, side = one, one, 1
             while side < max_side and simd.any_lane(waiting != none):

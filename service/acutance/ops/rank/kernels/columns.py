@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from acutance.compiler import simd, wide
+from acutance.compiler import simd
 from acutance.compiler.buffers import aligned_empty
 from acutance.compiler.jit import INT, kernel, reads, subroutine, writes
 from acutance.engine.parallel import spans
@@ -51,7 +51,7 @@ def _count(histograms: Array, steps: Array, plane: int, column: int, value: Any,
 @subroutine
 def _change(histograms: Array, leaving: int, width: int, like: Any) -> Any:
     """What one step to the right adds to the window's histogram."""
-    return wide.load(histograms, leaving + width * _BINS, like) - wide.load(histograms, leaving, like)
+    return simd.load(histograms, leaving + width * _BINS, like) - simd.load(histograms, leaving, like)
 
 
 @kernel(
@@ -70,7 +70,7 @@ def _select(
     of `sums` takes its coarse one.
     """
     plane = (right - left + width) * _BINS
-    add, remove, nothing = simd.splat(np.uint16(1)), simd.splat(np.uint16(0xFFFF)), wide.zeros(sums, 64)
+    add, remove, nothing = simd.splat(np.uint16(1)), simd.splat(np.uint16(0xFFFF)), simd.zeros(sums, 64)
     for row in range(len(padded)):
         y = row - height + 1
         entering, leaving = padded[row, left:], padded[max(y - 1, 0), left:]
@@ -81,11 +81,11 @@ def _select(
         for which in range(len(found) if y >= 0 else 0):
             result, coarse, fine, current = found[which, y, left:], nothing, nothing, -1
             for column in range(width):
-                coarse += wide.load(histograms, _BINS * plane + column * _BINS, nothing)
+                coarse += simd.load(histograms, _BINS * plane + column * _BINS, nothing)
             for group in range(_BINS):
                 summed_at[group] = -width - 1
             for x in range(right - left):
-                group = simd.count_lanes(coarse <= wide.splat(rank + which, nothing))
+                group = simd.count_lanes(coarse <= simd.splat(rank + which, nothing))
                 start = group * plane
                 if group != current:
                     if current >= 0:
@@ -95,13 +95,13 @@ def _select(
                     if 2 * behind > width:
                         fine = nothing
                         for column in range(x, x + width):
-                            fine += wide.load(histograms, start + column * _BINS, nothing)
+                            fine += simd.load(histograms, start + column * _BINS, nothing)
                     else:
-                        fine = wide.load(sums, group * _BINS, nothing)
+                        fine = simd.load(sums, group * _BINS, nothing)
                         for column in range(x - behind, x):
                             fine += _change(histograms, start + column * _BINS, width, nothing)
                 simd.store(sums, _BINS * _BINS, coarse)
                 below = sums[_BINS, group - 1] if group > 0 else 0
-                result[x] = group * _BINS + simd.count_lanes(fine <= wide.splat(rank + which - below, nothing))
+                result[x] = group * _BINS + simd.count_lanes(fine <= simd.splat(rank + which - below, nothing))
                 coarse += _change(histograms, _BINS * plane + x * _BINS, width, nothing)
                 fine += _change(histograms, start + x * _BINS, width, nothing)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acutance.compiler import simd, wide
+from acutance.compiler import simd
 from acutance.compiler.jit import BOOL, DEPTHS, INT, kernel, reads, writes
 from acutance.image import Array
 from acutance.ops.rank.kernels.planes import Select, samples
@@ -110,8 +110,8 @@ def _plan(mask: Array) -> list[_Pass]:
 def _reduce(source: Array, channels: int, places: Array, greatest: bool, started: bool, out: Array) -> None:
     """The extreme of `source` at the given (row, column) places, and of what `out` holds if it is `started`."""
     rows, width = out.shape
-    like = wide.zeros(out, _VECTOR_BYTES)
-    stride, lanes = source.shape[1], wide.lanes(like)
+    like = simd.zeros(out, _VECTOR_BYTES)
+    stride, lanes = source.shape[1], simd.lanes(like)
     for y in range(rows):
         for first in range(0, len(places), 4):
             # Four at a time, repeating the last: an extreme is none the worse for it.
@@ -121,11 +121,10 @@ def _reduce(source: Array, channels: int, places: Array, greatest: bool, started
             b = (y + places[second, 0]) * stride + places[second, 1] * channels
             c = (y + places[third, 0]) * stride + places[third, 1] * channels
             d = (y + places[fourth, 0]) * stride + places[fourth, 1] * channels
-            for start in range(0, width, lanes):
-                x = min(start, width - lanes)
-                p, q = wide.load(source, a + x, like), wide.load(source, b + x, like)
-                r, s = wide.load(source, c + x, like), wide.load(source, d + x, like)
-                so_far = wide.load(out, y * width + x, like) if started or first else p
+            for x in simd.starts(width, lanes):
+                p, q = simd.load(source, a + x, like), simd.load(source, b + x, like)
+                r, s = simd.load(source, c + x, like), simd.load(source, d + x, like)
+                so_far = simd.load(out, y * width + x, like) if started or first else p
                 if greatest:
                     best = simd.maximum(simd.maximum(simd.maximum(p, q), simd.maximum(r, s)), so_far)
                 else:

@@ -19,8 +19,7 @@ def _replace(padded: Array, channels: int, out: Array) -> None:
     rows, width = out.shape
     stride, lanes = padded.shape[1], simd.lanes(out)
     for y in range(rows):
-        for start in range(0, width, lanes):
-            x = min(start, width - lanes)
+        for x in simd.starts(width, lanes):
             center = (y + 1) * stride + x + channels
             left = simd.load(padded, center - channels)
             agree = simd.load(padded, center + channels) == left

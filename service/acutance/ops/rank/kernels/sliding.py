@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 
-from acutance.compiler import simd, wide
+from acutance.compiler import simd, vectors
 from acutance.compiler.jit import INT, kernel, reads, subroutine, writes
 from acutance.engine.parallel import each, spans
 from acutance.engine.stage import per_channel
@@ -108,15 +108,15 @@ def _limbs(levels: Array) -> tuple[Array, Array, Array, Array]:
     return (values / units[limbs]).astype(np.int64), limbs.astype(np.uint32), units, np.zeros(len(units), np.int64)
 
 
-@simd.instruction
+@vectors.instruction
 def _sum(_typing: Any, counts: Any) -> Any:
     def emit(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        return simd.call_llvm(builder, "vector.reduce.add", values[0], result=values[0].type.element)
+        return vectors.call_llvm(builder, "vector.reduce.add", values[0], result=values[0].type.element)
 
     return counts.dtype(counts), emit
 
 
-@simd.instruction
+@vectors.instruction
 def _running_sums(_typing: Any, counts: Any) -> Any:
     def emit(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         sums, lanes = values[0], counts.count
@@ -131,14 +131,14 @@ def _running_sums(_typing: Any, counts: Any) -> Any:
 @subroutine
 def _seek(counts: Array, key: int, below: int, rank: int) -> tuple[int, int]:
     """The key that holds `rank` and the count of those below it, starting from another such pair."""
-    nothing = wide.zeros(counts, _BLOCK_BYTES)
+    nothing = simd.zeros(counts, _BLOCK_BYTES)
     while below > rank:
         key -= _BLOCK
-        below -= _sum(wide.load(counts, key, nothing))
+        below -= _sum(simd.load(counts, key, nothing))
     while True:
-        block = wide.load(counts, key, nothing)
+        block = simd.load(counts, key, nothing)
         if below + _sum(block) > rank:
-            passed = _running_sums(block) <= wide.splat(rank - below, nothing)
+            passed = _running_sums(block) <= simd.splat(rank - below, nothing)
             return key + simd.count_lanes(passed), below + _sum(simd.where(passed, block, nothing))
         key, below = key + _BLOCK, below + _sum(block)
 

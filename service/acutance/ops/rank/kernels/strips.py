@@ -3,11 +3,11 @@
 from typing import Any
 
 import numpy as np
-from numba import types
 
-from acutance.compiler import simd
+from acutance.compiler import simd, vectors
 from acutance.compiler.buffers import aligned_empty
 from acutance.compiler.jit import DEPTHS, INT, kernel, reads, writes
+from acutance.compiler.numba_internals import types
 from acutance.image import Array
 from acutance.ops.rank.kernels.network import Network, selection_network, windows_at_once
 from acutance.ops.rank.kernels.planes import Select, needing_rows, samples
@@ -68,44 +68,46 @@ def _assemble(network: Network, strip: int) -> tuple[Array, Array, int]:
     return np.array(program, np.int32), results, size
 
 
-@simd.instruction
+@vectors.instruction
 def _compare(_typing: Any, slots: Any, left: Any, right: Any, lesser: Any, greater: Any) -> Any:
     """One comparator over whole strips. Both are read before anything is written, so a result may take their place."""
     count = _STRIP_BYTES * 8 // slots.dtype.bitwidth
 
     def emit(context: Any, builder: Any, _signature: Any, values: Any) -> None:
         def address(slot: Any) -> Any:
-            return simd.emit_address(context, builder, slots, values[0], slot, count)
+            return vectors.emit_address(context, builder, slots, values[0], slot, count)
 
         pair = [builder.load(address(slot), align=1) for slot in values[1:3]]
-        for slot, choose in zip(values[3:], (simd.emit_minimum, simd.emit_maximum), strict=True):
+        for slot, choose in zip(values[3:], (vectors.emit_minimum, vectors.emit_maximum), strict=True):
             with builder.if_then(builder.icmp_signed("!=", slot, slot.type(_NOWHERE))):
                 builder.store(choose(builder, slots.dtype, *pair), address(slot), align=1)
 
     return types.void(slots, *[types.int64] * 4), emit
 
 
-@simd.instruction
+@vectors.instruction
 def _addends(_typing: Any, array: Any, index: Any) -> Any:
     """`_SUMMED_LANES` samples, in a type wide enough for their sum."""
-    result = simd.Vector(types.float64 if array.dtype == types.float32 else types.int32, _SUMMED_LANES)
+    result = vectors.Vector(types.float64 if array.dtype == types.float32 else types.int32, _SUMMED_LANES)
 
     def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        given = builder.load(simd.emit_address(context, builder, array, values[0], values[1], _SUMMED_LANES), align=1)
-        return simd.emit_cast(context, builder, given, array.dtype, result.dtype)
+        given = builder.load(
+            vectors.emit_address(context, builder, array, values[0], values[1], _SUMMED_LANES), align=1
+        )
+        return vectors.emit_cast(context, builder, given, array.dtype, result.dtype)
 
     return result(array, types.int64), emit
 
 
-@simd.instruction
+@vectors.instruction
 def _scaled(_typing: Any, sums: Any, factor: Any) -> Any:
     """In float64, whose error vanishes in float32: a mean that lies on a half stays on it."""
 
     def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        wide = simd.emit_cast(context, builder, values[0], sums.dtype, types.float64)
-        return builder.fmul(wide, simd.emit_splat(builder, values[1], sums.count))
+        wide = vectors.emit_cast(context, builder, values[0], sums.dtype, types.float64)
+        return builder.fmul(wide, vectors.emit_splat(builder, values[1], sums.count))
 
-    return simd.Vector(types.float64, sums.count)(sums, types.float64), emit
+    return vectors.Vector(types.float64, sums.count)(sums, types.float64), emit
 
 
 @kernel(

@@ -8,14 +8,12 @@ from functools import partial
 from itertools import product
 from typing import Any
 
-import numba
 import numpy as np
 from llvmlite import ir
-from numba import types
-from numba.core import cgutils
 
-from acutance.compiler import simd, wide
+from acutance.compiler import simd, vectors
 from acutance.compiler.jit import DEPTHS, INT, kernel, reads, subroutine, writes
+from acutance.compiler.numba_internals import cgutils, from_dtype, types
 from acutance.engine.borders import Border, outer_columns, source_indexes
 from acutance.engine.stage import Shortcut
 from acutance.image import Array, Shape
@@ -89,25 +87,19 @@ def _emit_network(builder: Any, dtype: Any, network: Network, load: Callable[[in
         return wires[wire]
 
     for left, right, lesser, greater in network.comparators:
-        for wire, choose in ((lesser, simd.emit_minimum), (greater, simd.emit_maximum)):
+        for wire, choose in ((lesser, vectors.emit_minimum), (greater, vectors.emit_maximum)):
             if wire is not None:
                 wires[wire] = choose(builder, dtype, fetch(left), fetch(right))
     return [wires[wire] for (wire,) in network.outputs]
 
 
-def _emit_prefetch(builder: Any, address: Any) -> None:
-    hints = [cgutils.int32_t(hint) for hint in (0, 2, 1)]  # read; keep in the second level; data
-    signature = ir.FunctionType(ir.VoidType(), [address.type, *[cgutils.int32_t] * 3])
-    builder.call(cgutils.get_or_insert_function(builder.module, signature, "llvm.prefetch.p0"), [address, *hints])
-
-
 def _define_loop(context: Any, module: Any, case: int) -> Any:
     """One case's loop along the rows. As functions of their own, the cases compile much faster than inlined."""
     mask, ranks, depth = _CASES[case]
-    dtype, number, pointer = numba.from_dtype(depth), ir.IntType(64), ir.IntType(8).as_pointer()
+    dtype, number, pointer = from_dtype(depth), ir.IntType(64), ir.IntType(8).as_pointer()
     # Vectors wider than the processor's would not fit its registers.
     size = _END if "+avx512bw" in context.codegen().magic_tuple()[2] else simd.VECTOR_BITS // 8
-    vector = context.get_value_type(simd.Vector(dtype, size // depth.itemsize))
+    vector = context.get_value_type(vectors.Vector(dtype, size // depth.itemsize))
     signature = ir.FunctionType(ir.VoidType(), [pointer, number, pointer, number, number, number])
     function = ir.Function(module, signature, f"select_rows_{case}")
     function.linkage = "internal"
@@ -120,12 +112,12 @@ def _define_loop(context: Any, module: Any, case: int) -> Any:
         return builder.load(builder.bitcast(builder.gep(lines[row], [columns[column]]), vector.as_pointer()), align=1)
 
     with cgutils.for_range_slice(builder, number(0), length, number(size)) as (step, _):
-        x = simd.emit_minimum(builder, INT, step, builder.sub(length, number(size)))
+        x = vectors.emit_minimum(builder, INT, step, builder.sub(length, number(size)))
         # The processor's own prefetching cannot follow so many rows at once.
         for start, stride, rows in ((source, source_stride, len(lines)), (target, target_stride, _WINDOWS)):
             ahead = builder.add(builder.mul(stride, number(rows)), builder.mul(x, number(_WINDOWS)))
             for offset in range(0, _WINDOWS * size, _END):
-                _emit_prefetch(builder, builder.gep(start, [builder.add(ahead, number(offset))]))
+                vectors.emit_prefetch(builder, builder.gep(start, [builder.add(ahead, number(offset))]))
         columns = [builder.add(x, builder.mul(pixel, number(column))) for column in range(len(mask))]
         results = _emit_network(builder, dtype, selection_network(mask, ranks, _WINDOWS), partial(load, columns))
         for row, result in enumerate(results):
@@ -135,7 +127,7 @@ def _define_loop(context: Any, module: Any, case: int) -> Any:
     return function
 
 
-@simd.instruction
+@vectors.instruction
 def _select_rows(
     _typing: Any, case: Any, source: Any, corner: Any, pixel: Any, out: Any, first: Any, length: Any
 ) -> Any:
@@ -160,12 +152,12 @@ def _select_rows(
 @subroutine
 def _pad_rows(image: Array, pixel: int, rows: Array, top: int, outer: Array, only_ends: bool, frame: Array) -> None:
     """Copy the image's `rows` from `top` on into `frame`, between their `outer` columns."""
-    width, reach, zeros = image.shape[1], len(outer) // 2, wide.zeros(image, _END)
+    width, reach, zeros = image.shape[1], len(outer) // 2, simd.zeros(image, _END)
     for line in range(len(frame)):
         row, start = rows[top + line], line * frame.shape[1] + reach * pixel
         for part in range(4 if only_ends else (width + _END - 1) // _END):
             x = width - (part - 1) * _END if only_ends and part >= 2 else min(part * _END, width - _END)
-            simd.store(frame, start + x, wide.load(image, row * width + x, zeros) if row >= 0 else zeros)
+            simd.store(frame, start + x, simd.load(image, row * width + x, zeros) if row >= 0 else zeros)
         for index in range(len(outer)):
             x, shown = index * pixel + (width if index >= reach else 0), outer[index]
             for byte in range(pixel):

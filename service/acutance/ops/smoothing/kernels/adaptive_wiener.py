@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from acutance.compiler import simd, wide
+from acutance.compiler import simd
 from acutance.compiler.jit import DOUBLE, INT, kernel, reads, writes
 from acutance.engine.borders import Border, Margins
 from acutance.engine.chain import Chain
@@ -33,20 +33,18 @@ def _add_spreads(sums: Array, squares: Array, count: float, length: int, by_row:
 
 @kernel((*CENTRED_SUMS, reads(np.float64, 1), writes(np.float32, 2)))
 def _wiener(given: Array, left: int, sums: Array, squares: Array, count: float, noise: Array, out: Array) -> None:
-    zero = wide.zeros(sums, 128)
+    zero = simd.zeros(sums, 128)
     length = out.shape[1]
-    last = length - wide.lanes(zero)
     for y in range(out.shape[0]):
-        for start in range(0, length, wide.lanes(zero)):
-            x = start if start < last else last
-            total, floor = wide.load(sums, y * length + x, zero), wide.load(noise, x, zero)
-            spread = wide.splat(count, zero) * wide.load(squares, y * length + x, zero) - total * total
+        for x in simd.starts(length, simd.lanes(zero)):
+            total, floor = simd.load(sums, y * length + x, zero), simd.load(noise, x, zero)
+            spread = simd.splat(count, zero) * simd.load(squares, y * length + x, zero) - total * total
             gain, mean = (
                 simd.where(spread > floor, (spread - floor) / spread, zero),
-                total * wide.splat(1 / count, zero),
+                total * simd.splat(1 / count, zero),
             )
             simd.store(
-                out, y * length + x, mean + gain * (wide.load(given, y * given.shape[1] + left + x, zero) - mean)
+                out, y * length + x, mean + gain * (simd.load(given, y * given.shape[1] + left + x, zero) - mean)
             )
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import cv2
 import numpy as np
 
-from acutance.compiler import simd, wide
+from acutance.compiler import simd
 from acutance.compiler.jit import FLOAT, INT, kernel, reads, subroutine, writes
 from acutance.engine.borders import Margins
 from acutance.engine.stage import Filter, split_channels
@@ -27,41 +27,39 @@ _SERIES = tuple(
 
 @subroutine
 def _power_of_two(exponent: Any) -> Any:
-    shifted = exponent + wide.splat(_ROUNDER, exponent)
-    fraction = exponent - (shifted - wide.splat(_ROUNDER, exponent))
-    power = wide.splat(_SERIES[5], exponent)
+    shifted = exponent + simd.splat(_ROUNDER, exponent)
+    fraction = exponent - (shifted - simd.splat(_ROUNDER, exponent))
+    power = simd.splat(_SERIES[5], exponent)
     for degree in range(4, -1, -1):
-        power = simd.multiply_add(power, fraction, wide.splat(_SERIES[degree], exponent))
+        power = simd.multiply_add(power, fraction, simd.splat(_SERIES[degree], exponent))
     bits = simd.reinterpret(power, np.int32)
-    bits += simd.reinterpret(shifted, np.int32) << wide.splat(np.int32(23), bits)
-    is_heavy = exponent > wide.splat(_LEAST_EXPONENT, exponent)
-    return simd.where(is_heavy, simd.reinterpret(bits, np.float32), wide.splat(np.float32(0), exponent))
+    bits += simd.reinterpret(shifted, np.int32) << simd.splat(np.int32(23), bits)
+    is_heavy = exponent > simd.splat(_LEAST_EXPONENT, exponent)
+    return simd.where(is_heavy, simd.reinterpret(bits, np.float32), simd.splat(np.float32(0), exponent))
 
 
 @kernel((reads(np.float32, 3), reads(np.int64, 1), reads(np.float32, 1), INT, FLOAT, writes(np.float32, 3)))
 def _bilateral(planes: Array, offsets: Array, nearness: Array, centre: int, scale: float, out: Array) -> None:
     """Both arrays are (channels, rows, columns). A neighbour weighs 2^(nearness − (scale·Δ)²)."""
-    zero = wide.zeros(out, 128)
+    zero = simd.zeros(out, 128)
     is_colour, length = len(planes) == 3, out.shape[2]
     plane, result = planes.shape[1] * planes.shape[2] * is_colour, out.shape[1] * length
-    last = length - wide.lanes(zero)
     for y in range(out.shape[1]):
-        for start in range(0, length, wide.lanes(zero)):
-            x = start if start < last else last
+        for x in simd.starts(length, simd.lanes(zero)):
             own = y * planes.shape[2] + x + centre
-            red, green = wide.load(planes, own, zero), wide.load(planes, own + plane, zero)
-            blue = wide.load(planes, own + 2 * plane, zero)
-            weights = wide.splat(np.float32(1), zero)
+            red, green = simd.load(planes, own, zero), simd.load(planes, own + plane, zero)
+            blue = simd.load(planes, own + 2 * plane, zero)
+            weights = simd.splat(np.float32(1), zero)
             reds = greens = blues = to_green = to_blue = zero
             for tap in range(len(offsets)):
                 at = own + offsets[tap]
-                gap = to_red = wide.load(planes, at, zero) - red
+                gap = to_red = simd.load(planes, at, zero) - red
                 if is_colour:
-                    to_green = wide.load(planes, at + plane, zero) - green
-                    to_blue = wide.load(planes, at + 2 * plane, zero) - blue
+                    to_green = simd.load(planes, at + plane, zero) - green
+                    to_blue = simd.load(planes, at + 2 * plane, zero) - blue
                     gap = simd.absolute(to_red) + simd.absolute(to_green) + simd.absolute(to_blue)
-                gap *= wide.splat(scale, zero)
-                weight = _power_of_two(wide.splat(nearness[tap], zero) - gap * gap)
+                gap *= simd.splat(scale, zero)
+                weight = _power_of_two(simd.splat(nearness[tap], zero) - gap * gap)
                 weights += weight
                 reds = simd.multiply_add(weight, to_red, reds)
                 if is_colour:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from acutance.compiler import simd, wide
+from acutance.compiler import simd
 from acutance.compiler.jit import DOUBLE, kernel, reads, writes
 from acutance.engine.borders import Margins
 from acutance.engine.stage import Filter
@@ -13,17 +13,15 @@ from acutance.numerics.windows.sums import BoxSum, strips
 
 @kernel((reads(np.float64, 2), reads(np.float64, 2), DOUBLE, reads(np.int64, 1), writes(np.float32, 2)))
 def _calmest_mean(sums: Array, squares: Array, count: float, corners: Array, out: Array) -> None:
-    zero = wide.zeros(sums, 128)
-    counts, length = wide.splat(count, zero), out.shape[1]
-    last = length - wide.lanes(zero)
+    zero = simd.zeros(sums, 128)
+    counts, length = simd.splat(count, zero), out.shape[1]
     for y in range(out.shape[0]):
-        for start in range(0, length, wide.lanes(zero)):
-            x = start if start < last else last
-            least, chosen = wide.splat(np.inf, zero), wide.load(sums, y * sums.shape[1] + x, zero)
+        for x in simd.starts(length, simd.lanes(zero)):
+            least, chosen = simd.splat(np.inf, zero), simd.load(sums, y * sums.shape[1] + x, zero)
             for corner in range(4):
                 at = y * sums.shape[1] + x + corners[corner]
-                total = wide.load(sums, at, zero)
-                spread = counts * wide.load(squares, at, zero) - total * total
+                total = simd.load(sums, at, zero)
+                spread = counts * simd.load(squares, at, zero) - total * total
                 chosen, least = simd.where(spread < least, total, chosen), simd.minimum(spread, least)
             simd.store(out, y * length + x, chosen / counts)
 

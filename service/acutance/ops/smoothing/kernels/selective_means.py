@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from acutance.compiler import simd, wide
+from acutance.compiler import simd
 from acutance.compiler.jit import DOUBLE, INT, kernel, reads, writes
 from acutance.engine.borders import Margins
 from acutance.engine.stage import Filter
@@ -20,29 +20,28 @@ _NEIGHBOURS = np.array([(row, column) for row in range(3) for column in range(3)
 @kernel((reads(np.float32, 3), reads(np.int64, 1), INT, INT, INT, writes(np.uint32, 1), writes(np.float32, 3)))
 def _nearest_mean(padded: Array, offsets: Array, centre: int, k: int, bits: int, keys: Array, out: Array) -> None:
     """Each sample gets a key that orders it by distance, darker first. The k-th least is found a bit at a time."""
-    zero, none = wide.zeros(out, _BYTES), wide.zeros(keys, _BYTES)
-    one, wanted = wide.splat(np.uint32(1), none), wide.splat(np.uint32(k), none)
+    zero, none = simd.zeros(out, _BYTES), simd.zeros(keys, _BYTES)
+    one, wanted = simd.splat(np.uint32(1), none), simd.splat(np.uint32(k), none)
     stride, length = padded.shape[1] * padded.shape[2], out.shape[1] * out.shape[2]
     for y in range(out.shape[0]):
-        for start in range(0, length, _LANES):
-            x = start if start < length - _LANES else length - _LANES
-            own = wide.load(padded, y * stride + x + centre, zero)
+        for x in simd.starts(length, _LANES):
+            own = simd.load(padded, y * stride + x + centre, zero)
             for tap in range(len(offsets)):
-                samples = wide.load(padded, y * stride + x + offsets[tap], zero)
+                samples = simd.load(padded, y * stride + x + offsets[tap], zero)
                 gap = simd.absolute(samples - own)
                 rank = simd.convert(gap, np.uint32) if bits < _KEY_BITS else simd.reinterpret(gap, np.uint32)
                 simd.store(keys, tap * _LANES, rank + rank + simd.where(samples > own, one, none))
             limit = none
             for bit in range(bits - 1, -1, -1):
-                trial, below = limit | wide.splat(np.uint32(1 << bit), none), none
+                trial, below = limit | simd.splat(np.uint32(1 << bit), none), none
                 for tap in range(len(offsets)):
-                    below = simd.where(wide.load(keys, tap * _LANES, none) < trial, below + one, below)
+                    below = simd.where(simd.load(keys, tap * _LANES, none) < trial, below + one, below)
                 limit = simd.where(below < wanted, trial, limit)
             total, tied, missing = zero, zero, wanted
             for tap in range(len(offsets)):
                 samples, key = (
-                    wide.load(padded, y * stride + x + offsets[tap], zero),
-                    wide.load(keys, tap * _LANES, none),
+                    simd.load(padded, y * stride + x + offsets[tap], zero),
+                    simd.load(keys, tap * _LANES, none),
                 )
                 total = simd.where(key < limit, total + samples, total)
                 missing = simd.where(key < limit, missing - one, missing)
@@ -53,27 +52,25 @@ def _nearest_mean(padded: Array, offsets: Array, centre: int, k: int, bits: int,
 
 @kernel((reads(np.float32, 3), reads(np.int64, 1), INT, DOUBLE, writes(np.float32, 3)))
 def _half_mean(padded: Array, offsets: Array, centre: int, threshold: float, out: Array) -> None:
-    zero = simd.convert(wide.zeros(out, 64), np.float64)
+    zero = simd.convert(simd.zeros(out, 64), np.float64)
     stride, length = padded.shape[1] * padded.shape[2], out.shape[1] * out.shape[2]
-    last = length - wide.lanes(zero)
     for y in range(out.shape[0]):
-        for start in range(0, length, wide.lanes(zero)):
-            x = start if start < last else last
-            first = second = third = wide.splat(np.inf, zero)
+        for x in simd.starts(length, simd.lanes(zero)):
+            first = second = third = simd.splat(np.inf, zero)
             bright = zero
             for tap in range(8):
-                samples = wide.load(padded, y * stride + x + offsets[tap], zero)
+                samples = simd.load(padded, y * stride + x + offsets[tap], zero)
                 first, samples = simd.minimum(first, samples), simd.maximum(first, samples)
                 second, samples = simd.minimum(second, samples), simd.maximum(second, samples)
                 third, samples = simd.minimum(third, samples), simd.maximum(third, samples)
                 bright += samples if tap >= 3 else zero
             dark = first + second + third
             # 15·(B − A), which is exact for whole levels.
-            gap = wide.splat(3.0, zero) * bright - wide.splat(5.0, zero) * dark
-            is_even = gap <= wide.splat(15 * threshold, zero)
-            total = bright + simd.where(is_even, dark, wide.load(padded, y * stride + x + centre, zero))
+            gap = simd.splat(3.0, zero) * bright - simd.splat(5.0, zero) * dark
+            is_even = gap <= simd.splat(15 * threshold, zero)
+            total = bright + simd.where(is_even, dark, simd.load(padded, y * stride + x + centre, zero))
             simd.store(
-                out, y * length + x, total * simd.where(is_even, wide.splat(1 / 8, zero), wide.splat(1 / 6, zero))
+                out, y * length + x, total * simd.where(is_even, simd.splat(1 / 8, zero), simd.splat(1 / 6, zero))
             )
 
 

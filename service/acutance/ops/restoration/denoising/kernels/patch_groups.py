@@ -5,7 +5,7 @@ A patch is 8×8, so that each of its rows is one vector. Samples are in units of
 
 import numpy as np
 
-from acutance.compiler import simd
+from acutance.compiler import simd, vectors
 from acutance.compiler.jit import FLOAT, kernel, reads, subroutine, writes
 from acutance.image import Array
 
@@ -67,7 +67,7 @@ def find_groups(guide: Array, corners: Array, keys: Array, groups: Array) -> Non
 
 
 @subroutine
-def _add_square(total: simd.Vector, difference: simd.Vector) -> simd.Vector:
+def _add_square(total: vectors.Vector, difference: vectors.Vector) -> vectors.Vector:
     return simd.multiply_add(difference, difference, total)
 
 

@@ -1,16 +1,16 @@
-"""Reorders lanes by indexes that are known only at run time, with the processor's own instruction where it has one."""
+"""Instructions that only some x86 processors have, and what stands in for them elsewhere."""
 
 from typing import Any
 
 from llvmlite import ir
-from numba.core import cgutils
 
-from acutance.compiler import simd
+from acutance.compiler import vectors
+from acutance.compiler.numba_internals import cgutils, processor_features
 
 
 def has_feature(context: Any, feature: str) -> bool:
     """Whether the code is being compiled for a processor with this x86 extension."""
-    return f"+{feature}" in context.codegen().magic_tuple()[2].split(",")
+    return f"+{feature}" in processor_features(context)
 
 
 def call_x86(builder: Any, name: str, *arguments: Any) -> Any:
@@ -19,7 +19,7 @@ def call_x86(builder: Any, name: str, *arguments: Any) -> Any:
     return builder.call(cgutils.get_or_insert_function(builder.module, signature, f"llvm.x86.{name}"), arguments)
 
 
-@simd.instruction
+@vectors.instruction
 def permute(_typing: Any, vector: Any, order: Any) -> Any:
     """Lane i of eight float32 lanes takes lane `order[i]`."""
 

@@ -11,7 +11,6 @@ import numpy as np
 from acutance.engine.parallel import using_threads
 from acutance.errors import BadRequest
 from acutance.image import Array
-from acutance.pipeline import repeats
 from acutance.pipeline.comparison import compare_uploads
 from acutance.pipeline.inspection import analyze_upload
 from acutance.pipeline.limits import LOCAL_LIMITS, Limits
@@ -78,15 +77,9 @@ def process(
     parsed = (
         parse_pipeline(pipeline, limits) if isinstance(pipeline, str | bytes) else validate_pipeline(pipeline, limits)
     )
-    lone_array = image if type(image) is np.ndarray and reference is None and not images else None
+    files = _files(image, reference, images)
     with using_threads(lambda: threads):
-        if lone_array is not None and (repeated := repeats.repeat(parsed, lone_array, limits)):
-            pixels, report = repeated
-            return Result({report["outputs"][0]["id"]: pixels}, {}, report)
-        files = _files(image, reference, images)
         outcome = execute(make_plan(parsed, files, limits), make_files=False)
-    if lone_array is not None:
-        repeats.remember(parsed, lone_array, limits, outcome.report)
     given = [
         content for content in (files.image, files.reference, *files.others.values()) if isinstance(content, np.ndarray)
     ]

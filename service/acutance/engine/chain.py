@@ -77,16 +77,16 @@ class Chain:
                 step = replace(table_filter(narrowed(step.curve(levels), dtype), dtype), stopwatch=step.stopwatch)
         elif earlier and _margin_rows(step) and sum(map(_margin_rows, (*earlier, step))) > MAX_FUSED_MARGIN:
             return Chain(self.compute(), (step,))
-        return type(self)(self._source, (*earlier, step))
+        return Chain(self._source, (*earlier, step))
 
     def rounded(self, rounding: Rounding) -> "Chain":
         if self.dtype == rounding.dtype and np.iinfo(self.dtype).max == rounding.high:
             return self
         if self._filters and self._filters[-1].table is not None:
-            return type(self)(self._source, (*self._filters[:-1], rounding.folded_into(self._filters[-1])))
+            return Chain(self._source, (*self._filters[:-1], rounding.folded_into(self._filters[-1])))
         if self._filters and (last := self._filters[-1]).rounded and (fused := last.rounded(rounding)):
             fused = replace(fused, border=last.border, stopwatch=last.stopwatch, rounded=None)
-            return type(self)(self._source, (*self._filters[:-1], fused))
+            return Chain(self._source, (*self._filters[:-1], fused))
         return self.then(rounding.filter())
 
     def compute(self) -> Array:
@@ -99,25 +99,6 @@ class Chain:
                 step.stopwatch.seconds += seconds * share
             self._filters = ()
         return self._source
-
-
-class PixelsNeeded(Exception):
-    """A `Recipe` was asked for pixels."""
-
-
-class Recipe(Chain):
-    """A chain with no pixels at its start. It serves any image of one shape and dtype."""
-
-    @classmethod
-    def for_images(cls, shape: Shape, dtype: np.dtype[Any]) -> "Recipe":
-        return cls(np.broadcast_to(np.zeros((), dtype), shape))
-
-    def compute(self) -> Array:
-        raise PixelsNeeded
-
-    def applied_to(self, pixels: Array) -> Array:
-        """`pixels` are C-contiguous, and may lack an axis for one channel."""
-        return Chain(pixels.reshape(self._source.shape), self._filters).compute()
 
 
 # Images come in a few sizes, and each costs several NumPy calls for every band.

@@ -104,10 +104,6 @@ class Op(Model):
         """The other images that the step reads, by the field that names each, such as `frames/0`."""
         return {}
 
-    def is_repeatable(self) -> bool:
-        """Whether the same input always gives the same result."""
-        return True
-
     def reads_pages(self) -> bool:
         """Whether the step reads the upload's other pages."""
         return False
@@ -126,9 +122,13 @@ class HasChannels(Model):
 
     channels: Channels = param("each", CHANNELS_DESCRIPTION)
 
+    def on_luma(self, shape: Shape) -> bool:
+        """Whether an image of this shape is filtered through its brightness. A grey one is its own."""
+        return self.channels == "luma" and shape.channels == 3
+
 
 def _works_on_luma(step: Op, source: Source) -> bool:
-    return isinstance(step, HasChannels) and step.channels == "luma" and source.shape.channels == 3
+    return isinstance(step, HasChannels) and step.on_luma(source.shape)
 
 
 class LocalOp(Op):

@@ -29,7 +29,7 @@ class HistogramOp(HasChannels, LocalOp):
     def run(self, source: Source, context: Context) -> Source:
         # The pixels are read twice, to measure and to map, so they are computed first.
         source = source.with_pixels(source.pixels)
-        if self.channels == "luma" and source.shape.channels == 3 and source.dtype == np.uint8:
+        if self.on_luma(source.shape) and source.dtype == np.uint8:
             plane = source.then(ROUNDED_LUMA).pixels
             step = through_rounded_luma(_tabulated(self.plane_filter(plane, None, source, context), source), plane)
             return source.then(replace(step, stopwatch=context.stopwatch))

@@ -40,14 +40,11 @@ class NoiseOp(HasChannels, LocalOp):
         if self.clip and is_signed and source.pixels.min() < 0:
             context.warn("negative_values", 'Negative values were clipped to 0. To keep them, set "clip": false.')
         noisy = super().run(source, context)
-        if self.clip and self.channels == "luma" and source.shape.channels == 3:
+        if self.clip and self.on_luma(source.shape):
             # A luma that is in range can still carry one channel out of it.
             clipping = curve_filter(lambda levels: np.clip(levels, 0, context.white))
             return noisy.then(replace(clipping, stopwatch=context.stopwatch))
         return noisy
-
-    def is_repeatable(self) -> bool:
-        return self.seed != "random"
 
     def limits(self, context: Context) -> tuple[float, float]:
         return (0.0, float(context.white)) if self.clip else (-np.inf, np.inf)

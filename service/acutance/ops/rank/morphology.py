@@ -39,7 +39,7 @@ class Morphology(WindowOp):
         def then(earlier: Source, step: Filter) -> Source:
             return earlier.then(replace(step, border=context.border, stopwatch=context.stopwatch))
 
-        on_luma = self.channels == "luma" and source.shape.channels == 3
+        on_luma = self.on_luma(source.shape)
         subtracts = self.mode in ("tophat", "blackhat")
         original = source.pixels if on_luma or subtracts else None
         result = then(source, luma_filter(source.dtype)) if on_luma else source

@@ -43,7 +43,7 @@ class Blur(HasBorder, HasChannels, PsfOp, ArrayOp):
         if not isinstance(psf, MatrixPsf):
             return super().run(source, context)
         correlation = Correlation(psf.values[::-1, ::-1])
-        on_luma = self.channels == "luma" and source.shape.channels == 3
+        on_luma = self.on_luma(source.shape)
         step = through_luma(correlation.filter(FLOAT32)) if on_luma else correlation.filter(source.dtype)
         return source.then(replace(step, border=context.border, stopwatch=context.stopwatch))
 

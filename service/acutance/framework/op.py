@@ -45,6 +45,8 @@ class Op(Model):
     """The docstring's first paragraph is the op's summary; the rest gives the formula and its source."""
 
     family: ClassVar[Family]
+    also_called: ClassVar[tuple[str, ...]] = ()
+    """Its everyday and MATLAB names, in lower case, by which hints and searches find it. No two ops share one."""
     example: ClassVar[dict[str, Any]] = {}
     """Parameters that show the op well, and run on any single image of 32×32 or more."""
     reads_neighbours: ClassVar[bool] = True

@@ -43,6 +43,7 @@ class Average(CombiningOp):
     example = {"frames": ["image"]}
 
     op: Literal["average"] = "average"
+    also_called = ("stack", "stack frames", "frame average")
     frames: Frames = param(REQUIRED, 'Step ids or uploaded parts, or `"pages"` for the other pages of the upload.')
     weights: Annotated[list[Magnitude], Field(min_length=1, max_length=1 << 16, fail_fast=True)] | None = param(
         None, "For the mean: the input's weight, then each frame's. Default: all equal.", example=[2, 1]

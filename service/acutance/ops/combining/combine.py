@@ -33,6 +33,18 @@ class Combine(CombiningOp):
     example = {"with": "image", "mode": "multiply"}
 
     op: Literal["combine"] = "combine"
+    also_called = (
+        "add",
+        "subtract",
+        "multiply",
+        "divide",
+        "difference",
+        "imadd",
+        "imsubtract",
+        "immultiply",
+        "imdivide",
+        "imabsdiff",
+    )
     with_: Name = param(REQUIRED, "The other image: an earlier step's id, `image`, or an uploaded part.", alias="with")
     mode: Mode = param(REQUIRED, "What to do with each pair of samples.")
     weight: Number = param(1, "The factor on the other image.")

@@ -33,6 +33,7 @@ class Canny(HasBorder, Op):
     """
 
     op: Literal["canny"] = "canny"
+    also_called = ("edge", "edges", "outline", "find edges")
     family = "edges"
 
     sigma: float = param(1.4, "The Gaussian's standard deviation, in pixels. 0 does not blur.", ge=0, le=MAX_SIGMA)

@@ -44,6 +44,7 @@ class Gradient(GradientOp):
     """
 
     op: Literal["gradient"] = "gradient"
+    also_called = ("first difference", "derivative")
     example = {"method": "central"}
 
     method: Literal["forward", "central"] = param("forward", "Which two pixels each difference takes.")
@@ -59,6 +60,7 @@ class Roberts(GradientOp):
     """
 
     op: Literal["roberts"] = "roberts"
+    also_called = ("roberts cross",)
 
     def masks(self) -> Masks:
         return Masks(1, x=((1, 1), (0, 0)), y=((1, 0), (0, 1)))
@@ -72,6 +74,7 @@ class Prewitt(GradientOp):
     """
 
     op: Literal["prewitt"] = "prewitt"
+    also_called = ("prewitt operator",)
 
     def masks(self) -> Masks:
         return Masks(1, 1)
@@ -85,6 +88,7 @@ class Sobel(GradientOp):
     """
 
     op: Literal["sobel"] = "sobel"
+    also_called = ("edge strength", "imgradient", "imgradientxy")
 
     def masks(self) -> Masks:
         return Masks(2, 1)
@@ -98,6 +102,7 @@ class Scharr(GradientOp):
     """
 
     op: Literal["scharr"] = "scharr"
+    also_called = ("scharr operator",)
 
     def masks(self) -> Masks:
         return Masks(10, 3)
@@ -110,6 +115,7 @@ class Kirsch(HasBorder, HasChannels, HasShow, LocalOp):
     """
 
     op: Literal["kirsch"] = "kirsch"
+    also_called = ("compass",)
     family = "edges"
 
     def filter(self, source: Source, context: Context) -> Filter:

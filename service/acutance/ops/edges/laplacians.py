@@ -27,6 +27,7 @@ class Laplacian(HasBorder, HasChannels, HasOverlay, LocalOp):
     """
 
     op: Literal["laplacian"] = "laplacian"
+    also_called = ("second derivative", "laplace", "del2")
     family = "edges"
     example = {"overlay": -1}
 
@@ -60,6 +61,7 @@ class SmoothedLaplacian(HasOverlay, LaplacianOfGaussianOp):
     """
 
     op: Literal["laplacian_of_gaussian"] = "laplacian_of_gaussian"
+    also_called = ("mexican hat", "blob filter")
     example = {"sigma": 1.0, "overlay": -1}
 
     sigma: float = param(1.0, _SIGMA, ge=_MIN_SIGMA, le=MAX_SIGMA)
@@ -77,6 +79,7 @@ class ZeroCrossings(LaplacianOfGaussianOp):
     """
 
     op: Literal["zero_crossings"] = "zero_crossings"
+    also_called = ("marr hildreth", "zerocross")
 
     sigma: float = param(2.0, _SIGMA, ge=_MIN_SIGMA, le=MAX_SIGMA)
     threshold: AutoAmount = param(

@@ -30,6 +30,7 @@ class UnsharpMask(GaussianOp):
     """
 
     op: Literal["unsharp_mask"] = "unsharp_mask"
+    also_called = ("sharpen", "unsharp", "usm", "imsharpen")
     family = "edges"
     example = {"sigma": 1.5, "amount": 1}
 
@@ -54,6 +55,7 @@ class HighBoost(BoxOp):
     """
 
     op: Literal["high_boost"] = "high_boost"
+    also_called = ("boost detail",)
     family = "edges"
 
     gain: float = param(2.0, "The weight of the image itself.", ge=-_MAX_GAIN, le=_MAX_GAIN)

@@ -28,6 +28,7 @@ class Homomorphic(FrequencyOp):
     """
 
     op: Literal["homomorphic"] = "homomorphic"
+    also_called = ("illumination filter",)
     cutoff: Distance = param(0.02, "D₀. What varies more slowly than this counts as lighting.")
     low_gain: float = param(0.5, "The gain for lighting. 0 removes it, and 1 keeps it.", ge=0, le=100)
     high_gain: float = param(1.5, "The gain for detail.", ge=0, le=100)

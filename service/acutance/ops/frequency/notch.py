@@ -172,6 +172,7 @@ class Notch(NotchOp):
     """
 
     op: Literal["notch"] = "notch"
+    also_called = ("moire", "descreen", "remove interference")
 
     def transform(self, pixels: Array, context: Context) -> Array:
         rejected = self.rejected(pixels, context)
@@ -188,6 +189,7 @@ class OptimumNotch(NotchOp):
     example = {"notches": [{"u": 0.2, "v": 0.1, "radius": 0.05}]}
 
     op: Literal["optimum_notch"] = "optimum_notch"
+    also_called = ("adaptive notch",)
     size: Size = param(15, "The window in which the weight is fitted.")
 
     @property

@@ -78,6 +78,7 @@ class Lowpass(CutoffOp):
     example = {"cutoff": 0.1}
 
     op: Literal["lowpass"] = "lowpass"
+    also_called = ("low pass", "butterworth")
 
     def response(self, u: Array, v: Array) -> Array:
         return self.low_pass(u, v)
@@ -93,6 +94,7 @@ class Highpass(CutoffOp):
     example = {"cutoff": 0.1, "offset": 1}
 
     op: Literal["highpass"] = "highpass"
+    also_called = ("high pass",)
     offset: float = param(
         0, "The gain that every frequency gets. 1 keeps the image and adds its detail.", ge=-1e6, le=1e6
     )
@@ -140,6 +142,7 @@ class Bandreject(BandOp):
     """
 
     op: Literal["bandreject"] = "bandreject"
+    also_called = ("band stop", "band reject")
 
 
 class Bandpass(BandOp):
@@ -149,6 +152,7 @@ class Bandpass(BandOp):
     """
 
     op: Literal["bandpass"] = "bandpass"
+    also_called = ("band pass",)
 
     def response(self, u: Array, v: Array) -> Array:
         return 1 - super().response(u, v)

@@ -21,6 +21,7 @@ class Spectrum(HasBorder, ImageOp):
     family = "frequency"
 
     op: Literal["spectrum"] = "spectrum"
+    also_called = ("fft", "fourier", "fft2", "fftshift")
 
     def result_shape(self, shape: Shape) -> Shape:
         return shape._replace(channels=1)

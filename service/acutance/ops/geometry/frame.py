@@ -44,6 +44,7 @@ class Crop(GeometryOp):
     example = {"x": 4, "y": 2, "width": 24, "height": 28}
 
     op: Literal["crop"] = "crop"
+    also_called = ("cut", "trim", "imcrop")
     x: Distance = param(0, "The first column kept, from 0.")
     y: Distance = param(0, "The first row kept, from 0.")
     width: Length = param(REQUIRED, "How many columns are kept.")
@@ -76,6 +77,7 @@ class Pad(HasBorder, GeometryOp):
     example = {"top": 8, "bottom": 8, "left": 16, "right": 16}
 
     op: Literal["pad"] = "pad"
+    also_called = ("extend", "add border", "padarray")
     top: Distance = param(0, "Rows added above.")
     bottom: Distance = param(0, "Rows added below.")
     left: Distance = param(0, "Columns added on the left.")
@@ -104,6 +106,7 @@ class Flip(GeometryOp):
     example = {"direction": "horizontal"}
 
     op: Literal["flip"] = "flip"
+    also_called = ("mirror", "fliplr", "flipud")
     direction: Literal["horizontal", "vertical"] = param(REQUIRED, "Which way the pixels move.")
 
     def run(self, source: Source, context: Context) -> Source:

@@ -43,6 +43,7 @@ class Translate(_Uncovering):
     example = {"x": 5.5, "y": -3}
 
     op: Literal["translate"] = "translate"
+    also_called = ("shift", "move", "imtranslate")
     x: float = param(0, "Pixels to the right.", ge=-MAX_LENGTH, le=MAX_LENGTH)
     y: float = param(0, "Pixels down.", ge=-MAX_LENGTH, le=MAX_LENGTH)
 
@@ -65,6 +66,7 @@ class Rotate(_Uncovering):
     example = {"angle": 12}
 
     op: Literal["rotate"] = "rotate"
+    also_called = ("turn", "imrotate", "rot90")
     angle: float = param(REQUIRED, "Degrees, counter-clockwise as seen on screen.", ge=-1e6, le=1e6)
     expand: bool = param(True, "Grow the frame to hold the whole picture. False keeps the size and cuts the corners.")
 
@@ -102,6 +104,7 @@ class Resize(_Interpolating):
     example = {"scale": 0.5}
 
     op: Literal["resize"] = "resize"
+    also_called = ("scale", "thumbnail", "enlarge", "shrink", "upscale", "downscale", "imresize")
     width: Length | None = param(None, "Columns of the result.", example=640)
     height: Length | None = param(None, "Rows of the result.", example=480)
     scale: float | None = param(None, "The factor on both sides, which are rounded to at least 1.", gt=0, le=1e6)

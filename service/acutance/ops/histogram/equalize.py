@@ -31,6 +31,7 @@ class Equalize(HistogramOp):
     """
 
     op: Literal["equalize"] = "equalize"
+    also_called = ("equalise", "histogram equalization", "histeq")
 
     def plane_filter(self, plane: Array, channel: int | None, source: Source, context: Context) -> Filter:
         counted = histogram(visible(plane, source.alpha), source.depth, context.white)
@@ -52,6 +53,7 @@ class Clahe(HistogramOp):
     example = {"clip_limit": 3}
 
     op: Literal["clahe"] = "clahe"
+    also_called = ("local contrast", "adaptive equalization", "adapthisteq")
     tiles: Tiles = param(8, "How many tiles along each side, or [down, across]. A tile is at least one pixel.")
     clip_limit: float = param(2, "The tallest bin allowed, over the mean bin. 256 or more is no limit.", gt=0, le=1e6)
 

@@ -28,6 +28,7 @@ class MatchHistogram(HistogramOp):
     example = {"target": {"kind": "curve", "points": [[0, 0], ["50%", 1], ["100%", 0]]}}
 
     op: Literal["match_histogram"] = "match_histogram"
+    also_called = ("histogram specification", "imhistmatch")
     target: Target = param(REQUIRED, "The histogram wanted: weights, curve, image, uniform or exponential.")
     mapping: Literal["group", "single"] = param("group", "The law that pairs source levels with target levels.")
 

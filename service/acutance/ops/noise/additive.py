@@ -30,6 +30,7 @@ class GaussianNoise(NoiseOp):
     example = {"sigma": "5%"}
 
     op: Literal["gaussian_noise"] = "gaussian_noise"
+    also_called = ("add noise", "grain", "white noise", "imnoise")
     sigma: Amount | None = param(None, "The standard deviation. Give this or `snr_db`.")
     snr_db: float | None = param(None, "The signal's power over the noise's, in dB.", ge=-100, le=300, example=20)
     mean: Level = param(0, "The mean of the noise.")
@@ -67,6 +68,7 @@ class RayleighNoise(NoiseOp):
     example = {"b": 400}
 
     op: Literal["rayleigh_noise"] = "rayleigh_noise"
+    also_called = ("add rayleigh noise",)
     a: Level = param(0, "The least value added.")
     b: Magnitude = param(REQUIRED, "The mean square above `a`, in levels squared.")
 
@@ -86,6 +88,7 @@ class ErlangNoise(NoiseOp):
     example = {"rate": 0.2, "shape": 3}
 
     op: Literal["erlang_noise"] = "erlang_noise"
+    also_called = ("gamma noise",)
     rate: Rate = param(REQUIRED, "The rate, per level.")
     shape: int = param(REQUIRED, "How many exponential noises are summed.", ge=1, le=1_000_000)
 
@@ -105,6 +108,7 @@ class ExponentialNoise(NoiseOp):
     example = {"rate": 0.1}
 
     op: Literal["exponential_noise"] = "exponential_noise"
+    also_called = ("add exponential noise",)
     rate: Rate = param(REQUIRED, "The rate, per level.")
 
     def filter(self, source: Source, context: Context) -> Filter:
@@ -123,6 +127,7 @@ class UniformNoise(NoiseOp):
     example = {"low": "-5%", "high": "5%"}
 
     op: Literal["uniform_noise"] = "uniform_noise"
+    also_called = ("add uniform noise",)
     low: Level = param(REQUIRED, "The least value added.")
     high: Level = param(REQUIRED, "The greatest value added.")
 

@@ -44,6 +44,7 @@ class SaltPepperNoise(_Impulses):
     example = {"salt": 0.05, "pepper": 0.05}
 
     op: Literal["salt_pepper_noise"] = "salt_pepper_noise"
+    also_called = ("salt and pepper",)
     salt: float = param(0.025, "The share of samples that become white.", ge=0, le=1)
     pepper: float = param(0.025, "The share of samples that become 0.", ge=0, le=1)
 
@@ -67,6 +68,7 @@ class ImpulseNoise(_Impulses):
     example = {"density": 0.1}
 
     op: Literal["impulse_noise"] = "impulse_noise"
+    also_called = ("random impulses",)
     density: float = param(0.05, "The share of samples that are replaced.", ge=0, le=1)
 
     def filter(self, source: Source, context: Context) -> Filter:

@@ -35,6 +35,7 @@ class PeriodicNoise(NoiseOp):
     example = {"waves": [{"u": 0.2, "v": 0.1, "amplitude": "10%"}]}
 
     op: Literal["periodic_noise"] = "periodic_noise"
+    also_called = ("add interference",)
     waves: list[Wave] = param(REQUIRED, "The waves to add.", min_length=1, max_length=256, fail_fast=True)
     units: Literal["cycles_per_pixel", "cycles_per_image"] = param(
         "cycles_per_pixel", "The unit of `u` and `v`. The finest pattern has 0.5 cycles per pixel."

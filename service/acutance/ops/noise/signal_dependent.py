@@ -21,6 +21,7 @@ class SpeckleNoise(NoiseOp):
     example = {"sigma": 0.1}
 
     op: Literal["speckle_noise"] = "speckle_noise"
+    also_called = ("multiplicative noise",)
     sigma: float = param(0.2, "The standard deviation, as a fraction of each sample.", ge=0, le=1000)
 
     def filter(self, source: Source, context: Context) -> Filter:
@@ -46,6 +47,7 @@ class PoissonNoise(NoiseOp):
     example = {"photons": 100}
 
     op: Literal["poisson_noise"] = "poisson_noise"
+    also_called = ("shot noise", "photon noise")
     photons: float = param(255, "The mean count at white. Fewer photons give more noise.", ge=1e-6, le=1e12)
 
     def filter(self, source: Source, context: Context) -> Filter:

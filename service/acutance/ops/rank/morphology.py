@@ -26,6 +26,18 @@ class Morphology(WindowOp):
     """
 
     op: Literal["morphology"] = "morphology"
+    also_called = (
+        "open",
+        "close",
+        "opening",
+        "closing",
+        "tophat",
+        "bothat",
+        "imopen",
+        "imclose",
+        "imtophat",
+        "imbothat",
+    )
     family = "rank"
     example = {"mode": "open", "size": 5, "footprint": "disk"}
 

@@ -45,6 +45,7 @@ class Median(RankOp):
     """
 
     op: Literal["median"] = "median"
+    also_called = ("despeckle", "medfilt2")
     example = {"size": 5}
 
     def ranks(self) -> range:
@@ -58,6 +59,7 @@ class Minimum(RankOp):
     """
 
     op: Literal["minimum"] = "minimum"
+    also_called = ("erode", "erosion", "min", "imerode")
     example = {"size": 5, "footprint": "disk"}
 
     def ranks(self) -> range:
@@ -71,6 +73,7 @@ class Maximum(RankOp):
     """
 
     op: Literal["maximum"] = "maximum"
+    also_called = ("dilate", "dilation", "max", "imdilate")
     example = {"size": 5, "footprint": "disk"}
 
     def ranks(self) -> range:
@@ -85,6 +88,7 @@ class Rank(RankOp):
     """
 
     op: Literal["rank"] = "rank"
+    also_called = ("percentile", "order filter", "ordfilt2")
     example = {"size": 5, "rank": 7}
 
     rank: int | None = param(
@@ -124,6 +128,7 @@ class AlphaTrimmedMean(RankOp):
     """
 
     op: Literal["alpha_trimmed_mean"] = "alpha_trimmed_mean"
+    also_called = ("trimmed mean",)
     example = {"size": 5, "trim": 3}
 
     trim: int = param(1, "How many values to drop from each end. 0 gives the mean.", ge=0, le=MAX_SIDE**2 // 2)
@@ -149,6 +154,7 @@ class Midpoint(WindowOp):
     """
 
     op: Literal["midpoint"] = "midpoint"
+    also_called = ("midrange",)
     family = "rank"
     example = {"size": 3}
 

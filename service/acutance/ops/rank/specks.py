@@ -23,6 +23,7 @@ class AdaptiveMedian(HasBorder, HasChannels, LocalOp):
     """
 
     op: Literal["adaptive_median"] = "adaptive_median"
+    also_called = ("adpmedian",)
     family = "rank"
     example = {"max_size": 7}
 
@@ -63,6 +64,7 @@ class RemoveIsolated(HasBorder, HasChannels, LocalOp):
     """
 
     op: Literal["remove_isolated"] = "remove_isolated"
+    also_called = ("lone pixels", "bwmorph")
     family = "rank"
 
     def filter(self, source: Source, context: Context) -> Filter:

@@ -22,6 +22,7 @@ class AutoRestore(Op):
     """
 
     op: Literal["auto_restore"] = "auto_restore"
+    also_called = ("restore", "repair", "fix", "auto", "enhance")
     family = "restoration"
 
     def run(self, source: Source, context: Context) -> Source:

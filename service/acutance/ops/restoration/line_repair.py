@@ -36,6 +36,7 @@ class Destripe(HasChannels, ArrayOp):
     family = "restoration"
 
     op: Literal["destripe"] = "destripe"
+    also_called = ("remove stripes", "banding")
     direction: Direction = param("horizontal", "The way that the stripes run.")
 
     def cost(self, shape: Shape) -> Cost:
@@ -64,6 +65,7 @@ class RepairLines(HasChannels, LocalOp):
     family = "restoration"
 
     op: Literal["repair_lines"] = "repair_lines"
+    also_called = ("dead lines", "bad columns", "dropped lines")
     direction: Direction = param("horizontal", "`horizontal` repairs rows, and `vertical` columns.")
     lines: Lines = param("auto", "The rows or columns to rebuild, counted from 0.", example=[3, 17])
 

@@ -45,6 +45,7 @@ class Kuwahara(BoxOp):
     """
 
     op: Literal["kuwahara"] = "kuwahara"
+    also_called = ("oil paint",)
     family = "smoothing"
 
     size: Size = param(5, SIZE_DESCRIPTION)
@@ -64,6 +65,7 @@ class AdaptiveWiener(BoxOp):
     """
 
     op: Literal["adaptive_wiener"] = "adaptive_wiener"
+    also_called = ("lee filter", "wiener2")
     family = "smoothing"
     example = {"size": 5}
 
@@ -98,6 +100,7 @@ class Bilateral(HasBorder, HasChannels, LocalOp):
     """
 
     op: Literal["bilateral"] = "bilateral"
+    also_called = ("surface blur", "imbilatfilt")
     family = "smoothing"
     example = {"sigma_space": 2}
 

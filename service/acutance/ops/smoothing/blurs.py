@@ -27,6 +27,7 @@ class Mean(WindowOp):
     """
 
     op: Literal["mean"] = "mean"
+    also_called = ("box blur", "box filter", "uniform filter", "imboxfilt")
     family = "smoothing"
     example = {"size": 5}
 
@@ -45,6 +46,7 @@ class Gaussian(GaussianOp):
     """
 
     op: Literal["gaussian"] = "gaussian"
+    also_called = ("gaussian blur", "smooth", "soften", "imgaussfilt")
     family = "smoothing"
     example = {"sigma": 1.5}
 

@@ -113,6 +113,7 @@ class Correlate(_KernelOp):
     """
 
     op: Literal["correlate"] = "correlate"
+    also_called = ("custom kernel", "filter", "imfilter", "filter2")
     example = {"kernel": "sharpen4"}
 
 
@@ -123,5 +124,6 @@ class Convolve(_KernelOp):
     """
 
     op: Literal["convolve"] = "convolve"
+    also_called = ("convolution", "conv2")
     example = {"kernel": [[1, 2, 1], [2, 4, 2], [1, 2, 1]], "normalize": True}
     turns_kernel = True

@@ -20,6 +20,7 @@ class GeometricMean(WindowOp):
     """
 
     op: Literal["geometric_mean"] = "geometric_mean"
+    also_called = ("geometric",)
     family = "smoothing"
 
     def filter(self, source: Source, context: Context) -> Filter:
@@ -36,6 +37,7 @@ class HarmonicMean(WindowOp):
     """
 
     op: Literal["harmonic_mean"] = "harmonic_mean"
+    also_called = ("harmonic",)
     family = "smoothing"
 
     def filter(self, source: Source, context: Context) -> Filter:
@@ -53,6 +55,7 @@ class ContraharmonicMean(WindowOp):
     """
 
     op: Literal["contraharmonic_mean"] = "contraharmonic_mean"
+    also_called = ("contraharmonic",)
     family = "smoothing"
     example = {"order": 1.5}
 

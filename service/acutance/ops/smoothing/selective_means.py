@@ -26,6 +26,7 @@ class ThresholdMean(WindowOp):
     """
 
     op: Literal["threshold_mean"] = "threshold_mean"
+    also_called = ("outlier filter",)
     family = "smoothing"
     example = {"threshold": "5%"}
 
@@ -47,6 +48,7 @@ class HalfNeighborhoodMean(HasBorder, HasChannels, LocalOp):
     """
 
     op: Literal["half_neighborhood_mean"] = "half_neighborhood_mean"
+    also_called = ("half neighbourhood mean",)
     family = "smoothing"
 
     threshold: Amount = param("10%", "The largest B − A that does not count as an edge.")
@@ -65,6 +67,7 @@ class KnnMean(WindowOp):
     """
 
     op: Literal["knn_mean"] = "knn_mean"
+    also_called = ("nearest neighbours mean",)
     family = "smoothing"
     example = {"size": 5, "k": 12}
 

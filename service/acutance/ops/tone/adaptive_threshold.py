@@ -20,6 +20,7 @@ class AdaptiveThreshold(BoxOp):
     """
 
     op: Literal["adaptive_threshold"] = "adaptive_threshold"
+    also_called = ("sauvola", "local threshold", "adaptthresh")
     family = "tone"
     example = {"size": 15}
 

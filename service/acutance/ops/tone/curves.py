@@ -25,6 +25,7 @@ class Linear(ToneOp):
     example = {"gain": 1.2, "offset": "-10%"}
 
     op: Literal["linear"] = "linear"
+    also_called = ("brightness", "gain", "offset", "imlincomb")
     gain: Number = param(1, "The factor on every level.")
     offset: Level = param(0, "Added after the gain.")
 
@@ -41,6 +42,7 @@ class Negate(ToneOp):
     """
 
     op: Literal["negate"] = "negate"
+    also_called = ("invert", "negative", "complement", "imcomplement")
 
     def curve(self, source: Source, context: Context) -> Curve:
         return lambda levels: np.float32(context.white) - levels
@@ -53,6 +55,7 @@ class Log(ToneOp):
     """
 
     op: Literal["log"] = "log"
+    also_called = ("logarithm", "log transform")
     gain: Number | None = param(None, "Default: W/ln(1+W), which keeps white white.", example=40)
     offset: Level = param(0, "Added to the result.")
 
@@ -70,6 +73,7 @@ class Exponential(ToneOp):
     """
 
     op: Literal["exponential"] = "exponential"
+    also_called = ("inverse log",)
     base: float = param(math.e, "The base of the power.", ge=1 / MAX_LEVEL, le=MAX_LEVEL)
     rate: Number | None = param(None, "Default: ln(1+W)/(W·ln base), which keeps white white.", example=0.01)
     shift: Level = param(0, "The level that becomes 0.")
@@ -97,6 +101,7 @@ class Gamma(ToneOp):
     example = {"gamma": 0.6}
 
     op: Literal["gamma"] = "gamma"
+    also_called = ("power law", "gamma correction")
     gamma: float = param(REQUIRED, "The exponent.", ge=1e-6, le=1000)
     gain: Number = param(1, "The factor on the result.")
 
@@ -114,6 +119,7 @@ class Piecewise(ToneOp):
     example = {"points": [[0, 0], ["30%", "10%"], ["70%", "90%"], ["100%", "100%"]]}
 
     op: Literal["piecewise"] = "piecewise"
+    also_called = ("curves", "tone curve", "lut", "intlut")
     points: Points = param(REQUIRED, "[in, out] pairs of levels, by rising `in`.")
 
     def curve(self, source: Source, context: Context) -> Curve:
@@ -132,6 +138,7 @@ class Quantize(ToneOp):
     """
 
     op: Literal["quantize"] = "quantize"
+    also_called = ("posterize", "quantise", "imquantize")
 
     def curve(self, source: Source, context: Context) -> Curve:
         low, high = darkest_level(source.depth), math.floor(context.white)
@@ -156,6 +163,7 @@ class Abs(ToneOp):
     """
 
     op: Literal["abs"] = "abs"
+    also_called = ("absolute", "magnitude")
 
     def curve(self, source: Source, context: Context) -> Curve:
         return np.abs

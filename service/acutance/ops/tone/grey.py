@@ -42,6 +42,7 @@ class Grayscale(_ToGrey):
     """
 
     op: Literal["grayscale"] = "grayscale"
+    also_called = ("greyscale", "grey", "gray", "monochrome", "desaturate", "rgb2gray", "im2gray")
 
     def run(self, source: Source, context: Context) -> Source:
         step = luma_filter(source.dtype)
@@ -60,6 +61,7 @@ class Channel(_ToGrey):
     example = {"index": 0}
 
     op: Literal["channel"] = "channel"
+    also_called = ("band", "split", "extract", "imsplit")
     index: int = param(REQUIRED, "Which channel: 0 is red, or grey.", ge=0, le=3)
 
     def run(self, source: Source, context: Context) -> Source:

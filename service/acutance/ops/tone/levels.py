@@ -26,6 +26,16 @@ class Stretch(ToneOp):
     """
 
     op: Literal["stretch"] = "stretch"
+    also_called = (
+        "contrast",
+        "auto levels",
+        "autocontrast",
+        "levels",
+        "normalize",
+        "imadjust",
+        "stretchlim",
+        "mat2gray",
+    )
     low: AutoLevel = param("auto", "The level that becomes `out_low`.")
     high: AutoLevel = param("auto", "The level that becomes `out_high`.")
     saturate: float = param(_SATURATE, 'The share of samples that `"auto"` leaves beyond each end.', ge=0, lt=0.5)
@@ -87,6 +97,7 @@ class Threshold(ToneOp):
     """
 
     op: Literal["threshold"] = "threshold"
+    also_called = ("otsu", "black and white", "imbinarize", "im2bw", "graythresh")
     level: AutoLevel = param("auto", "Samples above this become white.")
 
     def curve(self, source: Source, context: Context) -> Curve:

@@ -35,6 +35,7 @@ class BlindDeconvolve(HasOutside, HasChannels, ArrayOp):
     """
 
     op: Literal["blind_deconvolve"] = "blind_deconvolve"
+    also_called = ("deblur", "unblur", "camera shake", "shake reduction", "deconvblind")
     family = "restoration"
     example = {"psf_size": 9, "iterations": 4}
 

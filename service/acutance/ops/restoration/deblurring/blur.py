@@ -30,6 +30,7 @@ class Blur(HasBorder, HasChannels, PsfOp, ArrayOp):
     """
 
     op: Literal["blur"] = "blur"
+    also_called = ("motion blur", "lens blur", "defocus", "fspecial")
     example = {"psf": {"kind": "motion", "length": 9, "angle": 30}}
 
     @model_validator(mode="after")

@@ -96,6 +96,7 @@ class InverseFilter(_LinearRestoration):
     """
 
     op: Literal["inverse_filter"] = "inverse_filter"
+    also_called = ("pseudo inverse",)
     example = {"psf": {"kind": "gaussian", "sigma": 0.8}, "cutoff": 0.3}
 
     epsilon: float = param(0.001, "Frequencies where |H| is below this are dropped.", ge=0, le=1e3)
@@ -146,6 +147,7 @@ class WienerDeconvolve(_LinearRestoration):
     """
 
     op: Literal["wiener_deconvolve"] = "wiener_deconvolve"
+    also_called = ("wiener", "deconvwnr")
     example = {"psf": {"kind": "motion", "length": 9, "angle": 30}}
 
     k: Weight = param("auto", "The noise's power over the signal's. Larger is smoother.")
@@ -182,6 +184,7 @@ class ConstrainedLeastSquares(_LinearRestoration):
     """
 
     op: Literal["constrained_least_squares"] = "constrained_least_squares"
+    also_called = ("regularized deconvolution", "cls", "deconvreg")
     example = {"psf": {"kind": "disk", "radius": 3}}
 
     gamma: Weight = param("auto", "The weight of smoothness. Larger is smoother.")

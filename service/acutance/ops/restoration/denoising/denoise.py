@@ -26,6 +26,7 @@ class Denoise(HasChannels, ArrayOp):
     """
 
     op: Literal["denoise"] = "denoise"
+    also_called = ("noise reduction", "remove noise", "degrain", "nlmeans", "bm3d", "imnlmfilt")
     family = "restoration"
     example = {"noise_sigma": "auto"}
     reads_any_depth = True

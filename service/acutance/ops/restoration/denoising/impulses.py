@@ -18,6 +18,7 @@ class RemoveImpulses(ImageOp):
     """
 
     op: Literal["remove_impulses"] = "remove_impulses"
+    also_called = ("hot pixels", "dead pixels", "remove salt and pepper")
     family = "restoration"
 
     def apply(self, image: Image, context: Context) -> Image:

@@ -29,6 +29,7 @@ import psutil
 import acutance
 from acutance.ops import all_ops
 from acutance.pool.pool import QUEUE_PER_WORKER
+from tests.ops.small_steps import small_step
 from tests.servers import Server, running_service
 from tests.support import scene
 
@@ -68,11 +69,11 @@ def picture(rng: random.Random, format_name: str, depth: str, channels: int) -> 
 
 
 def good_cases(rng: random.Random) -> list[Case]:
-    """Every op's example on every kind of file, each with an image of its own."""
+    """Every op on every kind of file, each with an image of its own."""
     cases = []
-    for name, op in all_ops().items():
+    for name in all_ops():
         for kind in KINDS:
-            image, pipeline = picture(rng, *kind), {"steps": [{"op": name} | op.example], "output": {"format": kind[0]}}
+            image, pipeline = picture(rng, *kind), {"steps": [small_step(name)], "output": {"format": kind[0]}}
             cases.append(case_of(image, json.dumps(pipeline), acutance.process(image, pipeline).data))
     return cases
 

@@ -55,10 +55,11 @@ def test_every_number_in_a_step_is_bounded(document):
 def test_an_op_route_runs_as_swagger_fills_it_in_and_equals_the_listed_example(client, document, name):
     form = document["paths"][f"/v1/ops/{name}"]["post"]["requestBody"]["content"]["multipart/form-data"]["schema"]
     fields = {key: field["examples"][0] for key, field in form["properties"].items() if "examples" in field}
-    prefilled = post(client, f"/v1/ops/{name}", image=scene(), reference="", **fields)
+    image = scene(480, 640) if name == "crop" else scene()
+    prefilled = post(client, f"/v1/ops/{name}", image=image, reference="", **fields)
     assert prefilled.status_code == 200, prefilled.text
     example = client.get(f"/v1/ops/{name}").json()["example"]
-    assert post(client, "/v1/process", image=scene(), pipeline=[example]).content == prefilled.content
+    assert post(client, "/v1/process", image=image, pipeline=[example]).content == prefilled.content
 
 
 def test_every_json_example_runs(client, document):

@@ -86,7 +86,7 @@ def test_an_op_route_takes_the_defaults_that_the_client_fills_in(api, client, na
     entry = client.get(f"/v1/ops/{name}").json()
     example = {key: value for key, value in entry["example"].items() if key != "op"}
     texts = {key: json.dumps(value) if isinstance(value, list | dict) else value for key, value in example.items()}
-    given = body_type.from_dict({"image": npy(scene()), **texts})
+    given = body_type.from_dict({"image": npy(scene(480, 640) if name == "crop" else scene()), **texts})
     fields = {key: getattr(given, key) for key in inspect.signature(body_type).parameters}
     body = body_type(**{key: value for key, value in fields.items() if value is not generated("types").UNSET})
     reply = route.sync_detailed(client=api, body=body)

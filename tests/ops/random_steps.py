@@ -12,6 +12,7 @@ import numpy as np
 import acutance
 from acutance.errors import AcutanceError
 from acutance.ops import all_ops
+from tests.ops.small_steps import small_step
 from tests.support import scene
 
 DEPTHS = ["uint8", "uint16", "int16", "float32"]
@@ -142,7 +143,7 @@ def random_request(name, seed, shapes=(), daring=0.1):
     steps = [random_step(rng, name, daring)]
     for _ in range(rng.choice([0, 0, 0, 1, 1, 2])):
         neighbour = rng.choice(sorted(all_ops().keys() - SLOW))
-        step = {"op": neighbour, **all_ops()[neighbour].example}
+        step = small_step(neighbour)
         steps.insert(rng.randint(0, len(steps)), step if rng.random() < 0.7 else random_step(rng, neighbour, 0))
     output = {
         "depth": rng.choice([*DEPTHS, depth, "float32"]),

@@ -11,6 +11,7 @@ from acutance.errors import InvalidPipeline
 from acutance.framework.op import LocalOp
 from acutance.image import Shape
 from acutance.ops import all_ops
+from tests.ops.small_steps import small_step
 from tests.support import process, refusal, run, scene
 
 DEPTHS = ["uint8", "uint16", "int16", "float32"]
@@ -23,7 +24,7 @@ def op(request):
 
 @pytest.fixture
 def step(op):
-    return {"op": op.model_fields["op"].default, **op.example}
+    return small_step(op.model_fields["op"].default)
 
 
 def test_is_described(op, step):

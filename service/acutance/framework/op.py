@@ -48,7 +48,7 @@ class Op(Model):
     also_called: ClassVar[tuple[str, ...]] = ()
     """Its everyday and MATLAB names, in lower case, by which hints and searches find it. No two ops share one."""
     example: ClassVar[dict[str, Any]] = {}
-    """Parameters that show the op well, and run on any single image of 32×32 or more."""
+    """Values that a user would want on a full-size picture. Smaller ones for tests go in tests/ops/small_steps.py."""
     reads_neighbours: ClassVar[bool] = True
     """False if no pixel can affect another. Otherwise the colour under transparent pixels is hidden from the op."""
 

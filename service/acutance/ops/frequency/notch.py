@@ -186,8 +186,6 @@ class OptimumNotch(NotchOp):
     local variance (Gonzalez and Woods). `pass` gives w·η.
     """
 
-    example = {"notches": [{"u": 0.2, "v": 0.1, "radius": 0.05}]}
-
     op: Literal["optimum_notch"] = "optimum_notch"
     also_called = ("adaptive notch",)
     size: Size = param(15, "The window in which the weight is fitted.")

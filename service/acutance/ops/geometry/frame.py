@@ -41,7 +41,7 @@ class Crop(GeometryOp):
     It must lie wholly inside the image.
     """
 
-    example = {"x": 4, "y": 2, "width": 24, "height": 28}
+    example = {"x": 40, "y": 30, "width": 320, "height": 240}
 
     op: Literal["crop"] = "crop"
     also_called = ("cut", "trim", "imcrop")
@@ -74,7 +74,7 @@ class Pad(HasBorder, GeometryOp):
     A `zero` margin is black, and transparent if the image has alpha.
     """
 
-    example = {"top": 8, "bottom": 8, "left": 16, "right": 16}
+    example = {"top": 32, "bottom": 32, "left": 32, "right": 32}
 
     op: Literal["pad"] = "pad"
     also_called = ("extend", "add border", "padarray")

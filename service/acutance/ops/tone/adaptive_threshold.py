@@ -22,7 +22,6 @@ class AdaptiveThreshold(BoxOp):
     op: Literal["adaptive_threshold"] = "adaptive_threshold"
     also_called = ("sauvola", "local threshold", "adaptthresh")
     family = "tone"
-    example = {"size": 15}
 
     size: Size = param(31, SIZE_DESCRIPTION)
     k: float = param(0.2, "How far below the mean the level lies in flat areas. More leaves less ink.", ge=-10, le=10)

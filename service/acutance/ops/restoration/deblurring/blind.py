@@ -37,7 +37,6 @@ class BlindDeconvolve(HasOutside, HasChannels, ArrayOp):
     op: Literal["blind_deconvolve"] = "blind_deconvolve"
     also_called = ("deblur", "unblur", "camera shake", "shake reduction", "deconvblind")
     family = "restoration"
-    example = {"psf_size": 9, "iterations": 4}
 
     psf_size: int = param(
         31,
@@ -49,7 +48,11 @@ class BlindDeconvolve(HasOutside, HasChannels, ArrayOp):
         "sparse", "`sparse` is the better for photographs; `richardson_lucy` suits photon counts."
     )
     iterations: int | None = param(
-        None, "Rounds at each scale for `sparse` (default 20), or in all for `richardson_lucy` (30).", ge=1, le=10_000
+        None,
+        "Rounds at each scale for `sparse` (default 20), or in all for `richardson_lucy` (30).",
+        ge=1,
+        le=10_000,
+        example=20,
     )
     strength: Strength = param("auto", f"{STRENGTH_DESCRIPTION} Only for `sparse`.")
 

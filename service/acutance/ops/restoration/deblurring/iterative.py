@@ -50,7 +50,7 @@ class RichardsonLucy(Restoration):
 
     op: Literal["richardson_lucy"] = "richardson_lucy"
     also_called = ("lucy", "deconvlucy")
-    example = {"psf": {"kind": "gaussian", "sigma": 1.5}, "iterations": 10}
+    example = {"psf": {"kind": "gaussian", "sigma": "auto"}}
 
     iterations: int = param(30, "How many rounds to run.", ge=1, le=10_000)
 
@@ -79,7 +79,7 @@ class Deconvolve(Restoration):
 
     op: Literal["deconvolve"] = "deconvolve"
     also_called = ("deconvolution", "refocus")
-    example = {"psf": {"kind": "motion", "length": 9, "angle": 30}}
+    example = {"psf": {"kind": "motion", "length": "auto", "angle": "auto"}}
 
     strength: Strength = param("auto", STRENGTH_DESCRIPTION)
 

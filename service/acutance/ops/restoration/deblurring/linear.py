@@ -148,7 +148,7 @@ class WienerDeconvolve(_LinearRestoration):
 
     op: Literal["wiener_deconvolve"] = "wiener_deconvolve"
     also_called = ("wiener", "deconvwnr")
-    example = {"psf": {"kind": "motion", "length": 9, "angle": 30}}
+    example = {"psf": {"kind": "motion", "length": "auto", "angle": "auto"}}
 
     k: Weight = param("auto", "The noise's power over the signal's. Larger is smoother.")
     k_exponent: float | None = param(
@@ -185,7 +185,7 @@ class ConstrainedLeastSquares(_LinearRestoration):
 
     op: Literal["constrained_least_squares"] = "constrained_least_squares"
     also_called = ("regularized deconvolution", "cls", "deconvreg")
-    example = {"psf": {"kind": "disk", "radius": 3}}
+    example = {"psf": {"kind": "disk", "radius": "auto"}}
 
     gamma: Weight = param("auto", "The weight of smoothness. Larger is smoother.")
     noise_sigma: AutoAmount | None = param(

@@ -1,4 +1,4 @@
-"""A HEIC writer for the tests. No encoder is installed, so the picture is stored in HEVC's raw (PCM) blocks."""
+"""A HEIC writer for the tests. It stores the picture in HEVC's raw (PCM) blocks, so it shares no code with libheif."""
 
 import re
 import struct

@@ -69,7 +69,7 @@ def test_an_impossible_format_is_refused(changes, cause):
 def test_libraries_load_on_warming_and_not_on_import():
     script = (
         "import sys; from acutance import codecs\n"
-        "loaded = lambda: sum(name in sys.modules for name in ('PIL', 'tifffile', 'pi_heif', 'simplejpeg'))\n"
+        "loaded = lambda: sum(name in sys.modules for name in ('PIL', 'tifffile', 'pillow_heif', 'simplejpeg'))\n"
         "print(loaded()); codecs.warm_up(); print(loaded())"
     )
     source = Path(codecs.__file__).parents[2]

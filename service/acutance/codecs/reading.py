@@ -6,8 +6,6 @@ from acutance.codecs.reader import MAX_PAGES, Damaged, FileReader, Unreadable
 from acutance.errors import AcutanceError, InvalidImage, InvalidPipeline, Notice, TooCostly, UnsupportedFormat
 from acutance.image import Image
 
-_TITLES = {"jpeg2000": "JPEG 2000", "webp": "WebP"}
-
 
 def probe(data: bytes, page: Page | None) -> Header:
     """What `decode` would give, from the headers alone."""
@@ -64,7 +62,7 @@ def _read(reader: FileReader, index: int) -> Image:
 
 def _refusal(name: str, error: Exception) -> AcutanceError:
     """Decoders fail on bad bytes with every kind of exception, so all but two kinds mean damage."""
-    title = _TITLES.get(name, name.upper())
+    title = formats.title(name)
     if isinstance(error, MemoryError):
         return TooCostly(f"There is not enough memory to read this {title} file. Send a smaller image.")
     if isinstance(error, Unreadable):

@@ -16,8 +16,8 @@ from acutance.image import Array
 
 # Compressions whose output tifffile bounds by the size of a strip.
 _BOUNDED = {1, 2, 3, 4, 5, 8, 32773, 32946, 34925, 34926, 50000, 50013}
-# Compressions whose strips are whole files, with sizes of their own.
-_EMBEDDED = {33003, 33004, 33005, 34712, 34927, 34933, 50001}
+# Compressions whose strips are whole files, with sizes of their own, and the format of those files.
+_EMBEDDED = dict.fromkeys((33003, 33004, 33005, 34712), "jpeg2000") | {34927: "webp", 50001: "webp", 34933: "png"}
 _JPEG = {COMPRESSION.JPEG, COMPRESSION.JPEG_LOSSY}
 _FAX = {COMPRESSION.CCITTRLE, COMPRESSION.CCITTFAX3, COMPRESSION.CCITTFAX4}
 _LOST_PIXELS = re.compile("Premature|Bad code|length mismatch|Corrupt|Not enough data|Read error|Decoding error")
@@ -29,8 +29,10 @@ def stored_samples(data: bytes, index: int, page: TiffPage, source: tifffile.Tif
     compression = source.compression
     if source.shaped[1:4] != (1, page.rows, page.columns) or source.samplesperpixel != page.samples:
         raise Damaged("its tags contradict each other")
-    if compression not in _BOUNDED | _EMBEDDED | _JPEG | {COMPRESSION.OJPEG}:
+    if compression not in _BOUNDED | _EMBEDDED.keys() | _JPEG | {COMPRESSION.OJPEG}:
         raise Unreadable(f"the compression {getattr(compression, 'name', compression)}")
+    if compression not in _BOUNDED:
+        formats.require_allowed(_EMBEDDED.get(compression, "jpeg"))
     _check_strips(data, source)
     is_ycbcr = page.photometric == Photometric.YCBCR and compression not in _EMBEDDED
     if compression == COMPRESSION.OJPEG or (is_ycbcr and (compression not in _JPEG or source.planarconfig != 1)):
@@ -57,7 +59,7 @@ def _check_strips(data: bytes, source: tifffile.TiffPage) -> None:
             _check_jpeg(data[offset : offset + length], source)
         elif source.compression in _EMBEDDED:
             strip = data[offset : offset + length]
-            rows, columns, _ = formats.load(formats.identify(strip)).Reader(strip).header(0).shape
+            rows, columns, _ = formats.load(_EMBEDDED[source.compression]).Reader(strip).header(0).shape
             _check_size(rows, columns, source)
 
 

@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 from acutance.logs import log
 from acutance.pool.handle import Handle
-from acutance.pool.nursery import Nursery
+from acutance.pool.nursery import Nursery, WorkerSetup
 from acutance.pool.spool import SpoolFile
 
 RETRY_SECONDS = 0.5
@@ -19,7 +19,7 @@ RETRY_SECONDS = 0.5
 class Crew:
     """Workers for direct requests, and as many again for batches, which yield the processor to them."""
 
-    def __init__(self, memory: int, preload: tuple[str, ...], verbose: bool, on_idle: Callable[[], None]) -> None:
+    def __init__(self, setup: WorkerSetup, on_idle: Callable[[], None]) -> None:
         self.restarts: Counter[str] = Counter()
         self.failed_starts = 0
         """In a row."""
@@ -31,7 +31,7 @@ class Crew:
         self._closed = False
         self._share_file = _shared_byte()
         self._share = mmap.mmap(self._share_file.descriptor, 1)
-        self._nursery_arguments = (self._share_file.descriptor, memory, preload, verbose)
+        self._nursery_arguments = (self._share_file.descriptor, setup)
         self._nurseries = [Nursery(*self._nursery_arguments)]
 
     def warm(self, batch: bool) -> int:

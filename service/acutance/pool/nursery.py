@@ -2,6 +2,7 @@
 
 import fcntl
 import gc
+import json
 import mmap
 import os
 import signal
@@ -9,9 +10,10 @@ import socket
 import subprocess
 import sys
 import traceback
+from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
-from typing import NoReturn
+from typing import NamedTuple, NoReturn
 
 from acutance.pool.allocator import reuse_freed_memory
 
@@ -24,22 +26,30 @@ _ENVIRONMENT = {
 }
 
 
+class WorkerSetup(NamedTuple):
+    """All that workers are told of the settings."""
+
+    memory: int
+    """The most that any one worker may allocate."""
+    formats: Sequence[str]
+    """Those that may be read."""
+    preload: Sequence[str]
+    """The modules that tasks come from."""
+    verbose: bool
+
+
 class Nursery:
     """The service's handle on the process. It and all its workers end when this is closed, or the service dies."""
 
-    def __init__(self, thread_share: int, memory: int, preload: tuple[str, ...], verbose: bool) -> None:
-        """`thread_share` is a file whose first byte says how many threads a busy worker may use now.
-
-        `memory` is the most that any one worker may allocate.
-        """
+    def __init__(self, thread_share: int, setup: WorkerSetup) -> None:
+        """`thread_share` is a file whose first byte says how many threads a busy worker may use now."""
         self._control, theirs = socket.socketpair()
         lifeline, self._lifeline = os.pipe()
         descriptors = [theirs.fileno(), lifeline, thread_share]
         # This very package, whether or not it is installed, and never a module of the current folder.
         code = f"import sys; sys.path.append({str(Path(__file__).parents[2])!r}); import {__name__} as n; n.main()"
-        numbers = map(str, (*descriptors, memory, int(verbose)))
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", code, "acutance-worker", *numbers, *preload],
+            [sys.executable, "-P", "-c", code, "acutance-worker", *map(str, descriptors), json.dumps(setup)],
             stdin=subprocess.DEVNULL,
             pass_fds=descriptors,
             env=os.environ | _ENVIRONMENT,
@@ -70,21 +80,24 @@ class Nursery:
 
 
 def main() -> None:
-    control, lifeline, thread_share, memory, verbose = map(int, sys.argv[2:7])
+    control, lifeline, thread_share = map(int, sys.argv[2:5])
+    setup = WorkerSetup(*json.loads(sys.argv[5]))
     _die_with_the_service(lifeline)
     reuse_freed_memory()
 
+    from acutance.codecs import formats
     from acutance.logs import log, log_as_json
     from acutance.pool.machine import cap_growth
     from acutance.pool.warmup import warm_up
 
-    if verbose:
+    formats.allow_only(setup.formats)
+    if setup.verbose:
         log_as_json()
-    warm_up(log if verbose else lambda message: print(message, file=sys.stderr))
-    for module in ("acutance.pool.worker", *sys.argv[7:]):
+    warm_up(log if setup.verbose else lambda message: print(message, file=sys.stderr))
+    for module in ("acutance.pool.worker", *setup.preload):
         import_module(module)
     gc.freeze()  # A collection in a worker would otherwise copy every shared page.
-    cap_growth(memory)  # Work that outgrows its estimate is then refused, and the container is not killed.
+    cap_growth(setup.memory)  # Work that outgrows its estimate is then refused, and the container is not killed.
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     share = mmap.mmap(thread_share, 1)
     with socket.socket(fileno=control) as orders:

@@ -5,13 +5,15 @@ from dataclasses import dataclass
 from time import perf_counter
 from typing import Any, TypeVar
 
+from acutance.codecs import formats
 from acutance.errors import AcutanceError, Busy, DeadlineExceeded, TooCostly, WorkerCrashed
 from acutance.pipeline.limits import Limits
 from acutance.pool.crew import Crew
 from acutance.pool.handle import Handle, NeverReceived, WorkerGone
 from acutance.pool.machine import usable_cpus, usable_memory
 from acutance.pool.messages import UNRESERVED_BYTES, Done, NeedsMemory, Refused, Task
-from acutance.settings import Settings
+from acutance.pool.nursery import WorkerSetup
+from acutance.settings import Settings, comma_separated
 
 R = TypeVar("R")
 
@@ -48,7 +50,9 @@ class Pool:
         self._waiting: list[_Ticket] = []
         self._running: list[_Ticket] = []
         self._was_warm = False
-        self.crew = Crew(self.memory_bytes + UNRESERVED_BYTES, preload, verbose, self._dispatch)
+        readable = formats.named(comma_separated(settings.formats))
+        setup = WorkerSetup(self.memory_bytes + UNRESERVED_BYTES, readable, preload, verbose)
+        self.crew = Crew(setup, self._dispatch)
 
     def start(self, batch: bool = False) -> None:
         """A pool that will only run batches starts with `batch`."""

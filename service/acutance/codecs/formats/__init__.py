@@ -1,11 +1,12 @@
 """One module a format. Each has `Reader`, and `write` if the format can be written."""
 
 import re
+from collections.abc import Collection
 from functools import cache
 from importlib import import_module
 from types import ModuleType
 
-from acutance.errors import InvalidImage, UnsupportedFormat
+from acutance.errors import BadRequest, InvalidImage, UnsupportedFormat, quoted, suggest
 
 SIGNATURES = {
     "png": rb"\x89PNG",
@@ -22,6 +23,10 @@ SIGNATURES = {
 }
 _SIGNATURE = re.compile(b"|".join(b"(?P<%b>%b)" % (name.encode(), start) for name, start in SIGNATURES.items()), re.S)
 
+_OTHER_SPELLINGS = {"jpg": "jpeg", "tif": "tiff", "heif": "heic", "jp2": "jpeg2000"}
+_TITLES = {"jpeg2000": "JPEG 2000", "webp": "WebP"}
+_allowed = list(SIGNATURES)
+
 _OFTEN_SENT = {
     "a PDF": rb"%PDF",
     "a ZIP archive": rb"PK\x03\x04",
@@ -35,15 +40,47 @@ _OFTEN_SENT = {
 }
 
 
+def title(name: str) -> str:
+    return _TITLES.get(name, name.upper())
+
+
+def named(names: Collection[str]) -> list[str]:
+    """The formats that an operator has listed, in our spelling. An empty list stands for all."""
+    chosen = {_OTHER_SPELLINGS.get(name.lower(), name.lower()) for name in names}
+    for name in sorted(chosen - SIGNATURES.keys()):
+        raise BadRequest(f"ACUTANCE_FORMATS lists {quoted(name)}, which is not a format. {suggest(name, SIGNATURES)}")
+    return [name for name in SIGNATURES if name in chosen or not chosen]
+
+
+def allow_only(names: Collection[str]) -> None:
+    """Turn every other decoder off in this whole process, so that no route to a decoder can forget to ask."""
+    _allowed[:] = named(names)
+
+
+def allowed() -> list[str]:
+    return list(_allowed)
+
+
+def require_allowed(name: str) -> None:
+    if name not in _allowed:
+        raise UnsupportedFormat(f"Reading {title(name)} is turned off on this service (ACUTANCE_FORMATS). {_cure()}")
+
+
+def _cure() -> str:
+    *others, last = map(title, _allowed)
+    return f"Send {', '.join(others)} or {last}." if others else f"Send {last}."
+
+
 def identify(data: bytes) -> str:
-    """The name of the format, from the first bytes."""
+    """The name of the format, from the first bytes. One that is turned off is refused."""
     if (match := _SIGNATURE.match(data)) and match.lastgroup:
+        require_allowed(match.lastgroup)
         return match.lastgroup
     if not data:
         raise InvalidImage("The file is empty. Send the image's bytes.")
     kind = next((kind for kind, start in _OFTEN_SENT.items() if re.match(start, data, re.S)), None)
     cause = f"The file is {kind}, which cannot be read" if kind else "The file is not an image in a known format"
-    raise UnsupportedFormat(f"{cause}. Send PNG, JPEG, TIFF, PNM, BMP, GIF, WebP, AVIF, HEIC, JPEG 2000 or NPY.")
+    raise UnsupportedFormat(f"{cause}. {_cure()}")
 
 
 @cache

@@ -1,7 +1,7 @@
 """HEIC, by libheif, which applies the container's rotation, mirroring and crop itself."""
 
 import numpy as np
-import pi_heif
+import pillow_heif
 
 from acutance.codecs import boxes, exif
 from acutance.codecs.code_points import equivalent_profile
@@ -16,7 +16,7 @@ _CHANNELS = {"L": 1, "I": 1, "LA": 2, "La": 2, "RGB": 3, "RGBA": 4, "RGBa": 4}
 class Reader(FileReader):
     def __init__(self, data: bytes) -> None:
         super().__init__(data)
-        file = pi_heif.open_heif(data, convert_hdr_to_8bit=False, hdr_to_16bit=False)
+        file = pillow_heif.open_heif(data, convert_hdr_to_8bit=False, hdr_to_16bit=False)
         # The primary picture is the one that viewers show, so it is page 0.
         self._pictures = sorted(file, key=lambda picture: not picture.info["primary"])
         self.page_count = len(self._pictures)

@@ -17,8 +17,9 @@ from acutance.framework.source import Source
 from acutance.image import Array, Depth, Image, Shape
 
 Family: TypeAlias = Literal[
-    "tone", "histogram", "smoothing", "rank", "edges", "frequency", "noise", "restoration", "combining", "geometry"
-]
+    "tone", "light", "pages", "histogram", "smoothing", "rank", "edges", "frequency", "noise", "restoration",
+    "combining", "geometry",
+]  # fmt: skip
 Channels: TypeAlias = Literal["each", "luma"]
 
 CHANNELS_DESCRIPTION = (

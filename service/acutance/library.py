@@ -80,11 +80,15 @@ def process(
     files = _files(image, reference, images)
     with using_threads(lambda: threads):
         outcome = execute(make_plan(parsed, files, limits), make_files=False)
-    given = [
+    taken = [
         content for content in (files.image, files.reference, *files.others.values()) if isinstance(content, np.ndarray)
     ]
+    arrays = {}
+    for output in outcome.outputs:
+        arrays[output.report["id"]] = array = _array(output, parsed.input.page == "all", taken)
+        taken.append(array)
     return Result(
-        {output.report["id"]: _array(output, parsed.input.page == "all", given) for output in outcome.outputs},
+        arrays,
         {output.report["id"]: output.data for output in outcome.outputs if output.data is not None},
         outcome.report,
     )
@@ -126,12 +130,12 @@ def _content(given: ImageLike) -> Content:
     return bytes(given) if isinstance(given, bytes | bytearray | memoryview) else np.asarray(given)
 
 
-def _array(output: Output, stacked: bool, given: list[Array]) -> Array:
-    """An array of the caller's own, which they may write to."""
+def _array(output: Output, stacked: bool, taken: list[Array]) -> Array:
+    """An array of the caller's own, which they may write to without changing any that is `taken`."""
     pages = [page.to_samples() for page in output.pages]
     if stacked:
         if len({page.shape for page in pages}) > 1:
             raise BadRequest("The pages differ in size, so they make no array. Ask for one input.page at a time.")
         return np.stack(pages)
-    shared = not pages[0].flags.writeable or any(np.may_share_memory(pages[0], array) for array in given)
+    shared = not pages[0].flags.writeable or any(np.may_share_memory(pages[0], array) for array in taken)
     return pages[0].copy() if shared else pages[0]

@@ -11,6 +11,7 @@ import numpy as np
 from acutance.compiler.buffers import aligned_empty
 from acutance.engine import parallel
 from acutance.engine.borders import Border, gather, outer_columns, source_indexes
+from acutance.engine.overflow import all_finite, check_finite
 from acutance.engine.rounding import Rounding
 from acutance.engine.stage import MIN_COLUMNS, Filter, Stopwatch
 from acutance.engine.tables import every_level, narrowed, table_filter
@@ -69,14 +70,15 @@ class Chain:
         earlier = self._filters
         if step.curve is not None:
             dtype, levels = self.dtype, None
-            if earlier and earlier[-1].table is not None:
+            # A table with an infinite entry stays a filter of its own, to see whether any sample has that level.
+            if earlier and earlier[-1].table is not None and all_finite(earlier[-1].table):
                 dtype, levels, earlier = earlier[-1].reads, earlier[-1].table.astype(np.float32), earlier[:-1]
             elif dtype.kind != "f" and (dtype.itemsize == 1 or self.shape.samples > 1 << 16):
                 levels = every_level(dtype)
             if levels is not None:
                 step = replace(table_filter(narrowed(step.curve(levels), dtype), dtype), stopwatch=step.stopwatch)
         elif earlier and _margin_rows(step) and sum(map(_margin_rows, (*earlier, step))) > MAX_FUSED_MARGIN:
-            return Chain(self.compute(), (step,))
+            return Chain(self.checked(), (step,))
         return Chain(self._source, (*earlier, step))
 
     def rounded(self, rounding: Rounding) -> "Chain":
@@ -88,6 +90,13 @@ class Chain:
             fused = replace(fused, border=last.border, stopwatch=last.stopwatch, rounded=None)
             return Chain(self._source, (*self._filters[:-1], fused))
         return self.then(rounding.filter())
+
+    def checked(self) -> Array:
+        """The pixels. Raises `Overflow` if the filters that had still to run made any infinite."""
+        if not self._filters:
+            return self._source
+        position = self._filters[-1].stopwatch.position
+        return check_finite(self.compute(), position)
 
     def compute(self) -> Array:
         if self._filters:
@@ -196,8 +205,17 @@ class _Run:
             result = np.ascontiguousarray(result[:, : self.columns])
             if out is not None:
                 out[...] = result
+        if self._ends_a_step(level):
+            check_finite(result, step.stopwatch.position)
         self.seconds[level] += perf_counter() - started
         return result
+
+    def _ends_a_step(self, level: int) -> bool:
+        """Whether another step reads this filter's result, and might hide an overflow in it. A rounding hides none."""
+        own, *later = self.filters[level : level + 2]
+        return own.stopwatch.position is not None and any(
+            step.stopwatch is not own.stopwatch and not isinstance(step.run, Rounding) for step in later
+        )
 
     def _input(self, level: int, start: int, stop: int) -> tuple[Array, Array]:
         """An array that holds a filter's input for rows that may lie outside the image, and each row's place in it."""

@@ -11,6 +11,7 @@ import numpy as np
 from acutance.compiler import simd
 from acutance.compiler.jit import FLOAT, kernel, reads, writes
 from acutance.engine.borders import Margins
+from acutance.engine.overflow import all_finite
 from acutance.engine.stage import Filter
 from acutance.engine.tables import look_up, table_filter
 from acutance.image import Array
@@ -36,10 +37,6 @@ def round_into(values: Array, low: float, high: float, out: Array) -> float:
     overshoot = _round(np.resize(values, _LANES), low, high, longer)
     out[...] = longer[: out.size].reshape(out.shape)
     return overshoot
-
-
-def all_finite(values: Array) -> bool:
-    return values.dtype.kind != "f" or bool(np.isfinite(values.min()) and np.isfinite(values.max()))
 
 
 @dataclass(eq=False)

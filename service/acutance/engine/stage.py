@@ -23,6 +23,10 @@ Curve: TypeAlias = Callable[[Array], Array]
 
 @dataclass(eq=False)
 class Stopwatch:
+    """Adds up the time of one step's filters. Steps that are fused into one chain are told apart by it."""
+
+    position: int | None = None
+    """The step's index in its pipeline."""
     seconds: float = 0
 
 

@@ -29,6 +29,9 @@ class Context:
     notices: list[Notice] = field(default_factory=list)
     stopwatch: Stopwatch = field(default_factory=Stopwatch)
 
+    def __post_init__(self) -> None:
+        self.stopwatch.position = self.position
+
     def level(self, value: float | str) -> float:
         """A level, or a share of white such as "10%", as a number."""
         return float(value.rstrip("% ")) / 100 * self.white if isinstance(value, str) else value

@@ -52,6 +52,8 @@ class Op(Model):
     """Values that a user would want on a full-size picture. Smaller ones for tests go in tests/ops/small_steps.py."""
     reads_neighbours: ClassVar[bool] = True
     """False if no pixel can affect another. Otherwise the colour under transparent pixels is hidden from the op."""
+    keeps_places: ClassVar[bool] = True
+    """False if the result is not a picture of the scene, as a spectrum is not, so that its pixels match no others."""
 
     op: str
     id: Name | None = param(None, "A name by which later steps and `outputs` can refer to this step.", example="clean")

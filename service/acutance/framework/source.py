@@ -6,18 +6,8 @@ from typing import Any
 import numpy as np
 
 from acutance.engine.chain import Chain
-from acutance.engine.rounding import all_finite
 from acutance.engine.stage import Filter
-from acutance.errors import ParameterError
 from acutance.image import Array, Depth, Image, Metadata, Shape
-
-OVERFLOW = "The values have grown beyond what float32 holds. Use a smaller gain, rate or exponent."
-
-
-def check_finite(pixels: Array) -> Array:
-    if not all_finite(pixels):
-        raise ParameterError("", OVERFLOW)
-    return pixels
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +35,7 @@ class Source:
 
     @property
     def pixels(self) -> Array:
-        return check_finite(self.chain.compute()) if self.chain.is_pending else self.chain.compute()
+        return self.chain.checked()
 
     def image(self) -> Image:
         return Image(self.pixels, self.depth, self.white, self.alpha, self.opaque, self.metadata)

@@ -3,12 +3,14 @@
 import numpy as np
 
 from acutance import codecs
+from acutance.analysis.levels.histogram import extremes, visible
 from acutance.codecs.model import OutputPlan
 from acutance.engine.chain import Chain
+from acutance.engine.overflow import Overflow
 from acutance.engine.rounding import Rounding
 from acutance.engine.stage import curve_filter
 from acutance.errors import InvalidPipeline, Notice, ParameterError, quoted
-from acutance.framework.source import OVERFLOW, Source
+from acutance.framework.source import Source
 from acutance.image import Array, Image, darkest_level
 from acutance.pipeline.spec import Pipeline
 
@@ -33,11 +35,12 @@ def finish(pipeline: Pipeline, name: str, source: Source, plan: OutputPlan) -> t
         stored, rounding = in_stored_levels(pipeline, source, plan)
         pixels = stored.pixels.astype(plan.depth, copy=False)
         if rounding and rounding.overflowed:
-            raise ParameterError("", OVERFLOW)
+            raise Overflow
     except ParameterError as error:
-        raise InvalidPipeline.at(
-            f"/steps/{pipeline.step_ids.index(name)}" if pipeline.steps else "", error.detail
-        ) from None
+        position = error.position if isinstance(error, Overflow) else None
+        if position is None and pipeline.steps:
+            position = pipeline.step_ids.index(name)
+        raise InvalidPipeline.at("" if position is None else f"/steps/{position}", error.detail) from None
     keeps_levels = plan.white == source.white and plan.depth in (source.depth, "float32")
     opaque = source.opaque if keeps_levels else plan.white
     alpha = None if source.alpha is None else _stored_alpha(source.alpha, opaque / source.opaque, opaque, plan)
@@ -68,7 +71,9 @@ def _rescaled(source: Source, scale: str, plan: OutputPlan) -> Source:
     if scale == "abs":
         source = source.then(curve_filter(np.abs))
     elif scale == "normalize":
-        low, high = float(source.pixels.min()), float(source.pixels.max())
+        low, high = extremes(visible(source.pixels, source.alpha))
+        if source.alpha is not None:  # Hidden colour may lie outside that range, and is no loss to warn of.
+            source = source.then(curve_filter(lambda values: np.clip(values, low, high)))
     if (low, high) == (0, plan.white):
         return source
     # In double precision, so that a level which falls on a half is not rounded the wrong way.

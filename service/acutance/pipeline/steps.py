@@ -1,17 +1,19 @@
 """Runs one step: gives it its context, hides the colour under transparent pixels, and times it."""
 
 from collections.abc import Callable, Mapping
+from copy import deepcopy
 from dataclasses import dataclass, field
 from time import perf_counter
 from typing import Any
 
 import numpy as np
 
+from acutance.engine.overflow import Overflow, check_finite
 from acutance.engine.transparency import with_nearest_visible
 from acutance.errors import InvalidPipeline, Notice, ParameterError
 from acutance.framework.context import Context
 from acutance.framework.op import HasBorder, LocalOp, Op
-from acutance.framework.source import Source, check_finite
+from acutance.framework.source import Source
 from acutance.image import Image
 from acutance.pipeline.report import StepReport
 from acutance.pipeline.spec import Pipeline
@@ -27,6 +29,8 @@ class pointing_at:
         pass
 
     def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
+        if isinstance(error, Overflow) and error.position is not None:
+            raise InvalidPipeline.at(f"/steps/{error.position}", error.detail) from None
         if isinstance(error, ParameterError):
             raise InvalidPipeline.at(f"/steps/{self._position}/{error.field}".rstrip("/"), error.detail) from None
 
@@ -74,10 +78,12 @@ class StepRunner:
         parameters: dict[str, Any] = step.model_dump(mode="json", exclude={"op", "id", "input"}, exclude_none=True)
         if isinstance(step, HasBorder):
             parameters["border"] = context.border
+        # A copy, since an op may report one of its own lists, and the caller may edit the report.
+        parameters |= deepcopy(context.resolved)
         return {
             "id": pipeline.step_ids[position],
             "op": step.op,
-            "parameters": {name: value for name, value in (parameters | context.resolved).items() if value is not None},
+            "parameters": {name: value for name, value in parameters.items() if value is not None},
             "estimates": context.estimates,
             "ms": round(context.stopwatch.seconds * 1e3, 3),
         }
@@ -89,6 +95,6 @@ def _run_on_visible_colour(step: Op, source: Source, context: Context) -> Source
         return step.run(source, context)
     hidden = source.alpha <= 0
     result = step.run(source.with_pixels(with_nearest_visible(source.pixels, hidden)), context)
-    if result.shape != source.shape or result.alpha is not source.alpha:
+    if not step.keeps_places or result.shape != source.shape or result.alpha is not source.alpha:
         return result
     return result.with_pixels(np.where(hidden[..., None], source.pixels, result.pixels))

@@ -1,6 +1,5 @@
 """Turns JSON values into a `Pipeline`, or into short errors that each point at a field."""
 
-import marshal
 import re
 from collections.abc import Sequence
 from typing import Any
@@ -17,40 +16,12 @@ from acutance.pipeline.text import read_json
 MAX_ERRORS = 20
 _TAGS = ("op", "kind")
 
-_MAX_REMEMBERED, _MAX_REMEMBERED_BYTES = 64, 2048
-_MAX_REMEMBERED_SIDE = 127
-"""A step keeps its window's mask."""
-_remembered: dict[bytes, Pipeline] = {}
-
 
 def parse_pipeline(text: bytes | str, limits: Limits) -> Pipeline:
     return validate_pipeline(read_json(text), limits)
 
 
 def validate_pipeline(given: Any, limits: Limits) -> Pipeline:
-    """Callers send the same few pipelines again and again, so small ones are remembered."""
-    try:
-        # Quicker than JSON, and never loaded. It writes NumPy's values as bare bytes, hence `_is_plain`.
-        key = marshal.dumps((given, limits.max_steps, limits.max_window), 2)
-    except ValueError:
-        return _validate(given, limits)
-    if (pipeline := _remembered.get(key)) is None:
-        pipeline = _validate(given, limits)
-        sides = [side for step in pipeline.steps for side in step.window_sides().values()]
-        if len(key) <= _MAX_REMEMBERED_BYTES and max(sides, default=0) <= _MAX_REMEMBERED_SIDE and _is_plain(given):
-            if len(_remembered) >= _MAX_REMEMBERED:
-                _remembered.clear()
-            _remembered[key] = pipeline
-    return pipeline
-
-
-def _is_plain(given: Any) -> bool:
-    if type(given) in (dict, list):
-        return all(map(_is_plain, given.values() if isinstance(given, dict) else given))
-    return given is None or type(given) in (str, int, float, bool)
-
-
-def _validate(given: Any, limits: Limits) -> Pipeline:
     if isinstance(given, list | tuple):
         given = {"steps": list(given)}
     if not isinstance(given, dict):

@@ -19,6 +19,7 @@ class Spectrum(HasBorder, ImageOp):
     """
 
     family = "frequency"
+    keeps_places = False
 
     op: Literal["spectrum"] = "spectrum"
     also_called = ("fft", "fourier", "fft2", "fftshift")

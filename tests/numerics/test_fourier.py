@@ -3,7 +3,7 @@ import pytest
 from scipy import ndimage
 
 from acutance.engine import parallel
-from acutance.numerics.spectra import fourier
+from acutance.numerics.spectra import filtering, fourier
 
 GRIDS = [(1, 1), (1, 8), (7, 1), (2, 5), (3, 3), (3, 4), (4, 3), (4, 4), (16, 21), (31, 18), (67, 101), (60, 64)]
 
@@ -26,17 +26,22 @@ def test_filtering_gives_the_real_part_of_the_complex_dft(grid, response):
     pixels = noise(*grid, 3)
     full = response(np.fft.fftfreq(grid[1])[None], np.fft.fftfreq(grid[0])[:, None])
     expected = np.fft.ifft2(np.fft.fft2(pixels, axes=(0, 1)) * full[..., None], axes=(0, 1)).real
-    result = fourier.filtered(pixels, fourier.sampled(response, grid), grid, "wrap")
+    result = filtering.filtered(pixels, response, grid, "wrap")
     np.testing.assert_allclose(result, expected, atol=1e-5)
+    product = fourier.multiply(fourier.forward(pixels[..., 0]), fourier.sampled(response, grid))
+    np.testing.assert_allclose(fourier.inverse(product, grid[1]), expected[..., 0], atol=1e-5)
 
 
 @pytest.mark.parametrize(("border", "mode"), [("reflect", "reflect"), ("replicate", "nearest"), ("zero", "constant")])
 def test_padding_keeps_opposite_sides_apart(border, mode):
     pixels = noise(13, 17, 1)
     grid = fourier.padded_grid((13, 17), (1, 1), border)
-    box = fourier.sampled(lambda u, v: (1 + 2 * np.cos(2 * np.pi * u)) * (1 + 2 * np.cos(2 * np.pi * v)) / 9, grid)
+
+    def box(u, v):
+        return (1 + 2 * np.cos(2 * np.pi * u)) * (1 + 2 * np.cos(2 * np.pi * v)) / 9
+
     expected = ndimage.uniform_filter(pixels, (3, 3, 1), mode=mode)
-    np.testing.assert_allclose(fourier.filtered(pixels, box, grid, border), expected, atol=1e-5)
+    np.testing.assert_allclose(filtering.filtered(pixels, box, grid, border), expected, atol=1e-5)
 
 
 def test_fast_lengths():

@@ -54,7 +54,7 @@ GAIN = {"op": "linear", "gain": 1e6}
         {"op": "quantize"},
         {"op": "minimum"},
         {"op": "median", "size": 99},
-        {"op": "flip"},
+        {"op": "flip", "direction": "horizontal"},
     ],
 )
 def test_an_overflow_is_told_at_its_own_step_however_steps_are_fused(depth, stored, hider):

@@ -100,6 +100,20 @@ def test_other_borders_filter_the_image_as_if_it_went_on(border, mode, cutoff):
         assert np.abs(result - extended[300:-300, 300:-300]).max() < 0.2
 
 
+CORNER = ({"op": "lowpass", "cutoff": 0.6, "shape": "ideal"}, lambda u, v, d: d <= 0.6 + 1e-9)
+BROAD = ({"op": "lowpass", "cutoff": 0.005}, lambda u, v, d: 1 / (1 + (d / 0.005) ** 4))
+
+
+@pytest.mark.parametrize(("border", "mode"), [("reflect", "symmetric"), ("mirror", "reflect")])
+@pytest.mark.parametrize(("step", "formula"), [*FORMULAS, CORNER, BROAD])
+def test_a_mirrored_border_is_exact_at_any_size(step, formula, border, mode):
+    for rows, columns in [(64, 257), (67, 101), (331, 65)]:
+        pixels = noise(rows, columns)
+        pixels[:, :16], pixels[-9:] = 255, 0
+        period = np.pad(pixels, [(0, side - 2 * (border == "mirror")) for side in pixels.shape], mode)
+        assert np.abs(run(pixels, step, border=border) - by_dft(period, formula)[:rows, :columns]).max() < 0.03
+
+
 @pytest.mark.parametrize("border", ["reflect", "mirror", "replicate", "zero"])
 @pytest.mark.parametrize(("step", "_formula"), FORMULAS)
 def test_nothing_wraps_round(step, _formula, border):
@@ -191,6 +205,13 @@ def test_homomorphic_follows_its_formula():
     raised = np.exp(by_dft(np.log1p(pixels.astype(float)), lambda u, v, d: 1.5 - np.exp(-(d**2) / (2 * 0.02**2))))
     expected = raised * (pixels.mean() + 1) / raised.mean() - 1
     assert np.abs(run(pixels, {"op": "homomorphic"}, border="wrap") - expected).max() < 0.01
+
+
+@pytest.mark.parametrize(("depth", "scale"), [("uint16", 257), ("float32", 1 / 255)])
+def test_homomorphic_gives_the_same_picture_at_every_depth(depth, scale):
+    pixels = np.maximum(scene(), 60) - 60
+    deep = run((pixels * float(scale)).astype(depth), {"op": "homomorphic"})
+    assert np.abs(deep / scale - run(pixels, {"op": "homomorphic"})).max() < 0.01
 
 
 @pytest.mark.parametrize("white", [1, 255, 65535])

@@ -23,6 +23,8 @@ _MAX_TILE = 768
 _MAX_WHOLE_WEIGHT = 1 << 16
 _MAX_SINGLE_SUM = 1 << 19
 """A float32 FFT finds whole sums up to this to well within one half."""
+_NOISE = 32
+"""An FFT's error is below this many units in the last place of the largest possible sum. The most seen was 4.2."""
 
 
 def _in_whole_numbers(matrix: Array) -> tuple[Array, float] | None:
@@ -47,36 +49,49 @@ def _factors(matrix: Array, is_whole: bool) -> tuple[Array, Array] | None:
 
 
 class _Transformed:
-    """Correlation by FFTs of overlapping tiles."""
+    """Correlation by FFTs of overlapping tiles. Like the other routes, it gives exactly 0 where the sum is 0."""
 
-    def __init__(self, matrix: Array, divisor: float, gives_whole_sums: bool) -> None:
+    def __init__(self, matrix: Array, divisor: float, precision: type[np.floating], gives_whole_sums: bool) -> None:
         self._matrix, self._divisor, self._gives_whole_sums = matrix, divisor, gives_whole_sums
-        self._spectra: dict[tuple[int, ...], Array] = {}
-
-    def _spectrum(self, grid: tuple[int, ...]) -> Array:
-        if grid not in self._spectra:
-            plane = np.zeros(grid, self._matrix.dtype)
-            plane[: len(self._matrix), : self._matrix.shape[1]] = self._matrix
-            self._spectra[grid] = cv2.dft(plane, flags=cv2.DFT_SCALE)
-        return self._spectra[grid]
+        self._precision, self._weight = precision, float(np.abs(matrix).sum())
+        self._spectra: dict[tuple[Any, ...], Array] = {}
 
     def apply(self, padded: Array, out: Array) -> None:
         """Both are (rows, columns) planes."""
         extra_rows, extra_columns = (side - 1 for side in self._matrix.shape)
         grid = _fast_height(_tile_length(out.shape[0], extra_rows)), _tile_length(out.shape[1], extra_columns)
-        tile, spectrum = np.empty(grid, self._matrix.dtype), self._spectrum(grid)
+        tile = np.empty(grid, self._precision)
         for top, bottom in spans(out.shape[0], grid[0] - extra_rows):
             for left, right in spans(out.shape[1], grid[1] - extra_columns):
-                given = padded[top : bottom + extra_rows, left : right + extra_columns]
-                rows, columns = given.shape
-                tile[:rows, :columns], tile[:rows, columns:], tile[rows:] = given, 0, 0
-                cv2.mulSpectrums(cv2.dft(tile, tile), spectrum, 0, tile, conjB=True)
-                cv2.idft(tile, tile, cv2.DFT_REAL_OUTPUT)
-                if self._gives_whole_sums:
-                    np.rint(tile, out=tile)
-                if self._divisor != 1:
-                    tile /= self._divisor
-                out[top:bottom, left:right] = tile[: bottom - top, : right - left]
+                sums = self._exact_sums(padded[top : bottom + extra_rows, left : right + extra_columns], tile)
+                out[top:bottom, left:right] = sums if self._divisor == 1 else np.divide(sums, self._divisor, out=sums)
+
+    def _exact_sums(self, given: Array, tile: Array) -> Array:
+        sums = self._sums(given, tile)
+        if self._gives_whole_sums:
+            return np.rint(sums, out=sums)
+        noise = _NOISE * self._weight * cv2.norm(given, cv2.NORM_INF)
+        if sums.min() > noise * np.finfo(tile.dtype).eps:
+            return sums
+        # Some sums may be nothing but the transform's rounding. In double precision, those stand far below the rest.
+        if tile.dtype != np.float64:
+            sums = self._sums(given, np.empty(tile.shape))
+        sums[np.abs(sums) <= noise * np.finfo(np.float64).eps] = 0
+        return sums
+
+    def _sums(self, given: Array, tile: Array) -> Array:
+        rows, columns = given.shape
+        tile[:rows, :columns], tile[:rows, columns:], tile[rows:] = given, 0, 0
+        cv2.mulSpectrums(cv2.dft(tile, tile), self._spectrum(tile), 0, tile, conjB=True)
+        cv2.idft(tile, tile, cv2.DFT_REAL_OUTPUT)
+        return tile[: rows - len(self._matrix) + 1, : columns - self._matrix.shape[1] + 1]
+
+    def _spectrum(self, tile: Array) -> Array:
+        if (key := (tile.shape, tile.dtype)) not in self._spectra:
+            plane = np.zeros_like(tile)
+            plane[: len(self._matrix), : self._matrix.shape[1]] = self._matrix
+            self._spectra[key] = cv2.dft(plane, flags=cv2.DFT_SCALE)
+        return self._spectra[key]
 
 
 def _tile_length(length: int, overlap: int) -> int:
@@ -112,10 +127,12 @@ class Correlation:
     def filter(self, dtype: np.dtype[Any]) -> Filter:
         """Correlates an image of `dtype`, to float32."""
         margins = Margins.of_window(*self._matrix.shape)
-        largest_sum = 255 * np.abs(self._matrix).sum() if self._is_whole else 0
-        precision = np.float32 if dtype == np.uint8 and largest_sum <= _MAX_SINGLE_SUM else np.float64
+        largest_sum = 255 * np.abs(self._matrix).sum()
+        # With fractional weights of both signs, some sum in every tile is too near 0 for single precision.
+        suits_single = largest_sum <= _MAX_SINGLE_SUM if self._is_whole else self._matrix.min() >= 0
+        precision = np.float32 if dtype == np.uint8 and suits_single else np.float64
         if not self._factors and self._taps > MAX_DIRECT_TAPS[precision]:
-            tiles = _Transformed(self._matrix.astype(precision), self._divisor, self._is_whole and dtype.kind != "f")
+            tiles = _Transformed(self._matrix, self._divisor, precision, self._is_whole and dtype.kind != "f")
             return Filter(per_channel(tiles.apply), margins, dtype)
         # A power of two goes into the weights exactly, which saves the division.
         scale, divisor = (1 / self._divisor, 1) if math.frexp(self._divisor)[0] == 0.5 else (1, self._divisor)

@@ -12,8 +12,9 @@ from acutance.framework.context import Context
 from acutance.framework.op import ArrayOp, Cost, HasBorder, HasChannels
 from acutance.framework.params import param
 from acutance.image import Array, Shape
+from acutance.numerics.spectra import filtering
 from acutance.numerics.spectra.fourier import Response
-from acutance.ops.frequency.kernels import transfer
+from acutance.ops.frequency.kernels.padding import grid_for
 
 Distance: TypeAlias = Annotated[float, Field(ge=1e-9, le=1e9)]
 """A distance in the spectrum, in the step's `units`."""
@@ -56,16 +57,16 @@ class FrequencyOp(HasChannels, HasBorder, ArrayOp):
     def filtered(
         self, pixels: Array, response: Response, border: Border, centres: Sequence[tuple[float, float]] = ()
     ) -> Array:
-        """Filter by H(u, v), with it and the `centres` of its narrow features in `units`. See `transfer.filtered`."""
+        """Filter by H(u, v), with it and the `centres` of its narrow features in `units`. Without any, H is radial."""
         across, down = self.scales(pixels)
+
+        def per_pixel(u: Array, v: Array) -> Array:
+            return response(u * across, v * down)
+
         # Ratios of 0 and infinity give the formulas' limits.
         with np.errstate(divide="ignore", over="ignore", under="ignore"):
-            return transfer.filtered(
-                pixels,
-                lambda u, v: response(u * across, v * down),
-                border,
-                [(u / across, v / down) for u, v in centres],
-            )
+            grid = grid_for(pixels.shape[:2], per_pixel, border, [(u / across, v / down) for u, v in centres])
+            return filtering.filtered(pixels, per_pixel, grid, border, is_even=not centres)
 
     def cost(self, shape: Shape) -> Cost:
         return Cost(6, 20)

@@ -16,15 +16,15 @@ from acutance.numerics.spectra.fourier import row_bands
 from acutance.ops.frequency.base import Distance, FrequencyOp
 from acutance.ops.frequency.kernels.responses import gaussian, squared_distance
 
-FEWEST_LEVELS = 255
+LEVELS = 255
 
 
 class Homomorphic(FrequencyOp):
     """Even out lighting or a smooth veil, and raise local contrast.
 
     ln(1 + f) is filtered by low_gain + (high_gain − low_gain)·(1 − exp(−D²/2D₀²)) and raised again, and each channel
-    is scaled back to its mean. Where white is below 255, as in float images, f is counted in 255ths of white, or the
-    1 would swamp it. Negative f counts as 0.
+    is scaled back to its mean. f is counted in 255ths of white, so that every depth gives the same picture.
+    Negative f counts as 0.
     """
 
     op: Literal["homomorphic"] = "homomorphic"
@@ -49,13 +49,13 @@ class Homomorphic(FrequencyOp):
             context.warn(
                 "negative_values", "homomorphic counts negative values as 0. To keep them, add an offset first."
             )
-        level = np.float32(min(1, context.white / FEWEST_LEVELS))
+        level = np.float32(context.white / LEVELS)
         logarithms = np.empty(pixels.shape, np.float32)
         bands = row_bands((len(pixels), pixels[0].size))
 
         def take_logarithm(band: slice) -> Array:
             light = np.maximum(pixels[band], 0, dtype=np.float32)
-            np.log(light * (1 / level) + 1, out=logarithms[band])
+            np.log1p(light * (1 / level), out=logarithms[band])
             return _sums(light)
 
         totals = np.sum(parallel.each(take_logarithm, bands), axis=0)

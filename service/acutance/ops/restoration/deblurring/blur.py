@@ -12,8 +12,8 @@ from acutance.framework.context import Context
 from acutance.framework.op import ArrayOp, Cost, HasBorder, HasChannels
 from acutance.framework.source import Source
 from acutance.image import Array, Shape
-from acutance.numerics.deconvolution.psf import MatrixPsf
-from acutance.numerics.spectra import fourier
+from acutance.numerics.deconvolution.psf import FormulaPsf, MatrixPsf
+from acutance.numerics.spectra import filtering, fourier
 from acutance.numerics.windows.correlation import Correlation
 from acutance.ops.restoration.deblurring.base import PsfOp, in_safe_range
 from acutance.ops.restoration.deblurring.psf_kinds import DriftKind, TurbulenceKind
@@ -51,10 +51,14 @@ class Blur(HasBorder, HasChannels, PsfOp, ArrayOp):
     def transform(self, pixels: Array, context: Context) -> Array:
         shape = Shape(*pixels.shape)
         psf = self.psf.build(shape, context)
+        assert isinstance(psf, FormulaPsf)
         reach = psf.reach[0] + _RIPPLE, psf.reach[1] + _RIPPLE
         grid = fourier.padded_grid((shape.rows, shape.columns), reach, context.border)
-        transfer = psf.filter(lambda transfer, _u, _v: self.psf.brightening * transfer, grid)
-        return in_safe_range(lambda scaled, _unit: fourier.filtered(scaled, transfer, grid, context.border), pixels)
+
+        def response(u: Array, v: Array) -> Array:
+            return self.psf.brightening * psf.response(u, v)
+
+        return in_safe_range(lambda scaled, _unit: filtering.filtered(scaled, response, grid, context.border), pixels)
 
     def cost(self, shape: Shape) -> Cost:
         return self._padded_cost(shape, 15, 20) if isinstance(self.psf, TurbulenceKind | DriftKind) else Cost(1)

@@ -1,11 +1,9 @@
-"""Filters by a real, even transfer function that is given as a formula.
+"""Filters a whole image by a transfer function.
 
 Rows are transformed a band at a time and columns a strip at a time, each padded only as it is transformed. So the
 padded image and the transfer function are never held whole, however far the filter reaches, and every pass can use
 all threads.
 """
-
-from collections.abc import Callable, Sequence
 
 import cv2
 import numpy as np
@@ -20,21 +18,16 @@ from acutance.numerics.spectra.fourier import Grid, Response
 
 LINES_AT_ONCE = 32
 PIECE_SAMPLES = 1 << 16
-TAIL = 1e-3
-"""A filter's reach is half as far again as where this share of its impulse response is left."""
-LONGEST_MEASURED = 8192
-SHORT_SIDE = 64
-"""Up to this length, transforms are quick at any size."""
 _NO_GAINS = np.empty((0, 0), np.float32)
 
 
-def filtered(pixels: Array, response: Response, border: Border, centres: Sequence[tuple[float, float]] = ()) -> Array:
-    """(rows, columns, channels) pixels of any depth, filtered by H(u, v) = H(−u, −v), which is given float64 axes.
+def filtered(pixels: Array, response: Response, grid: Grid, border: Border, is_even: bool = False) -> Array:
+    """(rows, columns, channels) pixels of any depth, padded out to `grid` by `border`, filtered, and cut back.
 
-    `centres` are the (u, v) round which H has its features. Without any, H must be the same at v and −v.
+    H(u, v) is given float64 axes, and H(−u, −v) must be its conjugate. `is_even` says that it is also real and the
+    same at v and −v, which halves the work of computing it.
     """
     rows, columns, channels = pixels.shape
-    grid = _grid((rows, columns), response, border, centres)
     top, bottom, left, right = fourier.centred((rows, columns), grid)
     u, v = np.fft.fftfreq(grid[1])[: grid[1] // 2 + 1, None], np.fft.rfftfreq(grid[0])[None, :]
     spectra = np.empty((channels, rows, 2 * len(u)), np.float32)
@@ -47,13 +40,13 @@ def filtered(pixels: Array, response: Response, border: Border, centres: Sequenc
 
     def along_columns(strip: slice) -> None:
         # Real and imaginary parts go as two real lines each, which OpenCV transforms five times as fast as one complex.
-        even, odd = _even_and_odd(response, u[strip], v) if centres else (_gains(response, u[strip], v), _NO_GAINS)
+        even, odd = (_gains(response, u[strip], v), _NO_GAINS) if is_even else _even_and_odd(response, u[strip], v)
         numbers = np.empty((2 * len(even), 2 * v.size), np.float32)
         for spectrum in spectra:
             parts = spectrum[:, 2 * strip.start : 2 * strip.stop]
             lines = cv2.transpose(parts)
             _forward(pad(lines, Margins(0, 0, top, bottom), border) if top or bottom else lines, numbers)
-            _multiply(numbers, even, odd)
+            (_multiply_complex if np.iscomplexobj(even) else _multiply)(numbers, even, odd)
             cv2.transpose(_inverse(numbers, grid[0])[:, top : top + rows], parts)
 
     def back_along_rows(band: slice) -> None:
@@ -74,15 +67,16 @@ def _pieces(count: int, length: int) -> list[slice]:
 
 
 def _gains(response: Response, u: Array, v: Array) -> Array:
-    return np.ascontiguousarray(response(u, v), np.float32)
+    gains = response(u, v)
+    return np.ascontiguousarray(gains, np.complex64 if np.iscomplexobj(gains) else np.float32)
 
 
 def _even_and_odd(response: Response, u: Array, v: Array) -> tuple[Array, Array]:
-    """The parts of H that keep and that change their sign with v."""
-    forth, back = _gains(response, u, v), _gains(response, u, -v)
+    """The parts of H that a column's real part passes to itself, and to the imaginary part."""
+    forth, back = _gains(response, u, v), _gains(response, u, -v).conj()
     if (u[-1, 0], v[0, -1]) == (-0.5, 0.5):
         # The full DFT has this corner at (−½, −½) alone.
-        forth[-1, -1] = back[-1, -1]
+        forth[-1, -1] = back[-1, -1] = back[-1, -1].real
     return (forth + back) * 0.5, (forth - back) * 0.5
 
 
@@ -107,28 +101,10 @@ def _multiply(numbers: Array, even: Array, odd: Array) -> None:
             b[2 * index + 1] = same[index] * b_imaginary - crossed[index] * a_real
 
 
-def _grid(shape: Grid, response: Response, border: Border, centres: Sequence[tuple[float, float]]) -> Grid:
-    if border == "wrap":
-        return shape
-    u, v = np.array([(0.0, 0.0), *centres]).T[..., None]
-    return (
-        _padded_length(shape[0], border, lambda along: response(u, along)),
-        _padded_length(shape[1], border, lambda along: response(along, v)),
-    )
-
-
-def _padded_length(length: int, border: Border, profiles: Callable[[Array], Array]) -> int:
-    """A length at which the filter's reach from one side stops short of the other."""
-    mirrored = border in ("reflect", "mirror")
-    if mirrored and length <= SHORT_SIDE:
-        return max(1, 2 * length - 2 * (border == "mirror"))
-    # A mirrored image repeats after twice its length, so there is no more to be gained.
-    longest = (length + 1) // 2 if mirrored else max(length, 4 * SHORT_SIDE)
-    count = fourier.fast_length(4 * min(longest, LONGEST_MEASURED))
-    impulse = np.abs(np.fft.ifft(profiles(np.fft.fftfreq(count)[None, :]))).max(axis=0)
-    beyond = np.cumsum(impulse[count // 2 : 0 : -1])
-    reach = 8 + 3 * int(np.count_nonzero(beyond > TAIL)) // 2
-    return fourier.fast_length(length + 2 * (longest if reach > LONGEST_MEASURED else min(longest, reach)))
+def _multiply_complex(numbers: Array, even: Array, odd: Array) -> None:
+    """The same for the rarer complex H, which is not worth a kernel."""
+    a, b = numbers.view(np.complex64)[0::2], numbers.view(np.complex64)[1::2]
+    a[...], b[...] = even * a + 1j * odd * b, even * b - 1j * odd * a
 
 
 def _forward(lines: Array, numbers: Array) -> None:

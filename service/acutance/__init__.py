@@ -1,21 +1,42 @@
-"""Image enhancement and restoration: `process` runs a pipeline, `compare` scores, `analyze` diagnoses."""
+"""Image enhancement and restoration.
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+`filters` has a function for each operation, `process` runs a pipeline, `compare` scores and `analyze` diagnoses.
+Arrays are (rows, columns) or (rows, columns, channels), in RGB order.
+"""
+
+import importlib as _importlib
+import typing as _typing
 
 from acutance.errors import AcutanceError
 
-if TYPE_CHECKING:
-    from acutance.library import Result, analyze, compare, process
+if _typing.TYPE_CHECKING:
+    from acutance.library import analyze, compare, process
     from acutance.pipeline.limits import Limits
+    from acutance.result import AcutanceWarning, Result
 
-__all__ = ["AcutanceError", "Limits", "Result", "analyze", "compare", "process"]
+__all__ = ["AcutanceError", "AcutanceWarning", "Limits", "Result", "analyze", "compare", "process"]
 __version__ = "0.1.0"
 
+_MODULE_OF = {
+    "AcutanceWarning": "result",
+    "Limits": "pipeline.limits",
+    "Result": "result",
+    "analyze": "library",
+    "compare": "library",
+    "process": "library",
+}
 
-def __getattr__(name: str) -> Any:
-    # The engine loads on first use, so that `acutance --help` need not wait for it.
-    if name not in __all__:
-        raise AttributeError(f"module 'acutance' has no attribute {name!r}")
-    globals()[name] = value = getattr(import_module("acutance.library"), name)
-    return value
+# Hidden from type checkers, which would otherwise accept any misspelt name.
+if not _typing.TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        """Each name loads on first use, so that `acutance --help` and the client need not wait for the engine."""
+        if name not in _MODULE_OF:
+            raise AttributeError(f"module 'acutance' has no attribute {name!r}")
+        module = _importlib.import_module(f"acutance.{_MODULE_OF[name]}")
+        globals()[name] = value = module if _MODULE_OF[name] == name else getattr(module, name)
+        return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

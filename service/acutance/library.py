@@ -1,59 +1,28 @@
 """The engine as Python functions."""
 
-import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, Literal
 
 import numpy as np
 
+from acutance import codecs
+from acutance.codecs.model import Decoded
 from acutance.engine.parallel import using_threads
-from acutance.errors import BadRequest
+from acutance.errors import BadRequest, InvalidImage, quoted
 from acutance.image import Array
+from acutance.inputs import ImageLike, PipelineLike, content_of, is_stack, pipeline_of, red_and_blue_swapped
 from acutance.pipeline.comparison import compare_uploads
 from acutance.pipeline.inspection import analyze_upload
 from acutance.pipeline.limits import LOCAL_LIMITS, Limits
 from acutance.pipeline.plan import make_plan
-from acutance.pipeline.report import Metrics, Report, StepReport, WarningReport
+from acutance.pipeline.report import Metrics
 from acutance.pipeline.runner import Output, execute
+from acutance.pipeline.spec import REFERENCE, UPLOAD, Pipeline
 from acutance.pipeline.uploads import Content, Files
 from acutance.pipeline.validation import parse_pipeline, validate_pipeline
+from acutance.result import Result
 
-ImageLike: TypeAlias = Array | bytes | bytearray | memoryview | str | os.PathLike[str]
-PipelineLike: TypeAlias = Sequence[Mapping[str, Any]] | Mapping[str, Any] | str | bytes | os.PathLike[str]
-
-
-@dataclass(frozen=True)
-class Result:
-    """What `process` made. With several outputs, `image`, `metrics` and `data` are those of the first."""
-
-    images: dict[str, Array]
-    """Each output by its id. With `input.page` "all", its pages are stacked along a first axis."""
-    files: dict[str, bytes]
-    """Each output as a file, if the pipeline sets `output.format`."""
-    report: Report
-    """The same report as over HTTP."""
-
-    @property
-    def image(self) -> Array:
-        return next(iter(self.images.values()))
-
-    @property
-    def data(self) -> bytes | None:
-        return next(iter(self.files.values()), None)
-
-    @property
-    def metrics(self) -> Metrics:
-        return self.report["outputs"][0]["metrics"]
-
-    @property
-    def steps(self) -> list[StepReport]:
-        return self.report["steps"]
-
-    @property
-    def warnings(self) -> list[WarningReport]:
-        return self.report["warnings"]
+__all__ = ["ImageLike", "Limits", "PipelineLike", "Result", "analyze", "compare", "process"]
 
 
 def process(
@@ -64,33 +33,34 @@ def process(
     threads: int = 1,
     *,
     limits: Limits = LOCAL_LIMITS,
+    bgr: bool = False,
 ) -> Result:
-    """Run a pipeline on an array, a path or the bytes of a file. Bad input raises `AcutanceError`.
+    """Run a pipeline on an array, a Pillow image, a path, an open file or a file's bytes.
 
-    `pipeline` is a list of steps, a whole pipeline, its JSON text or the `Path` of that. `images` holds any further
-    images that steps name. The pixels are the same for any number of `threads`.
+    `pipeline` is a `Pipeline`, a list of steps, a whole pipeline as a dict, its JSON text, or the path of a `.json`
+    file. `images` holds any further images that steps name. Arrays are RGB; with `bgr`, those given and returned are
+    in OpenCV's order. The pixels are the same for any number of `threads`. Bad input raises `AcutanceError`.
     """
     if threads < 1:
         raise BadRequest(f"threads is {threads}. Give 1 or more.")
-    if isinstance(pipeline, os.PathLike):
-        pipeline = Path(pipeline).read_bytes()
-    parsed = (
-        parse_pipeline(pipeline, limits) if isinstance(pipeline, str | bytes) else validate_pipeline(pipeline, limits)
-    )
-    files = _files(image, reference, images)
+    given = pipeline_of(pipeline)
+    parsed = parse_pipeline(given, limits) if isinstance(given, str | bytes) else validate_pipeline(given, limits)
+    contents = _contents(image, reference, images, bgr)
     with using_threads(lambda: threads):
-        outcome = execute(make_plan(parsed, files, limits), make_files=False)
-    taken = [
-        content for content in (files.image, files.reference, *files.others.values()) if isinstance(content, np.ndarray)
-    ]
+        outcome = execute(make_plan(parsed, _files(contents, parsed), limits), make_files=False)
+
+    taken = [content for content in contents.values() if isinstance(content, np.ndarray)]
     arrays = {}
     for output in outcome.outputs:
-        arrays[output.report["id"]] = array = _array(output, parsed.input.page == "all", taken)
+        array = _array(output, parsed.input.page == "all", taken)
+        arrays[output.report["id"]] = red_and_blue_swapped(array) if bgr and _is_colour(output) else array
         taken.append(array)
     return Result(
         arrays,
         {output.report["id"]: output.data for output in outcome.outputs if output.data is not None},
         outcome.report,
+        bgr=bgr,
+        _metadata={output.report["id"]: [page.metadata for page in output.pages] for output in outcome.outputs},
     )
 
 
@@ -101,37 +71,61 @@ def compare(
     *,
     ssim: Mapping[str, Any] | None = None,
     white: float | None = None,
+    page: int | Literal["all"] | None = None,
     threads: int = 1,
+    bgr: bool = False,
 ) -> Metrics:
-    """Score an image against a reference. `ssim` and `white` are the pipeline's `ssim` and `input.white`."""
-    options = {"metrics": list(metrics), "ssim": ssim or {}, "input": {"white": white}}
-    plan = make_plan(validate_pipeline(options, LOCAL_LIMITS), _files(image, reference, None), LOCAL_LIMITS)
+    """Score an image against a reference. `ssim` is a pipeline's `ssim`; `white` and `page` are its `input`'s."""
+    given = {"metrics": list(metrics), "ssim": ssim or {}, "input": {"white": white, "page": page}}
+    options = validate_pipeline(given, LOCAL_LIMITS)
+    plan = make_plan(options, _files(_contents(image, reference, None, bgr), options), LOCAL_LIMITS)
     with using_threads(lambda: threads):
         return compare_uploads(plan)["metrics"]
 
 
-def analyze(image: ImageLike, *, white: float | None = None, page: int | None = None) -> dict[str, Any]:
+def analyze(
+    image: ImageLike, *, white: float | None = None, page: int | None = None, bgr: bool = False
+) -> dict[str, Any]:
     """Say what is wrong with an image, as `/v1/analyze` does. `white` and `page` are those of a pipeline's `input`."""
     options = validate_pipeline({"input": {"white": white, "page": page}}, LOCAL_LIMITS)
     with using_threads(lambda: 1):
-        return analyze_upload(make_plan(options, _files(image, None, None), LOCAL_LIMITS))
+        return analyze_upload(make_plan(options, _files(_contents(image, None, None, bgr), options), LOCAL_LIMITS))
 
 
-def _files(image: ImageLike, reference: ImageLike | None, others: Mapping[str, ImageLike] | None) -> Files:
-    for name in {"image", "reference"}.intersection(others or ()):
+def _contents(
+    image: ImageLike, reference: ImageLike | None, others: Mapping[str, ImageLike] | None, bgr: bool
+) -> dict[str, bytes | Array]:
+    for name in {UPLOAD, REFERENCE}.intersection(others or ()):
         raise BadRequest(f"images cannot hold {name!r}. Pass it as the argument of that name.")
-    named = {name: _content(given) for name, given in (others or {}).items()}
-    return Files(_content(image), None if reference is None else _content(reference), named)
+    given = {UPLOAD: image, **({} if reference is None else {REFERENCE: reference}), **(others or {})}
+    return {name: content_of(one, bgr=bgr) for name, one in given.items()}
 
 
-def _content(given: ImageLike) -> Content:
-    if isinstance(given, str | os.PathLike):
-        return Path(given).read_bytes()
-    return bytes(given) if isinstance(given, bytes | bytearray | memoryview) else np.asarray(given)
+def _files(contents: Mapping[str, bytes | Array], pipeline: Pipeline) -> Files:
+    named: dict[str, Content] = {
+        name: _pages(content, pipeline) if isinstance(content, np.ndarray) and is_stack(content) else content
+        for name, content in contents.items()
+    }
+    return Files(named.pop(UPLOAD), named.pop(REFERENCE, None), named)
+
+
+def _pages(stack: Array, pipeline: Pipeline) -> Decoded:
+    """An array counts as a stack only if the pipeline speaks of pages: it may as well be an image of many bands."""
+    if not len(stack) or (pipeline.input.page is None and not any(step.reads_pages() for step in pipeline.steps)):
+        raise InvalidImage(
+            f"An array of shape {quoted(stack.shape)} is not an image. Use (rows, columns) or (rows, columns, channels)"
+            ', with 1 to 4 channels. If its first axis is pages, set input.page to "all".'
+        )
+    pages = [codecs.from_array(page) for page in stack]
+    return Decoded([page.pages[0] for page in pages], [notice for page in pages for notice in page.notices])
+
+
+def _is_colour(output: Output) -> bool:
+    return output.pages[0].shape.channels == 3
 
 
 def _array(output: Output, stacked: bool, taken: list[Array]) -> Array:
-    """An array of the caller's own, which they may write to without changing any that is `taken`."""
+    """An array that the caller may write to without changing any in `taken`."""
     pages = [page.to_samples() for page in output.pages]
     if stacked:
         if len({page.shape for page in pages}) > 1:

@@ -1,9 +1,9 @@
 """Reading and writing the files that commands name."""
 
-import os
 import sys
 from pathlib import Path
 
+from acutance.disk import replace_file
 from acutance.errors import BadRequest
 
 STANDARD_STREAM = Path("-")
@@ -21,20 +21,8 @@ def write_atomically(path: Path, data: bytes) -> None:
     if path == STANDARD_STREAM:
         sys.stdout.buffer.write(data)
         return
-    partial = path.with_name(f".acutance-{os.urandom(8).hex()}.part")
     try:
-        if path.exists() and not path.is_file():  # Such as /dev/null, which must not be replaced.
-            path.write_bytes(data)
-            return
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            with partial.open("wb") as file:
-                file.write(data)
-                file.flush()
-                os.fsync(file.fileno())
-            partial.replace(path)
-        finally:
-            partial.unlink(missing_ok=True)
+        replace_file(path, data)
     except OSError as error:
         raise BadRequest(f"Cannot write {path}: {error.strerror}. Choose another --output, or make room.") from None
 

@@ -13,6 +13,7 @@ import typer
 from acutance.cli.files import STANDARD_STREAM, read_file
 from acutance.cli.messages import describe_error, describe_metrics, printable
 from acutance.cli.options import Json, MaxPixels
+from acutance.disk import format_of
 from acutance.errors import AcutanceError, BadRequest, UnsupportedFormat
 from acutance.pipeline.limits import LOCAL_LIMITS, Limits
 
@@ -83,14 +84,11 @@ def _named_images(given: list[str]) -> dict[str, Path]:
 
 def _written_as(pipeline: "Pipeline", path: Path) -> "Pipeline":
     """The pipeline, with the format that the file's suffix stands for."""
-    from acutance.cli.targets import FORMAT_OF_SUFFIX
-
     if path == STANDARD_STREAM:
         if len(pipeline.output_ids) > 1:
             raise BadRequest("Several outputs cannot go to standard output. Give a file or a folder as --output.")
         return pipeline
-    if (wanted := FORMAT_OF_SUFFIX.get(path.suffix.lower())) is None:
-        raise BadRequest(f"{path.suffix} files cannot be written. Use one of: {', '.join(FORMAT_OF_SUFFIX)}.")
+    wanted = format_of(path)
     if pipeline.output.format not in (None, wanted):
         raise BadRequest(f"The pipeline writes {pipeline.output.format}, not {path.suffix}. Make the two agree.")
     return pipeline.with_format(wanted)

@@ -7,15 +7,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from acutance.cli.files import STANDARD_STREAM, identity
-from acutance.codecs.model import OutputFormat
+from acutance.disk import FORMAT_OF_SUFFIX
 from acutance.errors import BadRequest
 from acutance.pipeline.naming import extension_of, file_names, is_clutter
 from acutance.pipeline.report import OutputReport
 
-FORMAT_OF_SUFFIX: dict[str, OutputFormat] = {
-    ".png": "png", ".jpg": "jpeg", ".jpeg": "jpeg", ".tif": "tiff", ".tiff": "tiff", ".webp": "webp", ".avif": "avif",
-    ".bmp": "bmp", ".pnm": "pnm", ".pgm": "pnm", ".ppm": "pnm", ".pfm": "pnm", ".npy": "npy",
-}  # fmt: skip
 IMAGE_SUFFIXES = {*FORMAT_OF_SUFFIX, ".gif", ".heic", ".heif", ".jp2", ".j2k", ".pbm", ".jfif", ".mpo"}
 
 

@@ -99,7 +99,7 @@ def _open_uploads(pipeline: Pipeline, files: Files) -> tuple[dict[str, Upload], 
 
 def _matching_pages(upload: Upload, content: Content, image: Upload, page: Page | None) -> Upload:
     """Another file with as many pages as the image is read page for page with it."""
-    if page is not None and isinstance(content, bytes) and upload.header.page_count == image.header.page_count > 1:
+    if page is not None and upload.header.page_count == image.header.page_count > 1:
         return Upload(upload.name, content, page)
     return upload
 

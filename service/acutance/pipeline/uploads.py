@@ -13,7 +13,8 @@ from acutance.errors import InvalidImage, InvalidPipeline, Notice, UnsupportedFo
 from acutance.image import FULL_SCALE, Array, Depth, Image
 from acutance.pipeline.spec import UPLOAD
 
-Content: TypeAlias = bytes | Array
+Content: TypeAlias = bytes | Array | Decoded
+"""A file, one image as an array, or the pages of a stack."""
 
 
 @dataclass(frozen=True)
@@ -32,12 +33,11 @@ class Upload:
         self.name, self._content, self._page = name, content, page
         self._decoded: Decoded | None = None
         with self._naming_errors():
-            if isinstance(content, np.ndarray):
-                if page not in (None, 0, "all"):
-                    raise InvalidPipeline.at("/input/page", "An array has only page 0. Leave input.page out.")
-                self._decoded = codecs.from_array(content)
+            if isinstance(content, np.ndarray | Decoded):
+                stack = codecs.from_array(content) if isinstance(content, np.ndarray) else content
+                self._decoded = _chosen_pages(stack, page)
                 pages = [PageHeader(image.shape, image.alpha is not None, image.depth) for image in self._decoded.pages]
-                self.header = Header("npy", 1, pages)
+                self.header = Header("npy", len(stack.pages), pages)
             else:
                 self.header = codecs.probe(content, page)
 
@@ -47,13 +47,13 @@ class Upload:
 
     @property
     def file_bytes(self) -> int:
-        return 0 if isinstance(self._content, np.ndarray) else len(self._content)
+        return 0 if isinstance(self._content, np.ndarray | Decoded) else len(self._content)
 
     def decode(self, white: float | None = None, of_depth: Depth | None = None) -> Decoded:
         """The pages, with `white` set on those of the given depth."""
         decoded = self._decoded
         if decoded is None:
-            assert not isinstance(self._content, np.ndarray)
+            assert not isinstance(self._content, np.ndarray | Decoded)
             with self._naming_errors():
                 decoded = codecs.decode(self._content, self._page)
         pages = [_with_white(page, white) if white and page.depth == of_depth else page for page in decoded.pages]
@@ -68,6 +68,17 @@ class Upload:
             yield
         except (InvalidImage, UnsupportedFormat) as error:
             raise type(error)(self._named(error.detail)) from None
+
+
+def _chosen_pages(stack: Decoded, page: Page | None) -> Decoded:
+    count = len(stack.pages)
+    if page == "all":
+        return stack
+    if (page or 0) >= count:
+        pages = "only page 0" if count == 1 else f"pages 0 to {count - 1}"
+        raise InvalidPipeline.at("/input/page", f"The array has {pages}. Use one of those, or leave input.page out.")
+    unread = Notice("more_pages", f'Only the first of {count} pages was read. Set input.page to a number or to "all".')
+    return Decoded([stack.pages[page or 0]], stack.notices + [unread] * (page is None and count > 1))
 
 
 def _with_white(image: Image, white: float) -> Image:

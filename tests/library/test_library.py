@@ -42,3 +42,22 @@ def test_using_it_loads_no_web_framework():
     ).stdout.split()
     assert "acutance.library" in loaded
     assert not {"fastapi", "starlette", "uvicorn", "sqlalchemy"}.intersection(loaded)
+
+
+def test_outputs_share_no_memory():
+    steps = [{"op": "median", "id": "one"}, {"op": "grayscale", "id": "same"}]
+    images = acutance.process(scene(), {"steps": steps, "outputs": ["one", "same"]}).images
+    images["one"][:] = 0
+    assert np.array_equal(images["same"], cv2.medianBlur(scene(), 3))
+
+
+def test_completion_shows_the_public_names_and_no_others():
+    assert {name for name in dir(acutance) if not name.startswith("_")} == set(acutance.__all__)
+    assert all(getattr(acutance, name) for name in acutance.__all__)
+
+
+def test_results_and_inputs_load_no_engine():
+    code = "import sys, acutance, acutance.inputs; acutance.Result; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], env=environment(), text=True).split()
+    assert "acutance.result" in loaded
+    assert not {"numba", "cv2", "PIL", "acutance.engine", "acutance.ops"}.intersection(loaded)

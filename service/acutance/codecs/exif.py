@@ -9,7 +9,7 @@ import numpy as np
 
 from acutance.codecs.directory import Directory, Layout, Tag
 from acutance.codecs.reader import Damaged
-from acutance.image import Array, Image
+from acutance.image import Array, Image, Move
 
 Resolution: TypeAlias = tuple[float, float]
 
@@ -89,14 +89,22 @@ def build(dots_per_inch: Resolution | None) -> bytes:
 def upright(image: Image, orientation: int) -> Image:
     if orientation == 1:
         return image
-    metadata = image.metadata
-    if orientation >= 5 and metadata.dots_per_inch:
-        metadata = replace(metadata, dots_per_inch=metadata.dots_per_inch[::-1])
+    metadata = image.metadata.moved(_turning(orientation, *image.shape[:2]))
+    missing = None if image.missing is None else _turned(image.missing.view(np.uint8), orientation).view(bool)
     alpha = None if image.alpha is None else _turned(image.alpha, orientation)
-    return replace(image, pixels=_turned(image.pixels, orientation), alpha=alpha, metadata=metadata)
+    return replace(image, pixels=_turned(image.pixels, orientation), alpha=alpha, metadata=metadata, missing=missing)
+
+
+def _turning(orientation: int, rows: int, columns: int) -> Move:
+    move, size = (Move(0, 1, 0, 1, 0, 0), (columns, rows)) if orientation >= 5 else (Move(), (rows, columns))
+    if orientation in (2, 3, 6, 7):
+        move = move.then(Move.flip(size, horizontal=True))
+    return move.then(Move.flip(size, horizontal=False)) if orientation in (3, 4, 7, 8) else move
 
 
 def _turned(samples: Array, orientation: int) -> Array:
+    if samples.ndim == 3 and samples.shape[2] > 4:
+        return np.dstack([_turned(np.ascontiguousarray(plane), orientation) for plane in np.moveaxis(samples, 2, 0)])
     import cv2  # several times faster than NumPy at moving whole pixels
 
     turned = cv2.transpose(samples) if orientation >= 5 else samples

@@ -7,7 +7,7 @@ from typing import Any
 from acutance.engine.borders import Border
 from acutance.engine.stage import Stopwatch
 from acutance.errors import Notice
-from acutance.image import Image
+from acutance.image import Array, Image, Metadata
 
 
 @dataclass(eq=False)
@@ -24,6 +24,12 @@ class Context:
     max_window: int
     page: int = 0
     """Which page of a stack is being processed."""
+    band: int = 0
+    """Which of an image's separate bands is being processed."""
+    metadata: Metadata = field(default_factory=Metadata)
+    """Of the step's input."""
+    missing: Array | None = None
+    """The input's missing cells, (rows, columns, channels). They have been filled, and an estimate may skip them."""
     resolved: dict[str, Any] = field(default_factory=dict)
     estimates: dict[str, Any] = field(default_factory=dict)
     notices: list[Notice] = field(default_factory=list)

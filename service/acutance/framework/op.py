@@ -54,6 +54,10 @@ class Op(Model):
     """False if no pixel can affect another. Otherwise the colour under transparent pixels is hidden from the op."""
     keeps_places: ClassVar[bool] = True
     """False if the result is not a picture of the scene, as a spectrum is not, so that its pixels match no others."""
+    handles_missing: ClassVar[bool] = False
+    """True if the op deals with `Source.missing` itself. Otherwise the holes are filled for it, and put back after."""
+    handles_bands: ClassVar[bool] = False
+    """True if the op takes separate bands all at once. Otherwise it is run on each, as on a grey image."""
 
     op: str
     id: Name | None = param(None, "A name by which later steps and `outputs` can refer to this step.", example="clean")
@@ -79,6 +83,15 @@ class Op(Model):
 
     def run(self, source: Source, context: Context) -> Source:
         raise NotImplementedError
+
+    def from_valid_cells(self, filled: Source, result: Source, context: Context) -> Source:
+        """For an op that can do better than work on filled holes: its `result`, mended where a window meets one."""
+        return result
+
+    @property
+    def tunes_itself(self) -> bool:
+        """Whether any parameter is left to be measured from the image."""
+        return any(_has_auto(value) for name, value in self if name not in ("id", "input"))
 
     def cost(self, shape: Shape) -> Cost:
         """For an input of this shape. It decides `too_costly` and memory admission, so measure it."""
@@ -112,6 +125,10 @@ class Op(Model):
     def reads_pages(self) -> bool:
         """Whether the step reads the upload's other pages."""
         return False
+
+
+def _has_auto(value: Any) -> bool:
+    return any(_has_auto(inner) for _, inner in value) if isinstance(value, Model) else value == "auto"
 
 
 class HasBorder(Model):

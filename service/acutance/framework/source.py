@@ -20,10 +20,13 @@ class Source:
     alpha: Array | None
     opaque: float
     metadata: Metadata
+    missing: Array | None = None
+    separate: bool = False
 
     @classmethod
     def of(cls, image: Image) -> "Source":
-        return cls(Chain(image.pixels), image.depth, image.white, image.alpha, image.opaque, image.metadata)
+        chain, missing, separate = Chain(image.pixels), image.missing, image.separate
+        return cls(chain, image.depth, image.white, image.alpha, image.opaque, image.metadata, missing, separate)
 
     @property
     def shape(self) -> Shape:
@@ -34,11 +37,18 @@ class Source:
         return self.chain.dtype
 
     @property
+    def marks_missing(self) -> bool:
+        """Whether cells can be missing here, even if none is."""
+        return self.missing is not None or self.metadata.marks_missing
+
+    @property
     def pixels(self) -> Array:
         return self.chain.checked()
 
     def image(self) -> Image:
-        return Image(self.pixels, self.depth, self.white, self.alpha, self.opaque, self.metadata)
+        return Image(
+            self.pixels, self.depth, self.white, self.alpha, self.opaque, self.metadata, self.missing, self.separate
+        )
 
     def then(self, step: Filter) -> "Source":
         return self.with_chain(self.chain.then(step))
@@ -47,4 +57,6 @@ class Source:
         return self.with_chain(Chain(np.ascontiguousarray(pixels)))
 
     def with_chain(self, chain: Chain) -> "Source":
-        return Source(chain, self.depth, self.white, self.alpha, self.opaque, self.metadata)
+        return Source(
+            chain, self.depth, self.white, self.alpha, self.opaque, self.metadata, self.missing, self.separate
+        )

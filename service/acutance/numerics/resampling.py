@@ -15,7 +15,7 @@ from acutance.compiler.x86 import permute
 from acutance.engine.chain import BandPainter
 from acutance.engine.rounding import Rounding
 from acutance.engine.stage import FLOAT32, split_channels
-from acutance.image import Array
+from acutance.image import Array, Move
 from acutance.numerics.interpolation import CURVES, Axis, Interpolation, axis_weights, coverage
 
 LANES = 8
@@ -32,6 +32,7 @@ class Resampling(NamedTuple):
     columns: int
     painter: Callable[[list[Array], float], Painter]
     """From C-contiguous planes of a depth in `PLANE_DEPTHS`, and the level of uncovered ground."""
+    move: Move
 
     def band_painter(self, pixels: Array, fill: float) -> BandPainter:
         """Like `painter`, but from and to (rows, columns, channels) of any depth."""
@@ -198,7 +199,7 @@ def resizing(size: tuple[int, int], new_size: tuple[int, int], interpolation: In
         for old, new in zip(size, new_size, strict=True)
     )
     painter = _separable(down, across)
-    return Resampling(*new_size, lambda planes, _fill: painter(planes))
+    return Resampling(*new_size, lambda planes, _fill: painter(planes), Move.stretch(size, new_size))
 
 
 def resizing_taps(old: int, new: int, interpolation: Interpolation) -> float:
@@ -224,4 +225,4 @@ def shifting(size: tuple[int, int], x: float, y: float, interpolation: Interpola
 
         return paint if fill else paint_picture
 
-    return Resampling(*size, painter)
+    return Resampling(*size, painter, Move.shift(x, y))

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from acutance.codecs.model import Page, PageHeader
 from acutance.errors import ImageTooLarge, InvalidImage, InvalidPipeline, Notice, quoted, suggest
+from acutance.framework.bands import shape_after
 from acutance.image import Shape
 from acutance.pipeline.cost import Bill, Layout, estimate, output_pixels, refuse_if_too_costly
 from acutance.pipeline.limits import Limits
@@ -109,7 +110,7 @@ def _shapes(pipeline: Pipeline, given: dict[str, PageHeader], limits: Limits) ->
     for position, (name, step) in enumerate(zip(pipeline.step_ids, pipeline.steps, strict=True)):
         with pointing_at(position):
             others = [shapes[other] for other in step.named_images().values()]
-            shapes[name] = step.result_shape(step.input_shape(shapes[pipeline.input_of(position)], others))
+            shapes[name] = shape_after(step, shapes[pipeline.input_of(position)], others)
         check_pixels(shapes[name].pixels, f"Step {position} ({step.op}) would make", limits)
     _check_reference(pipeline, shapes)
     return shapes

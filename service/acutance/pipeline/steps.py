@@ -1,4 +1,4 @@
-"""Runs one step: gives it its context, hides the colour under transparent pixels, and times it."""
+"""Runs one step: gives it its context, times it, and keeps what it reports."""
 
 from collections.abc import Callable, Mapping
 from copy import deepcopy
@@ -6,13 +6,11 @@ from dataclasses import dataclass, field
 from time import perf_counter
 from typing import Any
 
-import numpy as np
-
 from acutance.engine.overflow import Overflow, check_finite
-from acutance.engine.transparency import with_nearest_visible
 from acutance.errors import InvalidPipeline, Notice, ParameterError
 from acutance.framework.context import Context
-from acutance.framework.op import HasBorder, LocalOp, Op
+from acutance.framework.op import HasBorder, LocalOp
+from acutance.framework.running import run_step
 from acutance.framework.source import Source
 from acutance.image import Image
 from acutance.pipeline.report import StepReport
@@ -54,7 +52,7 @@ class StepRunner:
         )  # fmt: skip
         started, counted = perf_counter(), self._seconds()
         with pointing_at(position):
-            result = _run_on_visible_colour(step, source, context)
+            result = run_step(step, source, context)
             if not isinstance(step, LocalOp) and not result.chain.is_pending:
                 check_finite(result.pixels)
             elif keep:
@@ -87,14 +85,3 @@ class StepRunner:
             "estimates": context.estimates,
             "ms": round(context.stopwatch.seconds * 1e3, 3),
         }
-
-
-def _run_on_visible_colour(step: Op, source: Source, context: Context) -> Source:
-    # Geometry weighs colour by alpha itself.
-    if source.alpha is None or not step.reads_neighbours or step.family == "geometry" or source.alpha.min() > 0:
-        return step.run(source, context)
-    hidden = source.alpha <= 0
-    result = step.run(source.with_pixels(with_nearest_visible(source.pixels, hidden)), context)
-    if not step.keeps_places or result.shape != source.shape or result.alpha is not source.alpha:
-        return result
-    return result.with_pixels(np.where(hidden[..., None], source.pixels, result.pixels))

@@ -3,6 +3,7 @@
 from typing import Annotated, Literal, TypeAlias
 
 import cv2
+import numpy as np
 from pydantic import Field
 
 from acutance.engine.borders import Margins, pad
@@ -12,7 +13,7 @@ from acutance.framework.moves import rearranged
 from acutance.framework.op import Cost, HasBorder, Op
 from acutance.framework.params import REQUIRED, param
 from acutance.framework.source import Source
-from acutance.image import Shape
+from acutance.image import Move, Shape
 
 MAX_LENGTH = 2**31 - 1
 Length: TypeAlias = Annotated[int, Field(ge=1, le=MAX_LENGTH)]
@@ -45,6 +46,7 @@ class Crop(GeometryOp):
 
     op: Literal["crop"] = "crop"
     also_called = ("cut", "trim", "imcrop")
+    handles_missing = True
     x: Distance = param(0, "The first column kept, from 0.")
     y: Distance = param(0, "The first row kept, from 0.")
     width: Length = param(REQUIRED, "How many columns are kept.")
@@ -65,19 +67,21 @@ class Crop(GeometryOp):
         return Shape(self.height, self.width, shape.channels)
 
     def run(self, source: Source, context: Context) -> Source:
-        return rearranged(source, lambda picture: picture[self.y :, self.x :][: self.height, : self.width])
+        kept = np.s_[self.y : self.y + self.height, self.x : self.x + self.width]
+        return rearranged(source, lambda picture: picture[kept], Move.shift(-self.x, -self.y))
 
 
 class Pad(HasBorder, GeometryOp):
     """Add margins, filled as `border` says.
 
-    A `zero` margin is black, and transparent if the image has alpha.
+    A `zero` margin is black: transparent too if the image has alpha, and missing if it marks missing cells.
     """
 
     example = {"top": 32, "bottom": 32, "left": 32, "right": 32}
 
     op: Literal["pad"] = "pad"
     also_called = ("extend", "add border", "padarray")
+    handles_missing = True
     top: Distance = param(0, "Rows added above.")
     bottom: Distance = param(0, "Rows added below.")
     left: Distance = param(0, "Columns added on the left.")
@@ -88,9 +92,10 @@ class Pad(HasBorder, GeometryOp):
 
     def run(self, source: Source, context: Context) -> Source:
         margins = Margins(self.top, self.bottom, self.left, self.right)
+        move, border = Move.shift(self.left, self.top), context.border
         if max(margins) < min(source.shape[:2]):  # OpenCV is faster, until a margin has to fold over many times.
-            return rearranged(source, lambda picture: cv2.copyMakeBorder(picture, *margins, _BORDERS[context.border]))
-        return rearranged(source, lambda picture: pad(picture, margins, context.border))
+            return rearranged(source, lambda picture: cv2.copyMakeBorder(picture, *margins, _BORDERS[border]), move)
+        return rearranged(source, lambda picture: pad(picture, margins, border), move)
 
     def cost(self, shape: Shape) -> Cost:
         result = self.result_shape(shape)
@@ -107,7 +112,10 @@ class Flip(GeometryOp):
 
     op: Literal["flip"] = "flip"
     also_called = ("mirror", "fliplr", "flipud")
+    handles_missing = True
     direction: Literal["horizontal", "vertical"] = param(REQUIRED, "Which way the pixels move.")
 
     def run(self, source: Source, context: Context) -> Source:
-        return rearranged(source, lambda picture: cv2.flip(picture, int(self.direction == "horizontal")))
+        horizontal = self.direction == "horizontal"
+        move = Move.flip(source.shape[:2], horizontal)
+        return rearranged(source, lambda picture: cv2.flip(picture, int(horizontal)), move)

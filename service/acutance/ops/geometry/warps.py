@@ -13,7 +13,7 @@ from acutance.framework.moves import placed, rearranged, resampled
 from acutance.framework.op import Cost
 from acutance.framework.params import REQUIRED, Level, param
 from acutance.framework.source import Source
-from acutance.image import Array, Shape
+from acutance.image import Array, Move, Shape
 from acutance.numerics.interpolation import Interpolation
 from acutance.numerics.resampling import resizing, resizing_taps, shifting
 from acutance.ops.geometry.frame import MAX_LENGTH, GeometryOp, Length
@@ -31,7 +31,11 @@ class _Interpolating(GeometryOp):
 
 
 class _Uncovering(_Interpolating):
-    fill: Level = param(0, "The level of uncovered ground. In an image with alpha, that ground is also transparent.")
+    fill: Level = param(
+        0,
+        "The level of uncovered ground. In an image with alpha, that ground is also transparent. In one that marks "
+        "missing cells, it is missing instead.",
+    )
 
 
 class Translate(_Uncovering):
@@ -44,6 +48,7 @@ class Translate(_Uncovering):
 
     op: Literal["translate"] = "translate"
     also_called = ("shift", "move", "imtranslate")
+    handles_missing = True
     x: float = param(0, "Pixels to the right.", ge=-MAX_LENGTH, le=MAX_LENGTH)
     y: float = param(0, "Pixels down.", ge=-MAX_LENGTH, le=MAX_LENGTH)
 
@@ -67,6 +72,7 @@ class Rotate(_Uncovering):
 
     op: Literal["rotate"] = "rotate"
     also_called = ("turn", "imrotate", "rot90")
+    handles_missing = True
     angle: float = param(REQUIRED, "Degrees, counter-clockwise as seen on screen.", ge=-1e6, le=1e6)
     expand: bool = param(True, "Grow the frame to hold the whole picture. False keeps the size and cuts the corners.")
 
@@ -80,7 +86,9 @@ class Rotate(_Uncovering):
                 source, turning(source.shape[:2], size, self.angle % 360, self.interpolation), fill, context
             )
         if quarters := int(self.angle % 360) // 90:
-            source = rearranged(source, lambda picture: cv2.rotate(picture, _QUARTER_TURNS[quarters]))
+            old = source.shape[:2]
+            move = Move.turn(old, old[::-1] if quarters % 2 else old, 90 * quarters)
+            source = rearranged(source, lambda picture: cv2.rotate(picture, _QUARTER_TURNS[quarters]), move)
         rows, columns, _ = source.shape
         if (rows, columns) == size:
             return source
@@ -105,6 +113,7 @@ class Resize(_Interpolating):
 
     op: Literal["resize"] = "resize"
     also_called = ("scale", "thumbnail", "enlarge", "shrink", "upscale", "downscale", "imresize")
+    handles_missing = True
     width: Length | None = param(None, "Columns of the result.", example=640)
     height: Length | None = param(None, "Rows of the result.", example=480)
     scale: float | None = param(None, "The factor on both sides, which are rounded to at least 1.", gt=0, le=1e6)
@@ -130,7 +139,7 @@ class Resize(_Interpolating):
         if new_size == size:
             return source
         if self.interpolation == "nearest":
-            return rearranged(source, lambda picture: _picked(picture, new_size))
+            return rearranged(source, lambda picture: _picked(picture, new_size), Move.stretch(size, new_size))
         return resampled(source, resizing(size, new_size, self.interpolation), 0, context)
 
     def cost(self, shape: Shape) -> Cost:

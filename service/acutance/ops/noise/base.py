@@ -52,7 +52,7 @@ class NoiseOp(HasChannels, LocalOp):
     def seeded(self, corrupt: Corruption, context: Context) -> Filter:
         seed = context.position if self.seed is None else secrets.randbits(32) if self.seed == "random" else self.seed
         context.resolve(seed=seed)
-        key = stream_key(self.op, seed, context.page)
+        key = stream_key(self.op, seed, context.page + (context.band << 32))
         return Filter(lambda band, out, top: corrupt(band.ravel(), Stream(key, top * band[0].size), out.ravel()))
 
     def adding(self, fill: Callable[[Stream, Array], None], scale: float, offset: float, context: Context) -> Filter:

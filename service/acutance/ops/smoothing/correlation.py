@@ -1,6 +1,5 @@
 """Correlation and convolution with a caller's kernel."""
 
-from dataclasses import replace
 from functools import cached_property
 from typing import Annotated, ClassVar, Literal, Self, TypeAlias
 
@@ -11,10 +10,11 @@ from acutance.engine.borders import Margins, pad
 from acutance.engine.stage import Filter
 from acutance.errors import ParameterError
 from acutance.framework.context import Context
+from acutance.framework.moves import rearranged
 from acutance.framework.op import Cost, HasBorder, HasChannels, LocalOp
 from acutance.framework.params import REQUIRED, Matrix, expecting, param
 from acutance.framework.source import Source
-from acutance.image import Array, Shape
+from acutance.image import Array, Move, Shape
 from acutance.numerics.windows.correlation import Correlation
 
 _NAMED = {
@@ -71,16 +71,14 @@ class _KernelOp(HasBorder, HasChannels, LocalOp):
         if self.shape == "same":
             return super().run(source, context)
         rows, columns, _ = self.result_shape(source.shape)
-        alpha = source.alpha
         if self.shape == "full":
             down, across = (side - 1 for side in self._matrix.shape)
             reach = Margins(down, down, across, across)
-            source = source.with_pixels(pad(source.pixels, reach, context.border))
-            alpha = None if alpha is None else pad(alpha, reach, "replicate")
+            wider = rearranged(source, lambda picture: pad(picture, reach, "replicate"), Move.shift(across, down))
+            source = wider.with_pixels(pad(source.pixels, reach, context.border))
         top, _, left, _ = Margins.of_window(*self._matrix.shape)
         inside = np.s_[top : top + rows, left : left + columns]
-        result = source.with_pixels(super().run(source, context).pixels[inside])
-        return replace(result, alpha=None if alpha is None else np.ascontiguousarray(alpha[inside]))
+        return rearranged(super().run(source, context), lambda picture: picture[inside], Move.shift(-left, -top))
 
     def result_shape(self, shape: Shape) -> Shape:
         rows, columns = self._matrix.shape

@@ -13,7 +13,7 @@ from acutance.compiler.jit import BOOL, FLOAT, INT, kernel, reads, subroutine, w
 from acutance.compiler.numba_internals import types
 from acutance.engine.borders import gather, outer_columns, source_indexes
 from acutance.engine.stage import FLOAT32
-from acutance.image import Array
+from acutance.image import Array, Move
 from acutance.numerics.interpolation import CURVES, Interpolation
 from acutance.numerics.resampling import PLANE_DEPTHS, Painter, Resampling
 
@@ -203,4 +203,4 @@ def turning(
 
         return paint
 
-    return Resampling(*new_size, painter)
+    return Resampling(*new_size, painter, Move.turn(size, new_size, degrees))

@@ -59,13 +59,13 @@ class Server:
 
 
 @contextmanager
-def running_service(**settings):
+def running_service(*flags, **settings):
     """Settings are named as in `Settings`. The first start on a machine compiles the kernels."""
     with tempfile.TemporaryDirectory() as folder:
         log_file = Path(folder, "log")
         env = environment(**{"port": 0, "workers": 2, "data_dir": Path(folder, "data")} | settings)
         with log_file.open("wb") as log:
-            server = Server(subprocess.Popen([*COMMAND, "serve"], env=env, stdout=log), log_file)
+            server = Server(subprocess.Popen([*COMMAND, "serve", *flags], env=env, stdout=log), log_file)
 
         def is_ready():
             assert server.process.poll() is None, log_file.read_text()

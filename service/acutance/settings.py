@@ -1,6 +1,6 @@
 """The service's settings. Each is a flag of `acutance serve` and an `ACUTANCE_…` environment variable."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
@@ -38,6 +38,9 @@ class Settings:
     broker_url: str = setting("", "RabbitMQ or Redis, for jobs on a Celery cluster.", secret=True)
     database_url: str = setting("", "PostgreSQL, for job records. Default: SQLite in the data folder.", secret=True)
     storage_url: str = setting("", "S3 or a shared folder, for job files. Default: the data folder.", secret=True)
+
+
+SECRET_FLAGS = {f"--{each.name.replace('_', '-')}" for each in fields(Settings) if not each.repr}
 
 
 def comma_separated(text: str) -> list[str]:

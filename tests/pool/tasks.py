@@ -2,7 +2,9 @@
 
 import os
 import signal
+import socket
 import time
+from pathlib import Path
 
 import numpy as np
 
@@ -12,6 +14,36 @@ from acutance.pool.spool import BlobWriter, read_blob
 
 def process_id(_reserve):
     return os.getpid()
+
+
+def echo(value, _reserve):
+    return value
+
+
+def read_file(path, _reserve):
+    try:
+        return Path(path).read_bytes()
+    except PermissionError:
+        return None
+
+
+def can_connect(port, _reserve):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+class MakesFolder:
+    """Makes a folder in whichever process unpickles it."""
+
+    def __init__(self, path):
+        self.path = path
+
+    def __reduce__(self):
+        return os.mkdir, (str(self.path),)
+
+
+def answer_with_a_call(path, _reserve):
+    return MakesFolder(path)
 
 
 def threads(_reserve):

@@ -1,15 +1,17 @@
 import asyncio
 import os
 import signal
+import socket
 import time
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 import psutil
 import pytest
 
 from acutance.errors import AcutanceError, BadRequest, Busy, DeadlineExceeded, TooCostly, WorkerCrashed
-from acutance.pool import machine
+from acutance.pool import machine, secrecy
 from acutance.pool.pool import Pool
 from acutance.pool.spool import BlobWriter, read_blob
 from acutance.settings import Settings
@@ -96,6 +98,30 @@ async def test_the_pool_outlives_the_process_that_forks_its_workers(pool, gate):
     await until(lambda: worker.pid not in pool.crew.pids)
     assert await start(pool, tasks.process_id)
     await until(lambda: pool.crew.warm(batch=False) == 2)
+
+
+@scenario
+async def test_an_answer_cannot_make_the_service_call_anything(pool, gate):
+    with pytest.raises(WorkerCrashed):
+        await start(pool, tasks.answer_with_a_call, gate)
+    assert not gate.exists()
+    assert await start(pool, tasks.echo, [np.float32(0.5), np.int64(3), np.True_]) == [0.5, 3, True]
+
+
+@pytest.mark.skipif(secrecy.landlock_version() < 4, reason="This needs Landlock, as in Linux 6.7.")
+@pytest.mark.parametrize("batch", [False, True])
+def test_a_worker_can_neither_look_into_the_service_nor_connect(shared, batch):
+    pool, runner = shared
+
+    def ask(task, argument):
+        return runner.run(pool.run(partial(task, argument), 60, batch=batch))
+
+    assert b"PATH=" in ask(tasks.read_file, "/proc/self/environ")
+    for part in ("environ", "maps", "mem"):
+        assert ask(tasks.read_file, f"/proc/{os.getpid()}/{part}") is None
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        assert tasks.can_connect(listener.getsockname()[1], None)
+        assert not ask(tasks.can_connect, listener.getsockname()[1])
 
 
 @scenario

@@ -23,7 +23,7 @@ class _PoolCollector(Collector):
         yield GaugeMetricFamily("acutance_workers_busy", "Workers at work, batches included.", pool.busy)
         yield GaugeMetricFamily("acutance_reserved_bytes", "Memory set aside for large work.", pool.reserved_bytes)
         restarts = CounterMetricFamily("acutance_worker_restarts", "Workers replaced.", labels=["reason"])
-        for reason in ("crashed", "overdue", "abandoned"):
+        for reason in ("crashed", "overdue", "abandoned", "garbled"):
             restarts.add_metric([reason], pool.crew.restarts[reason])
         yield restarts
 

@@ -4,9 +4,13 @@ import io
 import pickle
 import socket
 import struct
+import sys
 from contextlib import suppress
 from typing import Any
 
+import numpy as np
+
+from acutance.errors import AcutanceError
 from acutance.pool.spool import SPOOL_THRESHOLD, SpoolFile
 
 _LENGTH = struct.Struct("<Q")
@@ -20,6 +24,8 @@ class _Pickler(pickle.Pickler):
         self.descriptors: list[int] = []
 
     def reducer_override(self, value: Any) -> Any:
+        if isinstance(value, np.number | np.bool_ | np.str_):
+            return type(value.item()), (value.item(),)
         if not isinstance(value, SpoolFile):
             return NotImplemented
         self.descriptors.append(value.descriptor)
@@ -31,20 +37,34 @@ def _attached_file(index: int) -> SpoolFile:
 
 
 class _Unpickler(pickle.Unpickler):
-    def __init__(self, data: bytes, files: list[SpoolFile]) -> None:
+    def __init__(self, data: bytes, files: list[SpoolFile], is_trusted: bool) -> None:
         super().__init__(io.BytesIO(data))
-        self._files = files
+        self._files, self._is_trusted = files, is_trusted
 
     def find_class(self, module: str, name: str) -> Any:
-        is_file = (module, name) == (__name__, _attached_file.__name__)
-        return self._files.__getitem__ if is_file else super().find_class(module, name)
+        if (module, name) == (__name__, _attached_file.__name__):
+            return self._files.__getitem__
+        if self._is_trusted:
+            return super().find_class(module, name)
+        # A pickle may call whatever it names, so a worker that was taken over could run its code in the service.
+        found = vars(sys.modules[module]).get(name) if module in sys.modules else None
+        if not (isinstance(found, type) and _is_plain_data(found)):
+            raise pickle.UnpicklingError(f"A worker's answer may hold only plain data, not {module}.{name}.")
+        return found
+
+
+def _is_plain_data(kind: type) -> bool:
+    """A number or text; or one of our errors, named tuples or frozen dataclasses, unless it is a task to be called."""
+    is_frozen = getattr(getattr(kind, "__dataclass_params__", None), "frozen", False)
+    is_record = (is_frozen or issubclass(kind, tuple | AcutanceError)) and "__call__" not in dir(kind)
+    return kind in (bool, int, float, str) or (is_record and kind.__module__.startswith("acutance."))
 
 
 class Channel:
     """One end of a conversation in which the two sides take turns. The socket may block or not."""
 
-    def __init__(self, connection: socket.socket) -> None:
-        self.socket = connection
+    def __init__(self, connection: socket.socket, trusts_peer: bool) -> None:
+        self.socket, self._trusts_peer = connection, trusts_peer
         with suppress(OSError):  # Linux grants what it allows; other systems may refuse.
             connection.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, SPOOL_THRESHOLD)
         self._pieces: list[bytes] = []
@@ -84,7 +104,7 @@ class Channel:
     def take(self) -> Any:
         data, files = b"".join(self._pieces), self._files
         self._pieces, self._files, self._missing = [], [], None
-        return _Unpickler(data, files).load() if files else pickle.loads(data)
+        return _Unpickler(data, files, self._trusts_peer).load()
 
     def receive(self) -> Any:
         while not self.read_some():

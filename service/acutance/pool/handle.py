@@ -1,6 +1,7 @@
 """The service's side of one worker process."""
 
 import asyncio
+import logging
 import os
 import signal
 import socket
@@ -8,6 +9,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
+from acutance.logs import log
 from acutance.pool.channel import Channel
 
 
@@ -30,7 +32,7 @@ class Handle:
         self.batch = batch
         self.pid: int | None = None
         self.ended = False
-        self._channel = Channel(connection)
+        self._channel = Channel(connection, trusts_peer=False)
         self._on_ready, self._on_end = on_ready, on_end
         self._answer: asyncio.Future[Any] | None = None
         self._loop = asyncio.get_running_loop()
@@ -86,6 +88,7 @@ class Handle:
         try:
             if not self._channel.read_some():
                 return
+            message = self._channel.take()
         except BlockingIOError:
             return
         except (EOFError, OSError) as error:
@@ -93,11 +96,15 @@ class Handle:
             self._resolve(NeverReceived() if isinstance(error, ConnectionResetError) else WorkerGone())
             self.stop("crashed")
             return
+        except Exception as error:
+            log("A worker's answer was refused.", logging.ERROR, cause=str(error)[:200])
+            self.stop("garbled")
+            return
         if self.pid is None:
-            self.pid = self._channel.take()
+            self.pid = message
             self._on_ready(self)
         else:
-            self._resolve(self._channel.take())
+            self._resolve(message)
 
     def _resolve(self, value: Any) -> None:
         if self._answer is not None and not self._answer.done():

@@ -16,10 +16,11 @@ from pathlib import Path
 from typing import NamedTuple, NoReturn
 
 from acutance.pool.allocator import reuse_freed_memory
+from acutance.pool.secrecy import confine_this_worker, hide_this_process, worker_environment
 
 _BATCH, _DIRECT = b"b", b"d"
 
-_ENVIRONMENT = {
+_ONE_THREAD = {
     "OPENBLAS_NUM_THREADS": "1",
     "OMP_NUM_THREADS": "1",
     "OPENCV_FOR_THREADS_NUM": "1",
@@ -43,16 +44,18 @@ class Nursery:
 
     def __init__(self, thread_share: int, setup: WorkerSetup) -> None:
         """`thread_share` is a file whose first byte says how many threads a busy worker may use now."""
+        hide_this_process()
         self._control, theirs = socket.socketpair()
         lifeline, self._lifeline = os.pipe()
         descriptors = [theirs.fileno(), lifeline, thread_share]
-        # This very package, whether or not it is installed, and never a module of the current folder.
+        # A new program and not a fork, which would inherit the secrets in the service's memory.
+        # It finds this package even when that is not installed, and -P keeps the current folder off its path.
         code = f"import sys; sys.path.append({str(Path(__file__).parents[2])!r}); import {__name__} as n; n.main()"
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-c", code, "acutance-worker", *map(str, descriptors), json.dumps(setup)],
             stdin=subprocess.DEVNULL,
             pass_fds=descriptors,
-            env=os.environ | _ENVIRONMENT,
+            env=worker_environment(os.environ) | _ONE_THREAD,
             start_new_session=True,  # Ctrl-C then reaches the service alone, which drains.
         )
         theirs.close()
@@ -113,6 +116,7 @@ def _become_worker(connection: socket.socket, share: mmap.mmap, batch: bool) -> 
 
     try:
         signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+        confine_this_worker()
         work(connection, lambda: share[0], batch)
     except BaseException:
         traceback.print_exc()

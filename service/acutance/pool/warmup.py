@@ -13,6 +13,7 @@ import numpy as np
 
 import acutance
 from acutance import codecs
+from acutance.codecs import formats
 from acutance.compiler.cache import cache_root
 from acutance.compiler.jit import KERNELS, Kernel
 from acutance.library import process
@@ -24,9 +25,13 @@ _INDEX = struct.Struct("<H")
 
 def load_kernels(say: Callable[[str], None]) -> None:
     """Compile those that are not in the cache, on every core, and load them all."""
+    # The library of a format that is neither read nor written need not even be installed.
+    unused = formats.SIGNATURES.keys() - {*formats.allowed(), *codecs.MEDIA_TYPES}
+    turned_off = {f"{formats.__name__}.{name}" for name in unused}
     for package in map(import_module, (f"{acutance.__name__}.{layer}" for layer in _LAYERS_WITH_KERNELS)):
         for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
-            import_module(module.name)
+            if module.name not in turned_off:
+                import_module(module.name)
     if missing := [kernel for kernel in KERNELS if not kernel.is_cached()]:
         if _cache_is_writable():
             say(f"Compiling {len(missing)} kernels into {cache_root()}. This happens once and takes about a minute.")

@@ -27,7 +27,7 @@ def work(connection: socket.socket, threads: Callable[[], int], batch: bool) -> 
         os.nice(BATCH_NICENESS)
     with suppress(OSError):  # If memory runs out after all, the kernel takes a worker and not the service.
         Path("/proc/self/oom_score_adj").write_text("1000")
-    channel = Channel(connection)
+    channel = Channel(connection, trusts_peer=True)
 
     def reserve(size: int) -> None:
         if size > UNRESERVED_BYTES:

@@ -1,4 +1,4 @@
-"""SSIM (Wang et al. 2004) in one pass, a cache-sized strip of columns at a time.
+"""SSIM (Wang et al. 2004) with any window, in one pass, a cache-sized strip of columns at a time.
 
 With s = x + y and d = x − y, SSIM is (μs² − μd² + 2C₁)/(μs² + μd² + 2C₁) · (σs² − σd² + 2C₂)/(σs² + σd² + 2C₂).
 That takes four windowed moments instead of five, is exactly 1 for equal images, and cannot leave −1…1.
@@ -12,14 +12,13 @@ from acutance.compiler import simd
 from acutance.compiler.buffers import aligned_zeros
 from acutance.compiler.jit import DOUBLE, INT, kernel, reads, subroutine, writes
 from acutance.image import Array
+from acutance.metrics.ssim_blocks import FLOAT32_REACH, SIDE, TWICE_C1, TWICE_C2, WINDOW, block_sums
 
-_TWICE_C1, _TWICE_C2 = 2 * 0.01**2, 2 * 0.03**2
 _STRIP_SAMPLES = 256
+"""The rows under a window of the usual size then fit the first-level cache."""
 _WIDEST_VECTOR = 64
 _MOMENT_ROWS = 8
 """A tile starts with the four moments taken down, then the same taken across; rows of s and d follow in turn."""
-_FLOAT32_REACH = 5
-"""Past this mean square, in units of white, float32 loses a variance of the order of C₂ to rounding."""
 _LANE_NUMBERS = np.arange(8, dtype=np.uint8)
 
 
@@ -74,7 +73,7 @@ def _mean_across(tile: Array, left: int, right: int, step: int, weights: Array, 
 def _row_totals(tile: Array, at: int, stride: int, count: int) -> tuple[float, float, bool]:
     real, lanes = tile.dtype.type, simd.lanes(tile)
     zero, one = simd.splat(real(0)), simd.splat(real(1))
-    c1, c2 = simd.splat(real(_TWICE_C1)), simd.splat(real(_TWICE_C2))
+    c1, c2 = simd.splat(real(TWICE_C1)), simd.splat(real(TWICE_C2))
     ssim = contrast = largest = zero
     for index in range(0, count, lanes):
         s, d = simd.load(tile, at + index), simd.load(tile, at + stride + index)
@@ -87,7 +86,7 @@ def _row_totals(tile: Array, at: int, stride: int, count: int) -> tuple[float, f
             inside = simd.load(_LANE_NUMBERS, 0, real) < simd.splat(real(count - index))
             structure, similarity = simd.where(inside, structure, zero), simd.where(inside, similarity, zero)
         ssim, contrast, largest = ssim + similarity, contrast + structure, simd.maximum(squares, largest)
-    return simd.total(ssim), simd.total(contrast), simd.any_lane(largest > simd.splat(real(_FLOAT32_REACH)))
+    return simd.total(ssim), simd.total(contrast), simd.any_lane(largest > simd.splat(real(FLOAT32_REACH)))
 
 
 @kernel(
@@ -132,11 +131,15 @@ def _ssim(
 
 
 def ssim_sums(first: Array, second: Array, white: float, half_weights: Array, size: int) -> Sums:
-    """Totals over the windows that lie wholly inside two C-contiguous bands, both uint8 or both float32.
+    """Totals over the windows that lie wholly inside two C-contiguous bands: both uint8, uint16 or float32.
 
     `half_weights` are the window's first ceil(size/2) weights along one axis, a middle one halved.
     """
     rows, columns, channels = first.shape
+    if size == WINDOW and columns >= 2 * SIDE and (sums := block_sums(first, second, white, half_weights)):
+        return Sums(*sums)
+    if first.dtype != np.uint8:
+        first, second = first.astype(np.float32, copy=False), second.astype(np.float32, copy=False)
     reach = (size - 1) * channels
     strip = max(_STRIP_SAMPLES, 2 * reach)
     stride = (min(strip + reach, columns * channels) // 16 + 1) * 16 + _WIDEST_VECTOR

@@ -12,12 +12,13 @@ from acutance.ops.rank.kernels.routes import middle_ranks
 from acutance.ops.rank.kernels.sliding import sliding_selection
 from acutance.ops.rank.kernels.strips import strip_selection
 from acutance.ops.rank.kernels.unrolled import is_unrolled, unrolled_selection
+from acutance.ops.rank.kernels.wide_medians import is_wide_median, wide_median_selection
 
 DEPTHS = [np.dtype(depth) for depth in ("uint8", "uint16", "int16", "float32")]
 MASKS = {
     f"{name} {rows}x{columns}": shaped_mask(name, rows, columns)
     for name, rows, columns in [
-        *[("square", side, side) for side in (1, 2, 3, 5, 7, 12)],
+        *[("square", side, side) for side in (1, 2, 3, 5, 7, 9, 11, 12)],
         ("square", 1, 70),
         ("square", 37, 1),
         ("square", 23, 6),
@@ -63,6 +64,7 @@ def test_routes_agree_with_sorting(name, dtype):
     for ranks in (range(1), range(count - 1, count), range(count // 3, count // 3 + 1), middle_ranks(count), trimmed):
         routes = [strip_selection, sliding_selection]
         routes += [unrolled_selection] * is_unrolled(mask, ranks, dtype)
+        routes += [wide_median_selection] * is_wide_median(mask, ranks, dtype)
         routes += [column_selection] * (dtype == np.uint8 and bool(mask.all()) and len(ranks) <= 2)
         selections = [route(mask, ranks, dtype) for route in routes]
         if ranks in (range(1), range(count - 1, count)):

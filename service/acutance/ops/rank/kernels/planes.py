@@ -15,6 +15,10 @@ def samples(band: Array) -> Array:
     return band.reshape(len(band), -1)
 
 
+def as_bytes(band: Array) -> Array:
+    return samples(band).view(np.uint8)
+
+
 def needing_rows(rows: int, select: Select) -> Select:
     """Adapt a selection that writes `rows` rows at a time to bands that have fewer."""
 

@@ -3,6 +3,7 @@
 | Route | Serves | Taken |
 | --- | --- | --- |
 | `unrolled` | minimum, median and maximum of squares up to 7×7 and of disks and diamonds up to 5×5 | always |
+| `wide_medians` | the median of 9×9 and 11×11 squares of uint8 and uint16 | always |
 | `extremes` | any other minimum or maximum | always |
 | `strips` | any ranks of up to 1,200 pixels | while fastest: up to about 11×11 at 8 bits, and 31×31 at other depths |
 | `columns` | one or two ranks of an 8-bit rectangle | from there on |
@@ -28,6 +29,7 @@ from acutance.ops.rank.kernels.planes import Select
 from acutance.ops.rank.kernels.sliding import outline, sliding_selection
 from acutance.ops.rank.kernels.strips import strip_selection
 from acutance.ops.rank.kernels.unrolled import is_unrolled, unrolled_selection, unrolled_shortcut
+from acutance.ops.rank.kernels.wide_medians import is_wide_median, wide_median_selection
 
 Route: TypeAlias = Callable[[Array, range, np.dtype[Any]], Select]
 
@@ -93,6 +95,8 @@ def _fastest(mask: Array, ranks: range, dtype: np.dtype[Any], samples: int) -> _
     is_extreme = len(ranks) == 1 and ranks.start in (0, count - 1)
     if is_unrolled(mask, ranks, dtype):
         return _Estimate(0.1 + (0.002 if is_extreme else 0.015) * count * dtype.itemsize, unrolled_selection)
+    if is_wide_median(mask, ranks, dtype):
+        return _Estimate(0.017 * count * dtype.itemsize, wide_median_selection)
     across, down = outline(mask), outline(mask.T)
     if is_extreme:
         reads = 4 * log2(count + 1) + (0 if count == mask.size else 2 * across)

@@ -6,7 +6,7 @@ Only the networks know a sample's type. The loops round them count in bytes, and
 from collections.abc import Callable
 from functools import partial
 from itertools import product
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from llvmlite import ir
@@ -18,9 +18,13 @@ from acutance.engine.borders import Border, outer_columns, source_indexes
 from acutance.engine.stage import Shortcut
 from acutance.image import Array, Shape
 from acutance.ops.rank.kernels.network import Network, selection_network
-from acutance.ops.rank.kernels.planes import Select, needing_rows, samples
+from acutance.ops.rank.kernels.planes import Select, as_bytes, needing_rows
+
+Case: TypeAlias = tuple[Array, range, np.dtype[Any]]
+"""A footprint, the rank to select, and the type of the samples."""
 
 _WINDOWS = 4
+"""How many windows, one below the other, a network serves. With more, the values no longer fit the registers."""
 _END = 64
 """How many bytes at each end of a row are filtered from a padded copy: the widest vector."""
 
@@ -49,7 +53,7 @@ def unrolled_selection(mask: Array, ranks: range, dtype: np.dtype[Any]) -> Selec
 
     def select(padded: Array, out: Array) -> None:
         pixel = padded.shape[2] * dtype.itemsize
-        _select(case, _bytes(padded), pixel, nothing, nothing, no_frame, _bytes(out), 0, len(out))
+        _select(case, as_bytes(padded), pixel, nothing, nothing, no_frame, as_bytes(out), 0, len(out))
 
     return needing_rows(_WINDOWS, select)
 
@@ -69,13 +73,9 @@ def unrolled_shortcut(mask: Array, ranks: range, dtype: np.dtype[Any], shape: Sh
 
     def filtered(pixels: Array, out: Array, start: int, stop: int) -> None:
         frame = np.empty((_WINDOWS + 2 * reach, (shape.columns + 2 * reach) * pixel), np.uint8)
-        _select(case, _bytes(pixels), pixel, rows, outer, frame, _bytes(out), start, stop)
+        _select(case, as_bytes(pixels), pixel, rows, outer, frame, as_bytes(out), start, stop)
 
     return filtered
-
-
-def _bytes(band: Array) -> Array:
-    return samples(band).view(np.uint8)
 
 
 def _emit_network(builder: Any, dtype: Any, network: Network, load: Callable[[int, int], Any]) -> list[Any]:
@@ -93,20 +93,20 @@ def _emit_network(builder: Any, dtype: Any, network: Network, load: Callable[[in
     return [wires[wire] for (wire,) in network.outputs]
 
 
-def _define_loop(context: Any, module: Any, case: int) -> Any:
+def _define_loop(context: Any, module: Any, name: str, case: Case, windows: int) -> Any:
     """One case's loop along the rows. As functions of their own, the cases compile much faster than inlined."""
-    mask, ranks, depth = _CASES[case]
+    mask, ranks, depth = case
     dtype, number, pointer = from_dtype(depth), ir.IntType(64), ir.IntType(8).as_pointer()
     # Vectors wider than the processor's would not fit its registers.
     size = _END if "+avx512bw" in context.codegen().magic_tuple()[2] else simd.VECTOR_BITS // 8
     vector = context.get_value_type(vectors.Vector(dtype, size // depth.itemsize))
     signature = ir.FunctionType(ir.VoidType(), [pointer, number, pointer, number, number, number])
-    function = ir.Function(module, signature, f"select_rows_{case}")
+    function = ir.Function(module, signature, name)
     function.linkage = "internal"
     function.attributes.add("noinline")
     builder = ir.IRBuilder(function.append_basic_block())
     source, source_stride, target, target_stride, pixel, length = function.args
-    lines = [builder.gep(source, [builder.mul(source_stride, number(row))]) for row in range(len(mask) + _WINDOWS - 1)]
+    lines = [builder.gep(source, [builder.mul(source_stride, number(row))]) for row in range(len(mask) + windows - 1)]
 
     def load(columns: list[Any], row: int, column: int) -> Any:
         return builder.load(builder.bitcast(builder.gep(lines[row], [columns[column]]), vector.as_pointer()), align=1)
@@ -114,12 +114,12 @@ def _define_loop(context: Any, module: Any, case: int) -> Any:
     with cgutils.for_range_slice(builder, number(0), length, number(size)) as (step, _):
         x = vectors.emit_minimum(builder, INT, step, builder.sub(length, number(size)))
         # The processor's own prefetching cannot follow so many rows at once.
-        for start, stride, rows in ((source, source_stride, len(lines)), (target, target_stride, _WINDOWS)):
-            ahead = builder.add(builder.mul(stride, number(rows)), builder.mul(x, number(_WINDOWS)))
-            for offset in range(0, _WINDOWS * size, _END):
+        for start, stride, rows in ((source, source_stride, len(lines)), (target, target_stride, windows)):
+            ahead = builder.add(builder.mul(stride, number(rows)), builder.mul(x, number(windows)))
+            for offset in range(0, windows * size, _END):
                 vectors.emit_prefetch(builder, builder.gep(start, [builder.add(ahead, number(offset))]))
         columns = [builder.add(x, builder.mul(pixel, number(column))) for column in range(len(mask))]
-        results = _emit_network(builder, dtype, selection_network(mask, ranks, _WINDOWS), partial(load, columns))
+        results = _emit_network(builder, dtype, selection_network(mask, ranks, windows), partial(load, columns))
         for row, result in enumerate(results):
             address = builder.gep(target, [builder.add(x, builder.mul(target_stride, number(row)))])
             builder.store(result, builder.bitcast(address, vector.as_pointer()), align=1)
@@ -127,26 +127,31 @@ def _define_loop(context: Any, module: Any, case: int) -> Any:
     return function
 
 
-@vectors.instruction
-def _select_rows(
-    _typing: Any, case: Any, source: Any, corner: Any, pixel: Any, out: Any, first: Any, length: Any
-) -> Any:
-    """Fill `length` bytes in each of `_WINDOWS` rows of `out`, from its flat index `first` on.
+def row_selector(cases: list[Case], windows: int) -> Any:
+    """An instruction that runs one of `cases`, by its number, to fill `length` bytes in `windows` rows of `out`.
 
-    The first window starts at `source`'s flat index `corner`, and a pixel takes `pixel` bytes.
+    It writes from `out`'s flat index `first` on. The first window starts at `source`'s flat index `corner`, and a
+    pixel takes `pixel` bytes.
     """
 
-    def emit(context: Any, builder: Any, _signature: Any, values: Any) -> None:
-        case, given, corner, pixel, target, first, length = values
-        places = []
-        for kind, value, start in ((source, given, corner), (out, target, first)):
-            array = context.make_array(kind)(context, builder, value)
-            places += [builder.gep(array.data, [start]), builder.extract_value(array.shape, 1)]
-        for listed in range(len(_CASES)):
-            with builder.if_then(builder.icmp_signed("==", case, case.type(listed))):
-                builder.call(_define_loop(context, builder.module, listed), [*places, pixel, length])
+    def define(_typing: Any, case: Any, source: Any, corner: Any, pixel: Any, out: Any, first: Any, length: Any) -> Any:
+        def emit(context: Any, builder: Any, _signature: Any, values: Any) -> None:
+            case, given, corner, pixel, target, first, length = values
+            places = []
+            for kind, value, start in ((source, given, corner), (out, target, first)):
+                array = context.make_array(kind)(context, builder, value)
+                places += [builder.gep(array.data, [start]), builder.extract_value(array.shape, 1)]
+            for number, listed in enumerate(cases):
+                with builder.if_then(builder.icmp_signed("==", case, case.type(number))):
+                    loop = _define_loop(context, builder.module, f"select_rows_{number}", listed, windows)
+                    builder.call(loop, [*places, pixel, length])
 
-    return types.void(INT, source, INT, INT, out, INT, INT), emit
+        return types.void(INT, source, INT, INT, out, INT, INT), emit
+
+    return vectors.instruction(define)
+
+
+_select_rows = row_selector(_CASES, _WINDOWS)
 
 
 @subroutine

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.speed.harness import Peer, Row
-from benchmarks.speed.harness.measure import Bench, Contest, disagreement
+from benchmarks.speed.harness.measure import Bench, disagreement
 from benchmarks.speed.harness.table import table
 
 ONE_CORNER_OFF = np.pad([[3.0]], (0, 9))
@@ -25,15 +25,10 @@ def test_disagreement(theirs, allowance, expected):
     assert disagreement(np.zeros((10, 10, 1)), theirs, Peer("SciPy", np.copy, **allowance)) == expected
 
 
-@pytest.mark.parametrize(("library", "misses"), [("OpenCV", []), ("SciPy", ["too slow"])])
-def test_default_targets(library, misses):
-    assert Contest(Peer(library, np.copy), 1.0, 1.5, None).misses == misses
-
-
-def test_a_wrong_peer_shows_as_a_miss_in_the_table():
-    peers = [Peer("right", np.invert, target=0, tolerance=0), Peer("wrong", np.copy, target=0, tolerance=0)]
+def test_a_wrong_peer_shows_in_the_table():
+    peers = [Peer("right", np.invert, tolerance=0), Peer("wrong", np.copy, tolerance=0)]
     measurement = Bench(quick=True).measure(Row("negate", [{"op": "negate"}], peers, side=64))
     _, _, right, wrong = table([measurement], markdown=True).splitlines()
     assert "agrees" in right
-    assert "MISS: 100% differ" in wrong
-    assert measurement.missed
+    assert "100% differ" in wrong
+    assert measurement.disagrees

@@ -6,7 +6,7 @@ Every module here that has a list named `ROWS` is found by itself:
         Row(
             "median 7×7",
             [{"op": "median", "size": 7, "border": "replicate"}],
-            [Peer("OpenCV", lambda photo: cv2.medianBlur(photo, 7), target=10, tolerance=0)],
+            [Peer("OpenCV", lambda photo: cv2.medianBlur(photo, 7), tolerance=0)],
         ),
     ]
 

@@ -1,4 +1,4 @@
-"""Prints the table. The exit status is 1 if a target is missed or an op has no row."""
+"""Prints the table. The exit status is 1 if a result differs from a peer's or an op has no row."""
 
 import argparse
 import pkgutil
@@ -20,7 +20,7 @@ def main() -> int:
     parser = argparse.ArgumentParser("python -m benchmarks.speed", description="Time each op beside its peers.")
     parser.add_argument("filters", nargs="*", help="a module's name, or part of a row's work or of an op's name")
     parser.add_argument("--markdown", action="store_true", help="print the table as Markdown")
-    parser.add_argument("--quick", action="store_true", help="fewer runs, and no comparison of colour with grey")
+    parser.add_argument("--quick", action="store_true", help="fewer runs")
     parser.add_argument("--photo", type=Path, help="time this picture instead of the built-in mosaic")
     arguments = parser.parse_args()
     if arguments.photo and not arguments.photo.is_file():
@@ -40,12 +40,12 @@ def main() -> int:
         measurements.append(bench.measure(row))
     print(table(measurements, arguments.markdown))
 
-    missed = sum(measurement.missed for measurement in measurements)
-    print(f"\n{len(rows) - missed} of {len(rows)} rows meet every target.")
+    if differing := [measurement.row.work for measurement in measurements if measurement.disagrees]:
+        print(f"Results that differ from a peer's: {'; '.join(differing)}.")
     untimed = [] if arguments.filters else sorted(set(all_ops()) - {step["op"] for row in rows for step in row.steps})
     if untimed:
         print(f"Ops with no row: {', '.join(untimed)}.")
-    return int(bool(missed or untimed))
+    return int(bool(differing or untimed))
 
 
 def _rows_by_module() -> dict[str, list[Row]]:

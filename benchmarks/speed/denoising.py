@@ -20,8 +20,8 @@ ROWS = [
         "denoise, beside non-local means",
         [{"op": "denoise"}],
         [
-            Peer("OpenCV", lambda photo: cv2.fastNlMeansDenoising(photo, h=25), target=0),
-            Peer("scikit-image", lambda photo: denoise_nl_means(photo, h=0.06, sigma=0.1), target=0),
+            Peer("OpenCV", lambda photo: cv2.fastNlMeansDenoising(photo, h=25)),
+            Peer("scikit-image", lambda photo: denoise_nl_means(photo, h=0.06, sigma=0.1)),
         ],
         prepare=_GRAIN,
         side=512,

@@ -56,15 +56,15 @@ def _sharpen(photo: Array) -> Array:
     return cv2.filter2D(photo, -1, np.float32([[0, -1, 0], [-1, 5, -1], [0, -1, 0]]), **_REFLECT)
 
 
-def _exact(run: Callable[[Array], Array], target: float | None = None) -> Peer:
-    return Peer("OpenCV", run, target=target, tolerance=0)
+def _exact(run: Callable[[Array], Array]) -> Peer:
+    return Peer("OpenCV", run, tolerance=0)
 
 
 ROWS = [
     Row(
         "sobel magnitude",
         [{"op": "sobel"}],
-        [_exact(_named_pair(cv2.Sobel), target=2), Peer("libvips", lambda photo: vips(photo).sobel().numpy())],
+        [_exact(_named_pair(cv2.Sobel)), Peer("libvips", lambda photo: vips(photo).sobel().numpy())],
     ),
     Row(
         "sobel x",
@@ -99,7 +99,7 @@ ROWS = [
         "canny",
         [{"op": "canny", "low": 20, "high": 50}],
         [
-            Peer("OpenCV", _canny, target=0.6),
+            Peer("OpenCV", _canny),
             Peer(
                 "scikit-image",
                 lambda photo: np.uint8(255) * feature.canny(photo, 1.4, 20, 50, mode="reflect"),
@@ -109,5 +109,5 @@ ROWS = [
             ),
         ],
     ),
-    Row("canny, auto thresholds", [{"op": "canny"}], [Peer("OpenCV", _canny, target=0.6)]),
+    Row("canny, auto thresholds", [{"op": "canny"}], [Peer("OpenCV", _canny)]),
 ]

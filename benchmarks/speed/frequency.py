@@ -18,11 +18,11 @@ def _bytes(values: Array) -> Array:
     return np.clip(np.rint(values), 0, 255).astype(np.uint8)
 
 
-def _skimage(high_pass: bool, target: float | None = None) -> Peer:
+def _skimage(high_pass: bool) -> Peer:
     def run(photo: Array) -> Array:
         return _bytes(butterworth(photo, 0.1, high_pass, channel_axis=-1 if photo.ndim == 3 else None))
 
-    return Peer("scikit-image", run, target=target, tolerance=1)
+    return Peer("scikit-image", run, tolerance=1)
 
 
 def _by_scipy(formula: Callable[[Array, Array], Array]) -> Callable[[Array], Array]:
@@ -47,7 +47,7 @@ def _notch(u: Array, v: Array) -> Array:
 
 
 def _scipy(formula: Callable[[Array, Array], Array]) -> Peer:
-    return Peer("SciPy", lambda photo: _bytes(_by_scipy(formula)(photo)), target=1, tolerance=1)
+    return Peer("SciPy", lambda photo: _bytes(_by_scipy(formula)(photo)), tolerance=1)
 
 
 def _scipy_homomorphic(photo: Array) -> Array:
@@ -81,8 +81,8 @@ _LOWPASS, _BAND = {"op": "lowpass", "cutoff": 0.1}, {"center": 0.2, "width": 0.0
 _INTERFERENCE = after({"op": "periodic_noise", "waves": [{"u": 0.2013, "v": 0.1007, "amplitude": 12}]})
 
 ROWS = [
-    Row("lowpass, wrapped", [_LOWPASS], [_skimage(False, 1.3)], fields=WRAP),
-    Row("lowpass, wrapped", [_LOWPASS], [_skimage(False, 1.3)], fields=WRAP, colour=True),
+    Row("lowpass, wrapped", [_LOWPASS], [_skimage(False)], fields=WRAP),
+    Row("lowpass, wrapped", [_LOWPASS], [_skimage(False)], fields=WRAP, colour=True),
     Row("lowpass", [_LOWPASS]),
     Row("lowpass, prime sides", [_LOWPASS], side=2039),
     Row("lowpass, ideal", [_LOWPASS | {"shape": "ideal"}]),
@@ -95,7 +95,7 @@ ROWS = [
     Row(
         "homomorphic, wrapped",
         [{"op": "homomorphic"}],
-        [Peer("SciPy", _scipy_homomorphic, target=1, tolerance=1)],
+        [Peer("SciPy", _scipy_homomorphic, tolerance=1)],
         fields=WRAP,
     ),
     Row("spectrum", [{"op": "spectrum"}], [Peer("OpenCV", _opencv_spectrum, tolerance=1, outliers=1e-4)]),

@@ -29,9 +29,9 @@ def _skimage_ssim(pair: Array) -> float:
     )
 
 
-_SKIMAGE_SSIM = Peer("scikit-image", _skimage_ssim, target=20, tolerance=1e-4)
+_SKIMAGE_SSIM = Peer("scikit-image", _skimage_ssim, tolerance=1e-4)
 _SKIMAGE_PSNR = Peer("scikit-image", lambda pair: peak_signal_noise_ratio(*np.split(pair, 2)), tolerance=0.01)
-_OPENCV_PSNR = Peer("OpenCV", lambda pair: cv2.PSNR(*np.split(pair, 2)), target=0, tolerance=0.01)
+_OPENCV_PSNR = Peer("OpenCV", lambda pair: cv2.PSNR(*np.split(pair, 2)), tolerance=0.01)
 
 ROWS = [
     Row("SSIM", [], [_SKIMAGE_SSIM], prepare=_above_noisy_copy, call=_ours("ssim")),

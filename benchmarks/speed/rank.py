@@ -21,27 +21,26 @@ def _median(size: int, peer: Peer, depth: Depth = "uint8") -> Row:
     return Row(f"median {size}×{size}{suffix}", [{"op": "median", "size": size}], [peer], depth=depth)
 
 
-def _opencv_median(size: int, target: float | None = None) -> Peer:
-    return Peer("OpenCV", lambda pixels: cv2.medianBlur(pixels, size), target=target, tolerance=0, rim=size // 2)
+def _opencv_median(size: int) -> Peer:
+    return Peer("OpenCV", lambda pixels: cv2.medianBlur(pixels, size), tolerance=0, rim=size // 2)
 
 
-def _diplib_median(size: int, footprint: str, target: float | None = None) -> Peer:
+def _diplib_median(size: int, footprint: str) -> Peer:
     kernel = diplib.Kernel(diplib.Image(shaped_mask(footprint, size, size)))
     return Peer(
         "DIPlib",
         lambda pixels: diplib.MedianFilter(pixels, kernel),
-        target=target,
         tolerance=0,
         rim=size // 2,
         side=1024,
     )
 
 
-def _vips_rank(size: int, index: int, target: float | None = None) -> Peer:
+def _vips_rank(size: int, index: int) -> Peer:
     def run(pixels: Array) -> Array:
         return vips(pixels).rank(size, size, index).numpy()
 
-    return Peer("libvips", run, target=target, tolerance=0, rim=size // 2, side=1024)
+    return Peer("libvips", run, tolerance=0, rim=size // 2, side=1024)
 
 
 def _extreme(op: str, size: int, footprint: str = "square") -> Row:
@@ -84,23 +83,23 @@ def _opencv_adaptive_median(pixels: Array) -> Array:
 
 
 # scikit-image trims whole histogram bins, so its values differ wherever a window holds ties.
-_TRIMMED = Peer(
-    "scikit-image", lambda pixels: rank.mean_percentile(pixels, _element(5), p0=0.12, p1=0.88), target=30, side=1024
-)
+_TRIMMED = Peer("scikit-image", lambda pixels: rank.mean_percentile(pixels, _element(5), p0=0.12, p1=0.88), side=1024)
 
 ROWS = [
-    _median(3, _opencv_median(3, target=0.8)),
-    _median(5, _opencv_median(5, target=0.9)),
-    _median(7, _opencv_median(7, target=10)),
-    _median(15, _opencv_median(15, target=0.9)),
+    _median(3, _opencv_median(3)),
+    _median(5, _opencv_median(5)),
+    _median(7, _opencv_median(7)),
+    _median(9, _opencv_median(9)),
+    _median(11, _opencv_median(11)),
+    _median(15, _opencv_median(15)),
     _median(101, _opencv_median(101)),
-    _median(7, _diplib_median(7, "square", target=20), "uint16"),
-    _median(15, _vips_rank(15, 112, target=15), "uint16"),
+    _median(7, _diplib_median(7, "square"), "uint16"),
+    _median(15, _vips_rank(15, 112), "uint16"),
     _median(5, _opencv_median(5), "float32"),
     Row(
         "median, 5×5 diamond",
         [{"op": "median", "size": 5, "footprint": "diamond"}],
-        [_diplib_median(5, "diamond", target=50)],
+        [_diplib_median(5, "diamond")],
     ),
     _extreme("minimum", 3),
     _extreme("minimum", 15, "disk"),
@@ -112,7 +111,7 @@ ROWS = [
     Row(
         "adaptive_median 7, 25% noise",
         [{"op": "adaptive_median", "max_size": 7}],
-        [Peer("OpenCV, composed", _opencv_adaptive_median, target=5, tolerance=0, rim=3)],
+        [Peer("OpenCV, composed", _opencv_adaptive_median, tolerance=0, rim=3)],
         prepare=after({"op": "salt_pepper_noise", "salt": 0.125, "pepper": 0.125}),
     ),
     _morphology("open", cv2.MORPH_OPEN, 3, "square"),

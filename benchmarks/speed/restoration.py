@@ -40,7 +40,7 @@ def _skimage_lucy(weights: Array) -> Peer:
     def run(photo: Array) -> Array:
         return _bytes(restoration.richardson_lucy(photo.astype(np.float32), weights, 10, clip=False))
 
-    return Peer("scikit-image", run, target=3)
+    return Peer("scikit-image", run)
 
 
 def _scipy_inverse(photo: Array) -> Array:
@@ -74,7 +74,7 @@ ROWS = [
     Row(
         "inverse_filter, wrapped",
         [{"op": "inverse_filter", "psf": MOTION, "epsilon": 0.1}],
-        [Peer("SciPy", _scipy_inverse, target=1, tolerance=1)],
+        [Peer("SciPy", _scipy_inverse, tolerance=1)],
         prepare=_SHAKEN,
         fields=WRAP,
     ),

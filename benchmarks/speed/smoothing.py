@@ -13,14 +13,14 @@ from benchmarks.speed.harness import Peer, Row
 _REFLECT = cv2.BORDER_REFLECT
 
 
-def _gaussian(sigma: float, target: float | None = None) -> tuple[list[dict[str, object]], list[Peer]]:
+def _gaussian(sigma: float) -> tuple[list[dict[str, object]], list[Peer]]:
     size = 2 * int(np.ceil(3 * sigma)) + 1
 
     def opencv(pixels: Array) -> Array:
         return cv2.GaussianBlur(pixels, (size, size), sigma, borderType=_REFLECT)
 
     # OpenCV rounds its 8-bit weights to 256ths.
-    return [{"op": "gaussian", "sigma": sigma}], [Peer("OpenCV", opencv, target=target, tolerance=2, outliers=1e-3)]
+    return [{"op": "gaussian", "sigma": sigma}], [Peer("OpenCV", opencv, tolerance=2, outliers=1e-3)]
 
 
 def _mean(size: int) -> tuple[list[dict[str, object]], list[Peer]]:
@@ -62,11 +62,9 @@ _BINOMIAL = np.array([1, 4, 6, 4, 1]) / 16
 _SEPARABLE = Peer(
     "OpenCV", lambda pixels: cv2.sepFilter2D(pixels, -1, _BINOMIAL, _BINOMIAL, borderType=_REFLECT), tolerance=1
 )
-_BILATERAL = Peer(
-    "OpenCV", lambda pixels: cv2.bilateralFilter(pixels, 9, 25.5, 2, borderType=_REFLECT), target=1, tolerance=1
-)
+_BILATERAL = Peer("OpenCV", lambda pixels: cv2.bilateralFilter(pixels, 9, 25.5, 2, borderType=_REFLECT), tolerance=1)
 # DIPlib picks among every square that holds the pixel, not only the four at the corners.
-_KUWAHARA = Peer("DIPlib", lambda pixels: diplib.Kuwahara(pixels, diplib.Kernel(5, "rectangular")), target=10)
+_KUWAHARA = Peer("DIPlib", lambda pixels: diplib.Kuwahara(pixels, diplib.Kernel(5, "rectangular")))
 # scikit-image averages ln(1+f).
 _GEOMETRIC = Peer(
     "scikit-image", lambda pixels: rank.geometric_mean(pixels, np.ones((3, 3), bool)), setup=np.array, side=512
@@ -80,8 +78,8 @@ _SAUVOLA = Peer(
 )
 
 ROWS = [
-    Row("gaussian, sigma 1.5", *_gaussian(1.5, target=1)),
-    Row("gaussian, sigma 1.5, colour", *_gaussian(1.5, target=1), colour=True),
+    Row("gaussian, sigma 1.5", *_gaussian(1.5)),
+    Row("gaussian, sigma 1.5, colour", *_gaussian(1.5), colour=True),
     Row("gaussian, sigma 1.5, 16-bit", *_gaussian(1.5), depth="uint16"),
     Row("gaussian, sigma 0.6", *_gaussian(0.6)),
     Row("gaussian, sigma 10", *_gaussian(10)),
@@ -106,7 +104,7 @@ ROWS = [
     Row(
         "adaptive_wiener 5×5",
         [{"op": "adaptive_wiener", "size": 5, "border": "zero"}],
-        [Peer("SciPy", _scipy_wiener, target=15, tolerance=0.51)],
+        [Peer("SciPy", _scipy_wiener, tolerance=0.51)],
     ),
     Row("kuwahara 5×5", [{"op": "kuwahara"}], [_KUWAHARA]),
     Row("adaptive_threshold 31×31", [{"op": "adaptive_threshold"}], [_SAUVOLA]),

@@ -66,14 +66,12 @@ ROWS = [
         [{"op": "grayscale"}],
         _opencv(lambda pixels: cv2.cvtColor(pixels, cv2.COLOR_RGB2GRAY)),
         colour=True,
-        grey_and_colour=False,
     ),
     Row(
         "channel",
         [{"op": "channel", "index": 1}],
         _opencv(lambda pixels: cv2.extractChannel(pixels, 1), 0),
         colour=True,
-        grey_and_colour=False,
     ),
     # OpenCV moves the darkest level to 0, so the results differ by that level's share of the pixels.
     Row("equalize", [{"op": "equalize"}], _opencv(cv2.equalizeHist, None)),

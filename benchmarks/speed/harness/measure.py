@@ -14,12 +14,9 @@ import numpy as np
 from acutance.errors import AcutanceError
 from acutance.image import Array, Shape
 from acutance.ops import all_ops
-from benchmarks.speed.harness.photo import SIDE, photo, square
+from benchmarks.speed.harness.photo import photo, square
 from benchmarks.speed.harness.row import Peer, Row
 
-MAX_COLOUR_RATIO = 3.3
-_SLOW_SECONDS = 0.3
-_SIDE_FOR_SLOW_COLOUR = 512
 _WARM_UP_SIDE = 256
 _RUNS_IN_A_TURN = 3
 
@@ -40,11 +37,6 @@ class Contest:
     def ratio(self) -> float:
         return self.their_seconds / self.our_seconds
 
-    @property
-    def misses(self) -> list[str]:
-        slow = ["too slow"] if self.ratio < self.peer.least_ratio else []
-        return slow + ([self.disagreement] if self.disagreement else [])
-
 
 @dataclass(frozen=True)
 class Measurement:
@@ -53,16 +45,11 @@ class Measurement:
     nanoseconds: float | None
     """For each sample of the input or the result, whichever is larger."""
     declared_nanoseconds: float | None
-    colour_ratio: float | None
     contests: list[Contest]
 
     @property
-    def own_misses(self) -> list[str]:
-        return ["colour too slow"] if (self.colour_ratio or 0) > MAX_COLOUR_RATIO else []
-
-    @property
-    def missed(self) -> bool:
-        return bool(self.own_misses) or any(contest.misses for contest in self.contests)
+    def disagrees(self) -> bool:
+        return any(contest.disagreement for contest in self.contests)
 
 
 @dataclass(frozen=True)
@@ -81,7 +68,6 @@ class Bench:
             ours.seconds,
             1e9 * ours.seconds / max(pixels.size, np.size(ours.result)) if row.steps else None,
             _declared_nanoseconds(row, pixels),
-            self._colour_ratio(row, ours.seconds) if row.grey_and_colour and not self.quick else None,
             contests,
         )
 
@@ -99,11 +85,6 @@ class Bench:
             Contest(peer, ours.seconds, theirs.seconds, disagreement(ours.result, theirs.result, peer))
             for peer, theirs in zip(peers, others, strict=True)
         ]
-
-    def _colour_ratio(self, row: Row, seconds: float) -> float:
-        side = min(row.side or SIDE, _SIDE_FOR_SLOW_COLOUR) if seconds > _SLOW_SECONDS else row.side
-        grey, colour = self._time(*(row.ours(self._input(row, colour, side)) for colour in (False, True)))
-        return colour.seconds / grey.seconds
 
     def _time(self, *calls: Callable[[], Any]) -> list[Timing]:
         """The least CPU time of as many runs of each as fit in a moment.

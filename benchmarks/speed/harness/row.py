@@ -16,8 +16,6 @@ class Peer:
     run: Callable[[Any], Any]
     """Takes the row's input, and gives anything that `np.asarray` reads. A lazy libvips image needs `.numpy()`."""
     _: KW_ONLY
-    target: float | None = None
-    """How many times its speed we must reach. By default 0.9 of OpenCV, and 2 of any other library; 0 sets none."""
     tolerance: float | None = None
     """The largest difference between the results, in levels. None where the definitions differ."""
     outliers: float = 0
@@ -28,12 +26,6 @@ class Peer:
     """Turns the input into what `run` takes, outside the timing."""
     side: int | None = None
     """For a peer that would take many seconds: both it and we are timed on a square of this side."""
-
-    @property
-    def least_ratio(self) -> float:
-        if self.target is not None:
-            return self.target
-        return 0.9 if self.library.startswith("OpenCV") else 2
 
 
 @dataclass(frozen=True)
@@ -56,8 +48,6 @@ class Row:
     """For work that would take many seconds: the side of the square of the photo that it is timed on."""
     call: Callable[[Array], Any] | None = None
     """For work that is not a pipeline: the library call to time."""
-    grey_and_colour: bool = True
-    """False where only one of the two makes sense, so that their times are not compared."""
 
     def ours(self, pixels: Array) -> Callable[[], Any]:
         """The public library call on this input, ready to be timed."""

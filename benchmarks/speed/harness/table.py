@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from benchmarks.speed.harness.measure import Measurement
 
-_HEADINGS = ("Work", "ms", "Peer", "Peer ms", "Times faster", "Target", "Colour/grey", "ns/sample", "Declared", "Notes")
+_HEADINGS = ("Work", "ms", "Peer", "Peer ms", "Times faster", "ns/sample", "Declared", "Notes")
 _TEXT_COLUMNS = {"Work", "Peer", "Notes"}
 
 
@@ -25,37 +25,26 @@ def table(measurements: Sequence[Measurement], markdown: bool) -> str:
 
 def _lines(measurement: Measurement) -> Iterator[list[str]]:
     """A line for each peer. What concerns us alone stands on the first."""
-    row, own_misses = measurement.row, measurement.own_misses
-    own = [
-        _figure(measurement.colour_ratio),
-        _figure(measurement.nanoseconds),
-        _figure(measurement.declared_nanoseconds),
-    ]
+    row, own = measurement.row, [_figure(measurement.nanoseconds), _figure(measurement.declared_nanoseconds)]
     if not measurement.contests:
-        yield [row.work, _figure(1e3 * measurement.seconds), "", "", "", "", *own, _notes(own_misses, row.side, False)]
+        yield [row.work, _figure(1e3 * measurement.seconds), "", "", "", *own, _notes("", row.side)]
     for contest in measurement.contests:
         peer = contest.peer
-        agrees = peer.tolerance is not None and not contest.disagreement
+        verdict = contest.disagreement or ("" if peer.tolerance is None else "agrees")
         yield [
             row.work,
             _figure(1e3 * contest.our_seconds),
             peer.library,
             _figure(1e3 * contest.their_seconds),
             _figure(contest.ratio),
-            f"{peer.least_ratio:g}" if peer.least_ratio else "none",
             *own,
-            _notes(contest.misses + own_misses, peer.side or row.side, agrees),
+            _notes(verdict, peer.side or row.side),
         ]
-        own, own_misses = [""] * len(own), []
+        own = [""] * len(own)
 
 
-def _notes(misses: list[str], side: int | None, agrees: bool) -> str:
-    notes = [
-        f"MISS: {', '.join(misses)}" if misses else "",
-        "agrees" if agrees else "",
-        f"on {side}×{side}" if side else "",
-    ]
-    return "; ".join(filter(None, notes))
+def _notes(verdict: str, side: int | None) -> str:
+    return "; ".join(filter(None, [verdict, f"on {side}×{side}" if side else ""]))
 
 
 def _figure(value: float | None) -> str:

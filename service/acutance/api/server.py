@@ -12,6 +12,7 @@ import uvicorn
 
 from acutance import __version__
 from acutance.api import WORKER_MODULES
+from acutance.api.protocol import DecliningUpgrades
 from acutance.errors import BadRequest
 from acutance.logs import log, log_as_json
 from acutance.pool.allocator import reuse_freed_memory
@@ -60,7 +61,7 @@ class _Server(uvicorn.Server):
     def __init__(self, app: "FastAPI", settings: Settings, url: str) -> None:
         config = uvicorn.Config(
             app, log_config=None, access_log=False, server_header=False, ws="none", lifespan="on",
-            forwarded_allow_ips=settings.forwarded_allow_ips,
+            http=DecliningUpgrades, forwarded_allow_ips=settings.forwarded_allow_ips,
             timeout_keep_alive=KEEP_ALIVE_SECONDS, timeout_graceful_shutdown=CLOSING_SECONDS,
         )  # fmt: skip
         super().__init__(config)

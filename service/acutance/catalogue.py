@@ -8,10 +8,11 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import Field
 from typing_extensions import TypedDict
 
-from acutance.errors import NotFound, quoted, suggest
+from acutance.errors import NotFound, plain_name, quoted, suggest_by_any_name
 from acutance.framework.op import Family, Op
-from acutance.framework.params import MAX_LEVEL
+from acutance.framework.params import MAX_LEVEL, MAX_SIDE
 from acutance.ops import all_ops
+from acutance.settings import Settings
 
 WIRING = ("op", "id", "input")
 """The fields of a step that are not parameters."""
@@ -21,6 +22,9 @@ class OpEntry(TypedDict):
     """One operation."""
 
     name: Annotated[str, Field(description="Its name in a step's `op`.", examples=["median"])]
+    also_called: Annotated[
+        list[str], Field(description="Its everyday and MATLAB names, for searching.", examples=[["medfilt2"]])
+    ]
     family: Annotated[Family, Field(description="The group that it belongs to.", examples=["rank"])]
     summary: Annotated[str, Field(description="What it does.", examples=["The middle value of each window."])]
     schema: Annotated[dict[str, Any], Field(description="The JSON Schema of its step.", examples=[{"type": "object"}])]
@@ -29,8 +33,17 @@ class OpEntry(TypedDict):
 
 def find_op(name: str) -> type[Op]:
     if (op := all_ops().get(name.strip().lower())) is None:
-        raise NotFound(f"There is no operation {quoted(name)}. {suggest(name, all_ops())}")
+        hint = suggest_by_any_name(name, {known: op.also_called for known, op in all_ops().items()})
+        raise NotFound(f"There is no operation {quoted(name)}. {hint}")
     return op
+
+
+def find_op_by_any_name(name: str) -> type[Op]:
+    """For looking an op up. A step takes only the op's own name, since a namesake may differ in its details."""
+    for own, op in all_ops().items():
+        if plain_name(name) in map(plain_name, (own, *op.also_called)):
+            return op
+    return find_op(name)
 
 
 def name_of(op: type[Op]) -> str:
@@ -51,8 +64,14 @@ def parameter_names(op: type[Op]) -> list[str]:
 def describe_op(op: type[Op]) -> OpEntry:
     schema = op.model_json_schema()
     schema["properties"] = {name: schema["properties"][name] for name in ("op", *parameter_names(op), *WIRING[1:])}
-    example = {"op": name_of(op), **op.example}
-    return {"name": name_of(op), "family": op.family, "summary": summary_of(op), "schema": schema, "example": example}
+    return {
+        "name": name_of(op),
+        "also_called": list(op.also_called),
+        "family": op.family,
+        "summary": summary_of(op),
+        "schema": schema,
+        "example": {"op": name_of(op), **op.example},
+    }
 
 
 class ParameterRow(NamedTuple):
@@ -91,6 +110,8 @@ def _in_words(shape: dict[str, Any], definitions: dict[str, Any]) -> str:
         return f"[{count}{_in_words(shape['items'], definitions)}]" if "items" in shape else "list"
     if shape["type"] == "string":
         return "n%" if "%" in shape.get("pattern", "") else "name"
+    if shape.get("maximum") == MAX_SIDE:
+        return f"{shape['type']} ≥ {shape['minimum']} and ≤ MAX_WINDOW (by default {Settings.max_window})"
     bounds = [
         f"{sign} {shape[key]:.10g}"
         for key, sign in (("minimum", "≥"), ("exclusiveMinimum", ">"), ("maximum", "≤"), ("exclusiveMaximum", "<"))

@@ -1,6 +1,6 @@
 """What can go wrong, with the stable code and HTTP status of each."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Any, ClassVar
@@ -183,3 +183,20 @@ def suggest(name: str, choices: Iterable[str]) -> str:
     if len(choices) <= 24:
         return f"Use one of: {', '.join(choices)}."
     return f"The nearest valid name is {get_close_matches(name[:100].lower(), choices, n=1, cutoff=0)[0]!r}."
+
+
+def suggest_by_any_name(name: str, also_called: Mapping[str, Iterable[str]]) -> str:
+    """As `suggest`, for choices that people also know by other names. A slip in one of those is forgiven too."""
+    meanings = {plain_name(other): choice for choice, others in also_called.items() for other in others}
+    meanings |= {plain_name(choice): choice for choice in also_called}
+    asked = plain_name(name[:100])
+    if asked not in meanings:
+        asked = asked.removesuffix("filter")  # Or `mean_filter` would come nearest to `imfilter`.
+    if close := get_close_matches(asked, meanings, n=1):
+        return f"Did you mean {meanings[close[0]]!r}?"
+    return suggest(name, also_called)
+
+
+def plain_name(name: str) -> str:
+    """The same for `Gaussian blur`, `gaussian-blur`, `gaussian_blur` and `gaussianBlur`."""
+    return "".join(filter(str.isalnum, name.lower()))

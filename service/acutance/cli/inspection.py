@@ -74,19 +74,21 @@ def _show(result: Mapping[str, Any], as_json: bool, lines: list[str]) -> None:
 
 
 def ops(
-    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="One operation, to see in full.")] = None,
+    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="One operation, by any of its names.")] = None,
     as_json: Json = False,
 ) -> None:
     """List the operations, or describe one."""
-    from acutance.catalogue import describe_op, find_op, parameter_rows, summary_of
+    from acutance.catalogue import describe_op, find_op_by_any_name, parameter_rows, summary_of
     from acutance.ops import all_ops
 
+    op = find_op_by_any_name(name) if name else None
     if as_json:
-        described = describe_op(find_op(name)) if name else {"ops": [describe_op(op) for op in all_ops().values()]}
+        described = describe_op(op) if op else {"ops": [describe_op(op) for op in all_ops().values()]}
         print(json.dumps(described, indent=2))
-    elif name:
-        op = find_op(name)
-        print(inspect.cleandoc(op.__doc__ or ""), end="\n\n")
+    elif op:
+        print(f"{describe_op(op)['name']}: {inspect.cleandoc(op.__doc__ or '')}", end="\n\n")
+        if op.also_called:
+            print(f"Also called: {', '.join(op.also_called)}", end="\n\n")
         for row in parameter_rows(op):
             print(f"  {row.name}: {row.takes} ({'default ' + row.default if row.default else row.absence})")
             print(textwrap.fill(row.description, 110, initial_indent=" " * 6, subsequent_indent=" " * 6))
@@ -96,7 +98,8 @@ def ops(
         for op_name, op in all_ops().items():
             if op.family != family:
                 print(family := op.family)
-            print(f"  {op_name:<27}{summary_of(op)}")
+            others = f" ({', '.join(op.also_called)})" if op.also_called else ""
+            print(f"  {op_name:<27}{summary_of(op)}{others}")
 
 
 def sample(

@@ -1,4 +1,4 @@
-"""The base of every model that a caller fills in: strict about names, lenient about letter case."""
+"""The base of every model that a caller fills in: strict about names, lenient about letter case and null."""
 
 from functools import cache
 from typing import Any, Literal, get_args, get_origin
@@ -66,7 +66,8 @@ class Model(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _fold_case(cls, given: Any) -> Any:
+    def _tidy_fields(cls, given: Any) -> Any:
+        """Folds letter case, and leaves out a null, so that its field takes the default."""
         if not isinstance(given, dict):
             return given
         vocabulary = _vocabulary(cls)
@@ -81,7 +82,7 @@ class Model(BaseModel):
             if isinstance(value, bool) and not takes_booleans:
                 raise ParameterError(name, "This field does not take true or false. Give a value.")
             fields[name] = _folded(value, words)
-        return fields
+        return {name: value for name, value in fields.items() if value is not None}
 
 
 def pointer_token(key: object) -> str:

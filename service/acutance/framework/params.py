@@ -5,10 +5,10 @@ from functools import reduce
 from operator import or_
 from typing import Annotated, Any, Literal, TypeAlias, get_args
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, ValidationError, WrapValidator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, ValidationError, ValidationInfo, WrapValidator
 from pydantic_core import PydanticUndefined
 
-from acutance.errors import ParameterError, quoted, suggest
+from acutance.errors import ParameterError, quoted, suggest_by_any_name
 
 REQUIRED: Any = PydanticUndefined
 MAX_SIDE = 4095
@@ -25,16 +25,20 @@ def param(default: Any, description: str, *, example: Any = PydanticUndefined, *
 
 
 def expecting(what: str) -> WrapValidator:
-    """Put last in an `Annotated` union: any failure becomes "Expected {what}", unless a validator said more."""
+    """Put last in an `Annotated` union: any failure becomes "Expected {what}", unless a validator said more.
 
-    def validate(value: Any, handler: Callable[[Any], Any]) -> Any:
+    `{max_window}` in `what` stands for the longest side that this service allows a window.
+    """
+
+    def validate(value: Any, handler: Callable[[Any], Any], info: ValidationInfo) -> Any:
         try:
             return handler(value)
         except ValidationError as failure:
             for error in failure.errors():
                 if isinstance(cause := error.get("ctx", {}).get("error"), ParameterError):
                     raise cause from None
-            raise ValueError(f"Expected {what}, not {quoted(value)}.") from None
+            expected = what.replace("{max_window}", str(min(info.context or MAX_SIDE, MAX_SIDE)))
+            raise ValueError(f"Expected {expected}, not {quoted(value)}.") from None
 
     return WrapValidator(validate)
 
@@ -42,6 +46,7 @@ def expecting(what: str) -> WrapValidator:
 def tagged_union(tag: str, *members: type[BaseModel]) -> Any:
     """A union of models that the field `tag` tells apart, in any letter case."""
     names = [get_args(member.model_fields[tag].annotation)[0] for member in members]
+    also_called = {name: getattr(member, "also_called", ()) for name, member in zip(names, members, strict=True)}
 
     def find_tag(given: Any) -> Any:
         if isinstance(given, members):
@@ -53,7 +58,8 @@ def tagged_union(tag: str, *members: type[BaseModel]) -> Any:
             raise ParameterError(tag, f'The field {tag!r} is missing. Add it, as in "{tag}": "{names[0]}".')
         name = str(given[key]).strip().lower()
         if name not in names:
-            raise ParameterError(tag, f"Unknown {tag} {quoted(given[key])}. {suggest(name, names)}")
+            hint = suggest_by_any_name(name, also_called)
+            raise ParameterError(tag, f"Unknown {tag} {quoted(given[key])}. {hint}")
         return {tag: name} | {other: value for other, value in given.items() if other != key}
 
     return Annotated[reduce(or_, members), Field(discriminator=tag), BeforeValidator(find_tag)]
@@ -84,7 +90,7 @@ AutoAmount: TypeAlias = Annotated[
 Side: TypeAlias = Annotated[int, Field(ge=1, le=MAX_SIDE)]
 Size: TypeAlias = Annotated[
     Side | Annotated[list[Side], Field(min_length=2, max_length=2)],
-    expecting(f"a whole number from 1 to {MAX_SIDE}, or [rows, columns]"),
+    expecting("a whole number from 1 to {max_window}, or [rows, columns]"),
 ]
 
 Name: TypeAlias = Annotated[str, Field(min_length=1, max_length=100)]

@@ -9,6 +9,7 @@ from pydantic_core import ErrorDetails
 
 from acutance.errors import FieldError, InvalidPipeline, ParameterError, quoted, suggest
 from acutance.framework.model import pointer_token
+from acutance.framework.params import MAX_SIDE
 from acutance.pipeline.limits import Limits
 from acutance.pipeline.spec import Pipeline
 from acutance.pipeline.text import read_json
@@ -35,8 +36,48 @@ def validate_pipeline(given: Any, limits: Limits) -> Pipeline:
     try:
         return Pipeline.model_validate(given, context=limits.max_window)
     except ValidationError as failure:
-        errors = [_field_error(error, given) for error in failure.errors(include_url=False)[:MAX_ERRORS]]
+        errors = [
+            _beyond_window_limit(error, given, limits.max_window) or _field_error(error, given)
+            for error in failure.errors(include_url=False)[:MAX_ERRORS]
+        ]
         raise InvalidPipeline.of(list({error.pointer: error for error in errors}.values())) from None
+
+
+def _beyond_window_limit(error: ErrorDetails, given: Any, max_window: int) -> FieldError | None:
+    """A field's own bound suits the widest window of any service. Where this one stops sooner, give its limit."""
+    pointer, limit = _pointer(error["loc"], given), min(max_window, MAX_SIDE)
+    # A union gives one error in its own words, raised while it handled those of its members.
+    members = getattr(error.get("ctx", {}).get("error"), "__context__", None)
+    for fault in members.errors(include_url=False) if isinstance(members, ValidationError) else [error]:
+        if fault["type"] == "too_long" and fault["ctx"]["max_length"] == MAX_SIDE:
+            return FieldError(pointer, f"This is {len(fault['input'])} long and the limit is {limit}. Make it smaller.")
+        if fault["type"] == "less_than_equal" and _is_too_wide_at(fault["ctx"]["le"], pointer, given, limit):
+            detail = f"{quoted(error['input'])} makes a window wider than the limit of {limit}. Make it smaller."
+            return FieldError(pointer, detail)
+    return None
+
+
+def _is_too_wide_at(value: float, pointer: str, given: Any, limit: int) -> bool:
+    """Whether the step at this pointer would be refused for its window, if its field had this value."""
+    if not pointer.startswith("/steps/"):
+        return False
+    _, _, position, *path = pointer.split("/")
+    step = _replaced(_child(_child(given, "steps"), int(position)), path, value)
+    try:
+        Pipeline.model_validate({"steps": [step]}, context=limit)
+    except ValidationError as failure:
+        return any(f"the limit is {limit}." in fault["msg"] for fault in failure.errors())
+    return False
+
+
+def _replaced(given: Any, path: list[str], value: Any) -> Any:
+    """A copy, with the value at this path of fields."""
+    if not path or not isinstance(given, dict):
+        return given if path else value
+    return {
+        name: _replaced(child, path[1:], value) if str(name).strip().lower() == path[0] else child
+        for name, child in given.items()
+    }
 
 
 def _field_error(error: ErrorDetails, given: Any) -> FieldError:
@@ -48,7 +89,8 @@ def _field_error(error: ErrorDetails, given: Any) -> FieldError:
     if isinstance(cause, Exception):
         return FieldError(pointer, str(cause))
     if error["type"] == "missing":
-        return FieldError(f"{pointer}/{error['loc'][-1]}", f"The field {error['loc'][-1]!r} is required. Add it.")
+        *parent, name = error["loc"]
+        return FieldError(f"{_pointer(parent, given)}/{name}", f"The field {name!r} is required. Add it.")
     shown = quoted(error["input"])
     if error["type"] == "literal_error" and (choices := re.findall(r"'([^']*)'", context["expected"])):
         return FieldError(pointer, f"Unknown value {shown}. {suggest(str(error['input']), choices)}")

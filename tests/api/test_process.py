@@ -187,7 +187,7 @@ def test_unknown_routes_and_methods(client):
     problem(client.get("/v2/process"), 404, "not_found")
     reply = client.put("/v1/ops/median")
     problem(reply, 405, "method_not_allowed")
-    assert reply.headers["allow"] == "GET, POST"
+    assert reply.headers["allow"] == "GET, HEAD, POST"
 
 
 def test_analyze_suggests_a_pipeline_that_runs_and_helps(client):

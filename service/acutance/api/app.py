@@ -11,6 +11,7 @@ from starlette.exceptions import HTTPException
 from starlette.middleware.cors import CORSMiddleware
 
 from acutance.api import WORKER_MODULES
+from acutance.api.exchanges import DiscardUnreadBody, HeadAsGet
 from acutance.api.middleware import Guard, Observe
 from acutance.api.monitor import Monitor
 from acutance.api.openapi.document import build_document
@@ -65,7 +66,9 @@ def create_app(settings: Settings | None = None, pool: Pool | None = None) -> Fa
         app.add_middleware(
             CORSMiddleware, origins, allow_methods=["*"], allow_headers=["*"], expose_headers=_EXPOSED_HEADERS
         )
+    app.add_middleware(HeadAsGet)
     app.add_middleware(Observe)
+    app.add_middleware(DiscardUnreadBody, max_upload_bytes=chosen.max_upload_bytes)
     return app
 
 
@@ -76,7 +79,8 @@ async def _no_such_route(request: Request, error: HTTPException) -> Response:
     if error.status_code != 405:
         raise BadRequest(f"{error.detail}. Correct the request.")
     routes = [route for router in ROUTERS for route in router.routes if isinstance(route, APIRoute)]
-    allowed = ", ".join(sorted({m for route in routes if route.path_regex.match(path) for m in route.methods or ()}))
+    methods = {method for route in routes if route.path_regex.match(path) for method in route.methods or ()}
+    allowed = ", ".join(sorted(methods | ({"HEAD"} if "GET" in methods else set())))
     refusal = MethodNotAllowed(f"{quoted(path)} does not take {quoted(request.method)}. Use {allowed}.")
     return problem_response(refusal, {"Allow": allowed})
 

@@ -8,6 +8,7 @@ from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import MultipartParser, parse_options_header
 from starlette.requests import ClientDisconnect, Request
 
+from acutance.api.part_names import names_in, undecorated
 from acutance.api.parts import Body, Part
 from acutance.api.service import service_of
 from acutance.errors import BadRequest, Busy, UploadTooLarge
@@ -18,7 +19,7 @@ MAX_HELD_UPLOADS = 8
 """All bodies together may hold this many times the limit of one, and at least `MIN_HELD_BYTES`."""
 MIN_HELD_BYTES = 4 << 30
 MAX_BYTES_IN_MEMORY = 64 << 20
-"""Once all bodies together hold more, new ones go straight to a file."""
+"""Once all bodies together hold more than this, new ones go straight to a file."""
 STALL_SECONDS = 60
 SLICE_BYTES = 32 << 10
 """A form that may have thousands of parts is parsed this much at a time, or it could stall other requests."""
@@ -62,14 +63,11 @@ class _FormReader:
         self._writer.write(memoryview(data)[start:end])
 
     def _on_part_end(self) -> None:
-        _, options = parse_options_header(self._disposition)
+        name, filename = names_in(self._disposition)
         self._disposition = b""
-        if b"name" not in options:
-            raise BadRequest('A part has no name. Give each a Content-Disposition such as form-data; name="image".')
         if len(self.parts) >= self._max_parts:
             raise UploadTooLarge(f"The form has more than {self._max_parts:,} parts. Send fewer.")
-        filename = options[b"filename"].decode(errors="replace") if b"filename" in options else None
-        self.parts.append(Part(options[b"name"].decode(errors="replace"), filename, self._writer.take()))
+        self.parts.append(Part(name, filename, self._writer.take()))
 
     def _on_end(self) -> None:
         self.is_complete = True
@@ -79,13 +77,13 @@ class _FormReader:
 async def received(
     request: Request, *, form: bool = True, document: bool = False, max_parts: int = MAX_PARTS
 ) -> AsyncIterator[Body]:
-    """The body, as a `form` or a JSON `document`, whichever is allowed. An empty part counts as absent."""
+    """The parts of a `form`, or any other body whole as a `document`, whichever is allowed."""
     service = service_of(request)
     media_type, options = parse_options_header(request.headers.get("content-type"))
     is_form = media_type.lower() == b"multipart/form-data"
     if not (form if is_form else document) or (is_form and not options.get(b"boundary")):
-        forms = ["multipart/form-data with a boundary (curl -F)"] * form + ["application/json"] * document
-        raise BadRequest(f"This route takes {' or '.join(forms)}. Send that, and set Content-Type to match.")
+        wanted = "multipart/form-data with a boundary (curl -F)" if form else "application/json"
+        raise BadRequest(f"This route takes {wanted}. Send that, and set Content-Type to match.")
     if request.headers.get("content-encoding", "identity").lower() != "identity":
         raise BadRequest("A compressed request body is not taken. Send it with no Content-Encoding.")
     writer = BlobWriter(SPOOL_THRESHOLD if service.held_bytes < MAX_BYTES_IN_MEMORY else 0)
@@ -95,7 +93,7 @@ async def received(
             yield Body(await _read_form(intake, options[b"boundary"], writer, max_parts))
         else:
             await intake.pour_into(writer.write)
-            yield Body([], writer.take())
+            yield Body([], writer.take(), media_type.lower())
     finally:
         service.held_bytes -= intake.size
 
@@ -112,8 +110,14 @@ async def _read_form(intake: "_Intake", boundary: bytes, writer: BlobWriter, max
             reader.close()
     if not reader.is_complete:
         raise BadRequest("The multipart body is cut short. Send it whole, with its closing boundary.")
-    # A file that was chosen but is empty is a fault for its decoder to name, unless the part is optional.
-    return [part for part in reader.parts if len(part.content) or (part.name == "image" and part.filename)]
+    return [part for part in undecorated(reader.parts) if not _is_absent(part)]
+
+
+def _is_absent(part: Part) -> bool:
+    """Forms send an unset field as nothing, or as `null`. An empty file chosen as `image` is a fault to report."""
+    if part.name == "image" and part.filename:
+        return False
+    return not len(part.content) or (part.name in ("reference", "rank_by") and part.content == b"null")
 
 
 class _Intake:

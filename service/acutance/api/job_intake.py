@@ -4,10 +4,11 @@ import hashlib
 import json
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from acutance.api.parts import Part
 from acutance.api.submission import Form, check_is_content, read_form
-from acutance.errors import BadRequest, UploadTooLarge
+from acutance.errors import BadRequest, Notice, UploadTooLarge, quoted
 from acutance.jobs import unzip
 from acutance.jobs.model import MAX_ITEMS, NewItem, NewJob, Recipe, Span, item_name
 from acutance.pipeline.limits import Limits
@@ -49,13 +50,23 @@ class JobForm:
         return [Part(UPLOAD, "", b""), *self.shared]
 
 
-def check_outline(outline: list[Part], limits: Limits, _reserve: Reserve | None = None) -> list[str]:
-    """Refuse what would fail every item. Gives the names of the metrics."""
+class Checked(NamedTuple):
+    metrics: list[str]
+    notices: list[Notice]
+
+
+def check_outline(outline: list[Part], limits: Limits, _reserve: Reserve | None = None) -> Checked:
+    """Refuse what would fail every item, and warn of parts that none will use."""
     pipeline, parts = read_form(outline, _FORM, limits)
     used = check_names(pipeline, list(parts)) - {UPLOAD}
     pixels = sum(Upload(name, read_blob(parts[name].content), None).pixels for name in sorted(used))
     check_pixels(pixels, "The images that go with every item hold", limits)
-    return list(dict.fromkeys(pipeline.metrics))
+    notices = [
+        Notice("unused_part", f"A job has no field {quoted(name)}, and no step or metric uses it. Leave it out.")
+        for name in parts
+        if name != UPLOAD and name not in used
+    ]
+    return Checked(list(dict.fromkeys(pipeline.metrics)), notices)
 
 
 def new_job(form: JobForm, metrics: list[str], owner: str, idempotency_key: str | None, max_bytes: int) -> NewJob:
@@ -86,7 +97,7 @@ def new_job(form: JobForm, metrics: list[str], owner: str, idempotency_key: str 
 def _check_items(items: list[NewItem], max_bytes: int) -> None:
     if not items:
         raise BadRequest("The ZIP holds no files. Put the images in it.")
-    # Entries may overlap, so their packed sizes are no more bounded by the upload than their unpacked ones.
+    # A ZIP's entries may share bytes, so even their packed sizes can add up to far more than the upload.
     size = sum(max(item.source["size"], item.source.get("packing", item.source)["size"]) for item in items)
     if size > max_bytes:
         raise UploadTooLarge(
@@ -101,7 +112,7 @@ def _contents(form: JobForm) -> Iterator[bytes]:
 
 
 def _fingerprint(form: JobForm) -> str:
-    """Of what the parts say. A client that tries again picks a new boundary, and perhaps a new order of fields."""
+    """A digest of the parts, not of the raw body: a client that tries again may change the boundary or their order."""
     digest = hashlib.sha256()
     labelled = [([part.name], part) for part in sorted(form.shared, key=lambda part: part.name)]
     for label, part in labelled + [([UPLOAD, part.filename or ""], part) for part in form.images]:

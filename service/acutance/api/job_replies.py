@@ -13,13 +13,15 @@ from starlette.responses import Response, StreamingResponse
 from acutance.api import problems
 from acutance.api.job_views import JobList, item_view, job_view, problem_view
 from acutance.api.negotiation import negotiate_stored
-from acutance.api.replies import metric_headers, to_json
+from acutance.api.offload import accept_of
+from acutance.api.replies import metric_headers, to_json, warning_headers
 from acutance.api.service import Service, service_of
-from acutance.errors import AcutanceError, Conflict, NotFound
+from acutance.errors import AcutanceError, Conflict, NotFound, Notice
 from acutance.jobs.export import item as export
 from acutance.jobs.export.archive import archive
 from acutance.jobs.export.names import ArchiveNames
 from acutance.jobs.model import Item, Job, Status
+from acutance.pipeline.report import describe_notices
 
 if TYPE_CHECKING:
     from acutance.jobs.store.store import Store
@@ -38,8 +40,14 @@ def jobs_path(request: Request) -> str:
 
 
 async def job_reply(
-    request: Request, job_id: str, offset: int = 0, limit: int = PAGE_SIZE, status: Status | None = None
+    request: Request,
+    job_id: str,
+    offset: int = 0,
+    limit: int = PAGE_SIZE,
+    status: Status | None = None,
+    notices: list[Notice] | None = None,
 ) -> Response:
+    """`notices` are for the reply to a submission."""
     service = service_of(request)
 
     def render(store: "Store") -> bytes:
@@ -47,9 +55,11 @@ async def job_reply(
         view = job_view(job, service.settings.job_ttl_hours)
         view["items"] = [item_view(item) for item in items[:limit]]
         view["next"] = _link(request, f"/{job.id}", items[limit].index, limit, status) if items[limit:] else None
-        return to_json(view)
+        return to_json(view if notices is None else view | {"warnings": warnings})
 
-    return Response(await service.jobs.call(render), headers=_PRIVATE, media_type="application/json")
+    warnings = describe_notices(notices or [])
+    headers = _PRIVATE | warning_headers(warnings)
+    return Response(await service.jobs.call(render), headers=headers, media_type="application/json")
 
 
 async def list_reply(request: Request, offset: int, limit: int, status: Status | None) -> Response:
@@ -78,7 +88,7 @@ async def item_reply(request: Request, job_id: str, index: int) -> Response:
         cure = "Submit it again." if item.status == "cancelled" else "Ask again once it has ended."
         raise Conflict(f"This item is {item.status}, so it has no result. {cure}")
     outputs, headers = item.result["outputs"], _item_headers(item)
-    form = negotiate_stored(request.headers.get("accept", ""), [output["report"]["media_type"] for output in outputs])
+    form = negotiate_stored(accept_of(request), [output["report"]["media_type"] for output in outputs])
     if form == "image":
         (path,) = ArchiveNames().of(item.name, [outputs[0]["report"]])
         headers["Content-Disposition"] = f"inline; filename*=UTF-8''{quote(PurePosixPath(path).name, safe='')}"
@@ -135,9 +145,8 @@ async def _events(service: Service, owner: str, job: Job) -> AsyncIterator[bytes
 
 
 def _item_headers(item: Item) -> dict[str, str]:
-    view, headers = item_view(item), _PRIVATE | {"Vary": "Accept"}
-    if view["warnings"]:
-        headers["X-Warnings"] = ", ".join(dict.fromkeys(warning["code"] for warning in view["warnings"]))
+    view = item_view(item)
+    headers = _PRIVATE | {"Vary": "Accept"} | warning_headers(view["warnings"])
     return headers | (metric_headers(view["outputs"][0]["metrics"]) if len(view["outputs"]) == 1 else {})
 
 

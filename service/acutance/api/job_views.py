@@ -10,7 +10,7 @@ from typing_extensions import TypedDict
 from acutance.api.problems import Problem
 from acutance.described import about
 from acutance.jobs.model import Failure, Item, Job, Status
-from acutance.pipeline.report import Metrics, OutputReport, Warnings
+from acutance.pipeline.report import Metrics, OutputReport, WarningReport, Warnings
 
 EXAMPLE_ID = "6f1c0c7e9d0b4a52b1e83a7c5d942e10"
 
@@ -45,6 +45,9 @@ class JobView(TypedDict):
     finished_at: Annotated[str | None, about("When it ended.", "2026-03-01T09:31:10Z")]
     expires_at: Annotated[str | None, about("When it will be deleted, once it has ended.", "2026-03-02T09:31:10Z")]
     items: NotRequired[Annotated[list[ItemView], Field(description="A page of them. Not in lists or events.")]]
+    warnings: NotRequired[
+        Annotated[list[WarningReport], Field(description="In the reply to a submission: parts that will not be used.")]
+    ]
     next: NotRequired[
         Annotated[str | None, about("The next page of items, if any.", f"/v1/jobs/{EXAMPLE_ID}?offset=1000&limit=1000")]
     ]

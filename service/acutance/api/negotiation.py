@@ -3,25 +3,42 @@
 from typing import Literal, TypeAlias
 
 from acutance.codecs import MEDIA_TYPES
+from acutance.codecs.formats import identify
 from acutance.errors import NotAcceptable
 from acutance.pipeline.spec import Pipeline
+from acutance.pipeline.uploads import Content
 
 ReplyForm: TypeAlias = Literal["image", "json", "zip"]
 
 
-def negotiate(accept: str, pipeline: Pipeline) -> tuple[ReplyForm, Pipeline]:
-    """A caller who takes only certain image types, and set no `output.format`, gets the pipeline with one of those."""
+def negotiate(accept: str, pipeline: Pipeline, upload: Content) -> tuple[ReplyForm, Pipeline]:
+    """Where the pipeline sets no `output.format` and the caller ranks the image types, it gets the best of those."""
     ranges = _ranges(accept)
     offers: list[tuple[str, ReplyForm, Pipeline]] = []
     if len(pipeline.output_ids) == 1:
         if pipeline.output.format:
             offers.append((MEDIA_TYPES[pipeline.output.format], "image", pipeline))
-        elif ranges.get("image/*", ranges.get("*/*")):
+        elif _takes_any_image(ranges):
             offers.append(("image/*", "image", pipeline))
         else:
-            offers += [(media_type, "image", pipeline.with_format(name)) for name, media_type in MEDIA_TYPES.items()]
+            own = identify(upload) if isinstance(upload, bytes) and _preference(ranges, "image/*")[0] else None
+            names = sorted(MEDIA_TYPES, key=lambda name: name != own)
+            if "*/*" in ranges and MEDIA_TYPES["npy"] not in ranges and own != "npy":
+                names.remove("npy")  # Nobody who declines pictures means that they would like an array.
+            offers += [(MEDIA_TYPES[name], "image", pipeline.with_format(name)) for name in names]
     offers += [("application/json", "json", pipeline), ("application/zip", "zip", pipeline)]
     return offers[_best(ranges, [offer[0] for offer in offers])][1:]
+
+
+def _takes_any_image(ranges: dict[str, float]) -> bool:
+    """Whether every image type is equally welcome, so that the result can keep the upload's format.
+
+    Browsers and Java's HttpURLConnection rank `text/html` and some lossy types first, whatever they are asking for.
+    Their users did not choose that, so it does not count.
+    """
+    weight = _preference(ranges, "image/*")[0]
+    is_ranked = any(ranges.get(media_type, weight) != weight for media_type in MEDIA_TYPES.values())
+    return bool(weight) and (not is_ranked or "text/html" in ranges)
 
 
 def negotiate_stored(accept: str, media_types: list[str]) -> ReplyForm:

@@ -9,12 +9,14 @@ from typing import TypeVar
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response, StreamingResponse
 
+from acutance.api import bare_image
 from acutance.api.bodies import received
 from acutance.api.parts import Body
 from acutance.api.replies import Reply
 from acutance.api.service import service_of
 from acutance.api.submission import Form, read_form
 from acutance.api.work import Order
+from acutance.errors import BadRequest
 from acutance.pool.messages import Reserve
 from acutance.pool.spool import Spooled
 
@@ -28,16 +30,29 @@ QUICK_TEXT_BYTES = 16 << 10
 async def offload(request: Request, form: Form, work: Work) -> Response:
     pool = service_of(request).pool
     pool.check_room()
-    async with received(request, document=form.op is None) as body:
-        # A request that will have to wait is checked first. Otherwise the worker's own check comes as soon.
+    async with received(request, document=True) as body:
+        query = request.scope["query_string"]
+        if body.document is not None and bare_image.is_image(body.media_type, body.document):
+            if "reference" in form.required:
+                raise BadRequest("This route needs two images. Send multipart/form-data (curl -F), or JSON.")
+            body, query = Body(bare_image.as_parts(body.document, query, form.op is not None)), b""
+        elif body.document is not None and form.op is not None:
+            raise BadRequest(
+                "This route takes multipart/form-data (curl -F), or the image as the body (curl --data-binary @FILE) "
+                "with a Content-Type such as image/png. Send JSON to /v1/process."
+            )
+        # A request that must wait is checked now, so that its mistakes are told at once and take no place in the queue.
         if not pool.has_idle_worker and body.parts and _text_bytes(body) <= QUICK_TEXT_BYTES:
             read_form(body.parts, form, pool.limits)
-        return await run_in_pool(request, order_of(request, body, form), work)
+        return await run_in_pool(request, order_of(request, body, form, bool(query)), work)
 
 
-def order_of(request: Request, body: Body, form: Form) -> Order:
-    limits, accept = service_of(request).pool.limits, request.headers.get("accept", "")
-    return Order(body, form, limits, accept, bool(request.scope["query_string"]), time.monotonic())
+def order_of(request: Request, body: Body, form: Form, has_unused_query: bool = False) -> Order:
+    return Order(body, form, service_of(request).pool.limits, accept_of(request), has_unused_query, time.monotonic())
+
+
+def accept_of(request: Request) -> str:
+    return ",".join(request.headers.getlist("accept"))
 
 
 async def run_in_pool(request: Request, order: Order, work: Work) -> Response:

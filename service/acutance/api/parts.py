@@ -19,6 +19,8 @@ class Body:
 
     parts: list[Part]
     document: Blob | None = None
+    media_type: bytes = b""
+    """What the caller said the document is."""
 
     @property
     def size(self) -> int:
@@ -26,5 +28,5 @@ class Body:
 
     @property
     def memory_bytes(self) -> int:
-        """A JSON document is held as bytes, as text, as values and decoded."""
+        """A JSON document is in memory four times: as bytes, as text, as parsed values and as decoded images."""
         return self.size * (1 if self.document is None else 4)

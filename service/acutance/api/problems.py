@@ -21,7 +21,7 @@ class FieldProblem(TypedDict):
     """One fault in a pipeline."""
 
     pointer: Annotated[str, about("A JSON pointer into the pipeline; empty for the whole of it.", "/steps/1/size")]
-    detail: Annotated[str, about("The cause and the cure.", "Expected a whole number from 1 to 4095, not 0.")]
+    detail: Annotated[str, about("The cause and the cure.", "Expected a whole number from 1 to 511, not 0.")]
 
 
 class Problem(TypedDict):

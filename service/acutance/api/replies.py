@@ -9,7 +9,7 @@ from typing import Any
 
 from acutance.api.negotiation import ReplyForm
 from acutance.pipeline.naming import file_names
-from acutance.pipeline.report import Metrics
+from acutance.pipeline.report import Metrics, WarningReport
 from acutance.pipeline.runner import Outcome
 from acutance.pool.spool import Blob, BlobWriter
 
@@ -39,9 +39,7 @@ def outcome_reply(outcome: Outcome, form: ReplyForm) -> Reply:
     headers = {
         "Server-Timing": ", ".join(f"{stage};dur={ms}" for stage, ms in report["timing_ms"].items()),
         "Vary": "Accept",
-    }
-    if report["warnings"]:
-        headers["X-Warnings"] = ", ".join(dict.fromkeys(warning["code"] for warning in report["warnings"]))
+    } | warning_headers(report["warnings"])
     if len(outcome.outputs) == 1:
         headers |= metric_headers(outcome.outputs[0].report["metrics"])
     if form == "image":
@@ -56,6 +54,10 @@ def outcome_reply(outcome: Outcome, form: ReplyForm) -> Reply:
         media_type = "application/json"
         _write_json(outcome, writer)
     return Reply(writer.take(), media_type, headers, [(step["op"], step["ms"] / 1e3) for step in report["steps"]])
+
+
+def warning_headers(warnings: list[WarningReport]) -> dict[str, str]:
+    return {"X-Warnings": ", ".join(dict.fromkeys(warning["code"] for warning in warnings))} if warnings else {}
 
 
 def metric_headers(metrics: Metrics) -> dict[str, str]:

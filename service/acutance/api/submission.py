@@ -6,8 +6,9 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
+from acutance.api.bare_image import is_binary
 from acutance.api.parts import Body, Part
-from acutance.catalogue import find_op, name_of, parameter_names
+from acutance.catalogue import WIRING, find_op, name_of, parameter_names
 from acutance.errors import BadRequest, InvalidPipeline, quoted, suggest
 from acutance.framework.model import pointer_token
 from acutance.framework.op import Op
@@ -18,7 +19,9 @@ from acutance.pipeline.uploads import Files
 from acutance.pipeline.validation import validate_pipeline
 from acutance.pool.spool import read_blob
 
+_IMAGES = ("image", "reference")
 _DATA_URL = re.compile(r"data:[^,]{0,200};base64,")
+_NUMBER = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?([eE][-+]?\d+)?", re.ASCII)
 _FILE_NAME = re.compile(rb"[\w ./\\:~-]{1,250}\.\w{2,4}")
 
 
@@ -71,18 +74,31 @@ def read_submission(body: Body, form: Form, limits: Limits) -> Submission:
 def read_form(given: list[Part], form: Form, limits: Limits) -> tuple[Pipeline, dict[str, Part]]:
     """The pipeline, and every part that did not go into it."""
     parts: dict[str, Part] = {}
-    for part in given:
+    for part in _with_lists_gathered(given) if form.op else given:
         if parts.setdefault(part.name, part) is not part:
             raise BadRequest(f"The part {quoted(part.name)} is given twice. Keep one; for many images, use a job.")
-        if part.name in ("image", "reference"):
+        if part.name in _IMAGES:
             check_is_content(part)
     _check_fields(list(parts), form)
     options = read_json(_text(parts.pop("pipeline"))) if "pipeline" in parts else {}
-    pipeline = _pipeline(options, form, limits)
+    pipeline = _pipeline({} if options is None and "pipeline" in form.optional else options, form, limits)
     if form.op is not None:
         step = _step(find_op(form.op), parts)
         pipeline = validate_pipeline(pipeline.model_dump(exclude_unset=True) | {"steps": [step]}, limits)
     return pipeline, parts
+
+
+def _with_lists_gathered(given: list[Part]) -> list[Part]:
+    """axios sends `size: [3, 5]` as `size[]=3` and `size[]=5`. This makes one field of them, in JSON."""
+    lists: dict[str, list[Any]] = {}
+    others = []
+    for part in given:
+        if part.filename is None and part.name.endswith("[]"):
+            text = as_text(_text(part), f"field {quoted(part.name)}")
+            lists.setdefault(part.name[:-2], []).append(read_json(text) if _NUMBER.fullmatch(text) else text)
+        else:
+            others.append(part)
+    return others + [Part(name, None, json.dumps(values).encode()) for name, values in lists.items()]
 
 
 def _check_fields(names: list[str], form: Form) -> None:
@@ -90,6 +106,8 @@ def _check_fields(names: list[str], form: Form) -> None:
         if name not in names:
             others = ", ".join(quoted(other, 30) for other in names[:8]) or "nothing"
             cure = "Add it; [] converts the file." if name == "pipeline" else "Add it."
+            if any(other.startswith(f"{name}[") for other in names):
+                cure = "Send it as one field of JSON text, such as JSON.stringify gives."
             raise BadRequest(f"The request lacks {name!r}, or it is empty: it holds {others}. {cure}")
     for name in () if form.takes_other_images else names:
         if name not in (known := form.required + form.optional):
@@ -104,14 +122,26 @@ def _pipeline(given: Any, form: Form, limits: Limits) -> Pipeline:
 
 
 def _step(op: type[Op], parts: dict[str, Part]) -> dict[str, Any]:
-    """Takes the op's parameters out of `parts`. Any other plain field goes along, to be refused by name."""
+    """Takes the op's parameters out of `parts`, and leaves the images.
+
+    A part that is neither goes into the step too, so that validation refuses it by name. Some libraries send an image
+    with no file name: it is known by its bytes, or because a parameter names it.
+    """
     known = parameter_names(op)
     step: dict[str, Any] = {"op": name_of(op)}
+
+    def take(name: str) -> None:
+        value = _field_value(op, name, _text(parts.pop(name)))
+        if step.setdefault(name, value) != value:
+            raise InvalidPipeline.at("/steps/0/op", "The route already names the op. Leave this field out.")
+
+    for name in [name for name in parts if name.lower() in (*known, *WIRING) and name not in _IMAGES]:
+        if name.lower() in known or parts[name].filename is None:
+            take(name)
+    named = json.dumps(list(step.values())[1:])
     for name, part in list(parts.items()):
-        if name not in ("image", "reference") and (part.filename is None or name.lower() in known):
-            value = _field_value(op, name, _text(parts.pop(name)))
-            if step.setdefault(name, value) != value:
-                raise InvalidPipeline.at("/steps/0/op", "The route already names the op. Leave this field out.")
+        if not (name in _IMAGES or part.filename is not None or is_binary(part.content) or json.dumps(name) in named):
+            take(name)
     return step
 
 
@@ -139,7 +169,7 @@ def _text(part: Part) -> bytes:
 
 def check_is_content(part: Part) -> None:
     if part.filename is None and isinstance(part.content, bytes) and _FILE_NAME.fullmatch(part.content[:300]):
-        raise BadRequest(f"The part {part.name!r} holds a file's name, not the file. With curl, put @ before it.")
+        raise BadRequest(f"{part.name!r} holds a file's name, not the file. With curl, put @ before it.")
 
 
 def _from_document(document: bytes, form: Form, limits: Limits) -> Submission:
@@ -157,7 +187,7 @@ def _from_document(document: bytes, form: Form, limits: Limits) -> Submission:
     if not isinstance(others, dict) or {"image", "reference"} & others.keys():
         raise BadRequest("'images' must map names other than image and reference to base64. Correct it.")
     reference = _from_base64("reference", fields["reference"]) if "reference" in fields else None
-    named = {name: _from_base64(name, value) for name, value in others.items()}
+    named = {name: _from_base64(name, value) for name, value in others.items() if value is not None}
     files = Files(_from_base64("image", fields["image"]), reference, named)
     return Submission(
         pipeline, files, fields.get("vary") and read_json(json.dumps(fields["vary"]), "vary"), str(rank_by)
@@ -165,7 +195,7 @@ def _from_document(document: bytes, form: Form, limits: Limits) -> Submission:
 
 
 def _parse_document(document: bytes) -> dict[str, Any]:
-    # Each of these signs can become an object of some 60 bytes, and base64 has none of them.
+    # Parsing makes an object of some 60 bytes for each of these signs. Base64 has none, so they measure the pipeline.
     if sum(document.count(sign) for sign in b",[{") > MAX_PIPELINE_BYTES:
         raise InvalidPipeline.at("", f"The pipeline is over {MAX_PIPELINE_BYTES >> 20} MiB. Shorten it.")
     try:
@@ -175,7 +205,7 @@ def _parse_document(document: bytes) -> dict[str, Any]:
     except RecursionError:
         raise InvalidPipeline.at("", "The body is nested far too deep. Check its brackets.") from None
     except ValueError:
-        raise BadRequest("The body is not JSON. Send a file as the part `image` of multipart/form-data.") from None
+        raise BadRequest("The body is not JSON. If it is an image, give a Content-Type such as image/png.") from None
     if not isinstance(fields, dict):
         raise BadRequest('Expected an object such as {"image": base64, "pipeline": […]}.')
     return fields

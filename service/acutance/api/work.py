@@ -19,6 +19,8 @@ from acutance.pipeline.validation import parse_pipeline
 from acutance.pool.messages import Reserve
 from acutance.pool.spool import read_blob
 
+UNUSED_QUERY = Notice("unused_query", "The query string is not read beside a form or JSON. Put its fields in the body.")
+
 
 @dataclass(frozen=True)
 class Order:
@@ -28,7 +30,7 @@ class Order:
     form: Form
     limits: Limits
     accept: str
-    has_query: bool
+    has_unused_query: bool
     queued_at: float
     """By the monotonic clock, which all processes of a machine share."""
 
@@ -38,15 +40,15 @@ class Order:
     def plan(self, submission: Submission, pipeline: Pipeline, reserve: Reserve) -> Plan:
         plan = make_plan(pipeline, submission.files, self.limits)
         reserve(plan.memory_bytes)
-        if self.has_query:
-            plan.notices.append(Notice("unused_query", "The query string is not read. Send parameters in the body."))
+        if self.has_unused_query:
+            plan.notices.append(UNUSED_QUERY)
         return plan
 
 
 def process_order(order: Order, reserve: Reserve) -> Reply:
     waited = time.monotonic() - order.queued_at
     submission = order.read()
-    form, pipeline = negotiate(order.accept, submission.pipeline)
+    form, pipeline = negotiate(order.accept, submission.pipeline, submission.files.image)
     outcome = execute(order.plan(submission, pipeline, reserve))
     outcome.report["timing_ms"]["queue"] = round(waited * 1e3, 3)
     return outcome_reply(outcome, form)

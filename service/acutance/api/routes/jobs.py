@@ -9,13 +9,14 @@ from fastapi import APIRouter, Header, Path, Query, Request, Response
 from acutance import errors
 from acutance.api import job_replies
 from acutance.api.bodies import received
-from acutance.api.job_intake import MAX_SHARED_PARTS, JobForm, check_outline, new_job
+from acutance.api.job_intake import MAX_SHARED_PARTS, Checked, JobForm, check_outline, new_job
 from acutance.api.job_replies import PAGE_SIZE, job_reply, jobs_path
 from acutance.api.job_views import EXAMPLE_ID, JobList, JobView
 from acutance.api.offload import QUICK_TEXT_BYTES
 from acutance.api.openapi import forms
 from acutance.api.openapi.pieces import BINARY, IMAGE_ERRORS, PROCESS_REPLY, REQUEST_ID, Json, json_ok, operation, ref
 from acutance.api.service import Service, service_of
+from acutance.api.work import UNUSED_QUERY
 from acutance.jobs.model import MAX_ITEMS, Job, Status
 from acutance.logs import log
 from acutance.pipeline.spec import Pipeline
@@ -72,7 +73,7 @@ async def submit_job(
     await service.jobs.call(lambda _store: None)  # If jobs cannot be kept, say so before a long upload.
     async with received(request, max_parts=MAX_ITEMS + MAX_SHARED_PARTS) as body:
         form = await asyncio.to_thread(JobForm.of, body.parts)
-        metrics = await _checked(service, form)
+        metrics, notices = await _checked(service, form)
 
         def submit(store: "Store") -> Job:
             max_bytes = service.settings.max_upload_bytes
@@ -81,12 +82,14 @@ async def submit_job(
         job = await service.jobs.call(submit, bulk=True)
     service.jobs.wake()
     log("A job was accepted.", request_id=request.scope["request_id"], job=job.id, items=job.total)
-    reply = await job_reply(request, job.id)
+    if request.scope["query_string"]:
+        notices.append(UNUSED_QUERY)
+    reply = await job_reply(request, job.id, notices=notices)
     reply.status_code, reply.headers["Location"] = 202, f"{jobs_path(request)}/{job.id}"
     return reply
 
 
-async def _checked(service: Service, form: JobForm) -> list[str]:
+async def _checked(service: Service, form: JobForm) -> Checked:
     """Long text could stall the service and an image could crash it, so those are checked by a worker."""
     check = partial(check_outline, form.outline(), service.pool.limits)
     size = sum(len(part.content) for part in form.shared)

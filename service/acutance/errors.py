@@ -12,6 +12,10 @@ class Notice:
 
     code: str
     detail: str
+    share: float | None = None
+    """The share of samples that it concerns, where that is known."""
+    minor: bool = False
+    """True if the picture is no worse for it, so that people need not be told."""
 
 
 @dataclass(frozen=True)

@@ -27,6 +27,7 @@ MIN_THREADED_SAMPLES = 1 << 17
 MAX_UNFUSED_BYTES = 1 << 23
 """Up to this size an image stays in the last-level cache between one shortcut and the next."""
 _PIECES_PER_THREAD = 4
+_SAMPLED_STRIPS = 16
 
 BandPainter: TypeAlias = Callable[[Array, int, Rounding | None], None]
 """`paint(out, top, rounding)` fills `out` with the rows from `top` on: as float32, or else through the rounding."""
@@ -90,6 +91,22 @@ class Chain:
             fused = replace(fused, border=last.border, stopwatch=last.stopwatch, rounded=None)
             return Chain(self._source, (*self._filters[:-1], fused))
         return self.then(rounding.filter())
+
+    def some_rows(self, samples: int) -> Array:
+        """Evenly spaced rows of the result that hold about this many samples, or all rows. The rest is not computed."""
+        shape = self.shape
+        wanted = max(_SAMPLED_STRIPS, samples * shape.rows // shape.samples)
+        if wanted >= shape.rows:
+            return Chain(self._source, self._filters).compute()
+        if all(step.table is not None or step.curve is not None for step in self._filters):
+            return Chain(
+                self._source[(2 * np.arange(wanted) + 1) * shape.rows // (2 * wanted)], self._filters
+            ).compute()
+        # Each strip also costs its margins, so tall windows get fewer strips.
+        strips = min(_SAMPLED_STRIPS, max(3, shape.rows // (4 * sum(map(_margin_rows, self._filters)) + 1)))
+        height, run = wanted // _SAMPLED_STRIPS, _Run(self._source, self._filters)
+        tops = [(2 * strip + 1) * (shape.rows - height) // (2 * strips) for strip in range(strips)]
+        return np.concatenate([run._filtered(len(self._filters) - 1, top, top + height) for top in tops])
 
     def checked(self) -> Array:
         """The pixels. Raises `Overflow` if the filters that had still to run made any infinite."""

@@ -9,9 +9,10 @@ from acutance.engine.chain import Chain
 from acutance.engine.overflow import Overflow
 from acutance.engine.rounding import Rounding
 from acutance.engine.stage import curve_filter
-from acutance.errors import InvalidPipeline, Notice, ParameterError, quoted
+from acutance.errors import InvalidPipeline, ParameterError
 from acutance.framework.source import Source
 from acutance.image import Array, Image, darkest_level
+from acutance.pipeline.clipping import Clipping, measure_clipping
 from acutance.pipeline.spec import Pipeline
 
 
@@ -30,9 +31,10 @@ def plan_output(pipeline: Pipeline, source: Source, upload_format: str, page_cou
     )
 
 
-def finish(pipeline: Pipeline, name: str, source: Source, plan: OutputPlan) -> tuple[Image, list[Notice]]:
+def finish(pipeline: Pipeline, name: str, source: Source, plan: OutputPlan) -> tuple[Image, Clipping | None]:
     try:
-        stored, rounding = in_stored_levels(pipeline, source, plan)
+        unrounded = _rescaled(source, pipeline.output.scale, plan)
+        stored, rounding = _rounded(unrounded, plan)
         pixels = stored.pixels.astype(plan.depth, copy=False)
         if rounding and rounding.overflowed:
             raise Overflow
@@ -44,26 +46,16 @@ def finish(pipeline: Pipeline, name: str, source: Source, plan: OutputPlan) -> t
     keeps_levels = plan.white == source.white and plan.depth in (source.depth, "float32")
     opaque = source.opaque if keeps_levels else plan.white
     alpha = None if source.alpha is None else _stored_alpha(source.alpha, opaque / source.opaque, opaque, plan)
-    return Image(pixels, plan.depth, plan.white, alpha, opaque, source.metadata), clipping_notices(name, rounding)
+    image = Image(pixels, plan.depth, plan.white, alpha, opaque, source.metadata)
+    return image, measure_clipping(unrounded.chain, rounding)
 
 
-def in_stored_levels(pipeline: Pipeline, source: Source, plan: OutputPlan) -> tuple[Source, Rounding | None]:
+def _rounded(source: Source, plan: OutputPlan) -> tuple[Source, Rounding | None]:
     """The result, still to be computed, and the rounding that will then know what was lost."""
-    source = _rescaled(source, pipeline.output.scale, plan)
     if plan.depth == "float32":
         return source, None
     rounding = Rounding(np.dtype(plan.depth), darkest_level(plan.depth), plan.white)
     return source.with_chain(source.chain.rounded(rounding)), rounding
-
-
-def clipping_notices(name: str, rounding: Rounding | None) -> list[Notice]:
-    if not (rounding and rounding.clipped):
-        return []
-    detail = (
-        f"Values of {quoted(name)} outside {rounding.low:g}…{rounding.high:g} were clipped. "
-        'To keep them, set output.depth to "float32" or output.scale to "normalize".'
-    )
-    return [Notice("clipped", detail)]
 
 
 def _rescaled(source: Source, scale: str, plan: OutputPlan) -> Source:

@@ -1,6 +1,6 @@
 """What the caller is told about a run. These types are also the schema of the JSON reply."""
 
-from typing import Annotated, Any, NotRequired, TypeAlias
+from typing import Annotated, Any, Literal, NotRequired, TypeAlias
 
 from pydantic import Field
 from typing_extensions import TypedDict
@@ -37,6 +37,12 @@ class OutputReport(ImageReport):
     id: Annotated[str, about("The id of the step that made it.", "median_0")]
     media_type: Annotated[str, about("The media type of the file.", "image/png")]
     metrics: Metrics
+    compared_with: NotRequired[
+        Annotated[
+            Literal["reference", "upload"],
+            about("What `metrics` compare it with. Against the upload they measure change, not quality.", "reference"),
+        ]
+    ]
     data: NotRequired[Annotated[str, about("The file, in base64. In JSON replies only.", "iVBORw0KGgo=")]]
     file: NotRequired[
         Annotated[str, about("The file's name or path. In ZIP replies and from the CLI.", "median_0.png")]
@@ -58,6 +64,10 @@ class WarningReport(TypedDict):
 
     code: Annotated[str, about("A stable name for the warning.", "more_pages")]
     detail: Annotated[str, about("What was done, and how to change it.", "Only the first of 3 pages was read.")]
+    share: NotRequired[
+        Annotated[float, about("For `clipped`: the share of samples, estimated from some rows in a large image.", 0.03)]
+    ]
+    minor: NotRequired[Annotated[bool, about("With `share`: whether it is too slight to show to people.", False)]]
 
 
 Warnings: TypeAlias = Annotated[list[WarningReport], Field(description="Whatever was not done quite as asked.")]
@@ -97,5 +107,17 @@ def describe_image(image: Image, format_name: str, pages: int) -> ImageReport:
 
 
 def describe_notices(notices: list[Notice]) -> list[WarningReport]:
-    """Each once, however many pages or outputs gave it."""
-    return [{"code": notice.code, "detail": notice.detail} for notice in dict.fromkeys(notices)]
+    """Each once, however many pages, outputs or trials gave it, and with its largest share."""
+    distinct: dict[tuple[str, str], Notice] = {}
+    for notice in notices:
+        earlier = distinct.get((notice.code, notice.detail), notice)
+        distinct[notice.code, notice.detail] = max(earlier, notice, key=lambda one: one.share or 0)
+    return [_describe_notice(notice) for notice in distinct.values()]
+
+
+def _describe_notice(notice: Notice) -> WarningReport:
+    if notice.share is None:
+        return {"code": notice.code, "detail": notice.detail}
+    percent = "under 0.1%" if notice.share < 0.001 else f"about {notice.share:.{0 if notice.share >= 0.1 else 1}%}"
+    detail = f"{notice.detail} This concerns {percent} of the samples."
+    return {"code": notice.code, "detail": detail, "share": float(f"{notice.share:.4g}"), "minor": notice.minor}

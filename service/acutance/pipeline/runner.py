@@ -12,6 +12,7 @@ from acutance.engine.luma import luma
 from acutance.errors import Notice
 from acutance.framework.source import Source
 from acutance.image import Image
+from acutance.pipeline.clipping import Clipping, clipping_notices
 from acutance.pipeline.output import finish, plan_output
 from acutance.pipeline.plan import Plan
 from acutance.pipeline.report import OutputReport, Report, StepReport, Timing, describe_image, describe_notices
@@ -71,6 +72,7 @@ class Run:
         self._make_files = make_files
         self._decoding, self._processing, self._scoring, self._encoding = _Stage(), _Stage(), _Stage(), _Stage()
         self._storage: dict[str, OutputPlan] = {}
+        self._clipping: dict[str, list[Clipping | None]] = {}
         self.images: dict[str, list[Image]] = {}
         depth = plan.uploads[UPLOAD].header.pages[0].depth
         with self._decoding:
@@ -110,13 +112,15 @@ class Run:
         upload_format = self.plan.uploads[UPLOAD].header.format if self._make_files else "npy"
         storage = plan_output(pipeline, source, upload_format, len(self.pages))
         if first:
-            self._storage[name] = storage
-        image, notices = finish(pipeline, name, source, storage)
-        self.notices += storage.notices + notices
+            self._storage[name], self._clipping[name] = storage, []
+        image, clipping = finish(pipeline, name, source, storage)
+        self._clipping[name].append(clipping)
+        self.notices += storage.notices
         return image
 
     def deliver(self, pipeline: Pipeline, name: str, pages: list[Image]) -> Output:
         """Encode a result, and score it as the caller will see it."""
+        self.notices += clipping_notices(pipeline, name, self._clipping[name])
         format_name = self._storage[name].format
         form, data = describe_image(pages[0], format_name, len(pages)), None
         is_grey = pages[0].shape.channels == 1
@@ -137,6 +141,8 @@ class Run:
         report = cast(
             OutputReport, {"id": name, **form, "media_type": codecs.MEDIA_TYPES[format_name], "metrics": metrics}
         )
+        if pipeline.metrics:
+            report["compared_with"] = "reference" if REFERENCE in self.images else "upload"
         return Output(report, pages, data)
 
     def timing(self) -> Timing:

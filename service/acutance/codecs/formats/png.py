@@ -1,4 +1,4 @@
-"""PNG and animated PNG. libpng reads the pixels; the chunks around them are read and written here."""
+"""PNG and animated PNG. The chunks around the pixels are read and written here."""
 
 import struct
 import zlib
@@ -14,6 +14,8 @@ from acutance.codecs.code_points import equivalent_profile
 from acutance.codecs.colour import MAX_PROFILE_BYTES
 from acutance.codecs.model import PageHeader
 from acutance.codecs.planning import CAPACITIES
+from acutance.codecs.png_packing import pack
+from acutance.codecs.png_unpacking import unpack
 from acutance.codecs.quiet import complaints
 from acutance.codecs.reader import Damaged, FileReader, Unreadable, page_header
 from acutance.errors import Notice
@@ -26,10 +28,12 @@ _SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _CHUNK_START = struct.Struct(">I4s")
 _CHANNELS = {0: 1, 2: 3, 3: 3, 4: 2, 6: 4}  # by colour type
 _COLOUR_TYPES = {1: 0, 2: 4, 3: 2, 4: 6}  # by channels
+_PALETTE = 3  # a colour type
 _WANTED = frozenset([b"IHDR", b"PLTE", b"tRNS", b"iCCP", b"cICP", b"pHYs", b"eXIf", b"acTL"])
 _MAX_CHUNKS = 500_000
 _MAX_CHUNK_BYTES = 1 << 20
-_FILTER_UP = 2
+_LEAST_PIXELS_TO_UNPACK = 1 << 18
+"""libpng reads a smaller picture in a few milliseconds, which is less than loading a kernel takes."""
 
 
 class Reader(FileReader):
@@ -88,9 +92,18 @@ class Reader(FileReader):
         samples = self._later_frame(index) if index else self._still()
         return exif.upright(Image.from_samples(samples, metadata=self._metadata), self._exif.orientation)
 
+    def _is_ordinary(self) -> bool:
+        """Whether it has whole bytes of samples, a sound header, and no palette, colour key or interlacing."""
+        plain = self._bits >= 8 and self.data[25] != _PALETTE and not self._chunks.keys() & {b"PLTE", b"tRNS"}
+        return plain and self.data[26:33] == bytes(3) + zlib.crc32(self.data[12:29]).to_bytes(4, "big")
+
     def _still(self) -> Array:
-        # libpng is shown nothing but the pixels, so it inflates no text.
         view = memoryview(self.data)
+        if self._is_ordinary() and self._rows * self._columns >= _LEAST_PIXELS_TO_UNPACK:
+            samples = unpack(view[self._pixel_chunks], self._rows, self._columns, self._channels, self._bits)
+            if samples is not None:
+                return samples
+        # libpng is shown nothing but the pixels, so it inflates no text.
         before = [view[self._chunks[kind]] for kind in (b"IHDR", b"PLTE", b"tRNS") if kind in self._chunks]
         bare = b"".join([_SIGNATURE, *before, view[self._pixel_chunks], _END])
         with complaints() as heard:
@@ -137,15 +150,10 @@ class Reader(FileReader):
 
 
 def write(image: Image) -> bytes:
-    """Every row has the Up filter, then libdeflate's fastest level packs them: about twice as fast as libpng."""
     samples = image.to_samples()
     rows, columns = samples.shape[:2]
     lines = np.ascontiguousarray(samples, samples.dtype.newbyteorder(">")).reshape(rows, -1).view(np.uint8)
-    filtered = np.empty((rows, 1 + lines.shape[1]), np.uint8)
-    filtered[:, 0] = _FILTER_UP
-    filtered[0, 1:] = lines[0]
-    np.subtract(lines[1:], lines[:-1], out=filtered[1:, 1:])
-    packed = memoryview(imagecodecs.deflate_encode(filtered.data.cast("B"), level=1))  # type: ignore[arg-type]
+    packed = pack(lines, image.channels * samples.itemsize)
 
     header = struct.pack(">IIBBxxx", columns, rows, 8 * samples.itemsize, _COLOUR_TYPES[image.channels])
     parts = [_SIGNATURE, *_chunk(b"IHDR", header)]

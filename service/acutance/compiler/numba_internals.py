@@ -9,6 +9,7 @@ from numba import from_dtype, types
 from numba.core import caching, cgutils, imputils, registry
 from numba.core.dispatcher import Dispatcher
 from numba.core.extending import _Intrinsic
+from numba.core.runtime import rtsys
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 __all__ = [
@@ -73,8 +74,10 @@ class FolderCache(caching.FunctionCache):  # type: ignore[misc]
         return sum(key[1] == processor for key in index)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        """Numba's own version first imports all that it can compile. That is slow, and machine code needs none."""
+        rtsys.initialize(context)
         try:
-            return super().load_overload(signature, context)
+            return self._load_overload(signature, context)
         except Exception:  # A damaged entry is a miss.
             with suppress(OSError):
                 self.flush()

@@ -3,12 +3,12 @@
 import cv2
 import numpy as np
 import pytest
-from scipy import fft, ndimage
+from scipy import ndimage
 from skimage import data
 
 from acutance.numerics.deconvolution import outside, sparse
-from acutance.numerics.deconvolution.patch_shrinkage import shrink_patches
 from acutance.numerics.deconvolution.psf import MatrixPsf, laplacian
+from acutance.ops.restoration.deblurring import iterative
 from tests.support import process, refusal, run, scene
 
 EVEN = np.array([[1, 2, 0, 4], [3, 9, 1, 0]]) / 20
@@ -190,9 +190,13 @@ def test_refusals(step, field):
 
 def test_strips_fill_the_outside_as_the_whole_grid_does(monkeypatch):
     plane, psf = cv2.blur(data.camera(), (5, 5))[:470, :490].astype(np.float32), MatrixPsf(np.ones((5, 5)) / 25)
-    by_strips = outside.extended(plane, psf, lambda u, v: 0.01 * laplacian(u, v))
-    monkeypatch.setattr(outside, "_strip", lambda _side, length, _reach: np.arange(length))
-    whole = outside.extended(plane, psf, lambda u, v: 0.01 * laplacian(u, v))
+
+    def extended():
+        return outside.Outside(plane.shape, psf, lambda u, v: 0.01 * laplacian(u, v)).extended(plane)
+
+    by_strips = extended()
+    monkeypatch.setattr(outside, "_strip", lambda _axis, _side, length, _reach: np.arange(length))
+    whole = extended()
     assert np.array_equal(by_strips[:470, :490], plane)
     assert 0 < abs(by_strips - whole)[:473, :493].max() < 1
 
@@ -209,18 +213,16 @@ def test_tiles_leave_no_seams(border, monkeypatch):
     assert np.array_equal(run(blurred, step, threads=2), tiled)
 
 
-@pytest.mark.parametrize("shape", [(1, 1), (7, 6), (9, 23)])
-def test_patch_shrinkage_matches_a_plain_loop(shape):
-    plane = scene(*shape).astype(np.float32)
-    sums, weights = np.zeros(shape), np.zeros(shape)
-    for top, left in np.ndindex(shape):
-        patch = np.ix_((top + np.arange(6)) % shape[0], (left + np.arange(6)) % shape[1])
-        coefficients = fft.dctn(plane[patch].astype(float), norm="ortho")
-        gains = coefficients**4 / (coefficients**4 + 10.0**4)
-        gains[0, 0] = 1
-        np.add.at(sums, patch, fft.idctn(coefficients * gains, norm="ortho") / (gains**2).sum())
-        np.add.at(weights, patch, 1 / (gains**2).sum())
-    np.testing.assert_allclose(shrink_patches(plane, 10), sums / weights, atol=1e-3)
+@pytest.mark.parametrize("colour", [False, True])
+def test_fast_effort_is_nearly_as_good_and_auto_goes_by_size(colour, monkeypatch):
+    sharp, blurred = photograph(MOTION, colour=colour)
+    best, fast = (run(blurred, {"op": "deconvolve", "psf": MOTION, "effort": effort}) for effort in ("best", "fast"))
+    assert 0 < abs(psnr(best, sharp) - psnr(fast, sharp)) < 0.5
+    for most, effort, expected in [(160 * 160, "best", best), (160 * 160 - 1, "fast", fast)]:
+        monkeypatch.setattr(iterative, "_MOST_PIXELS_AT_BEST", most)
+        result = process(blurred, {"op": "deconvolve", "psf": MOTION})
+        assert result.steps[0]["parameters"]["effort"] == effort
+        assert np.array_equal(result.image, expected)
 
 
 @pytest.mark.parametrize(

@@ -154,8 +154,8 @@ def _fit(bins: Bins, least_noise: float, most_noise: float) -> tuple[float, floa
 
 def fit_scene(pixels: Array, psf: Psf, wraps: bool = False) -> Scene:
     """What (rows, columns, channels) float32 pixels, blurred by this PSF, say of their scene and noise."""
-    peak = max(float(pixels.max()), -float(pixels.min()))
-    span = max(float(np.ptp(pixels)), 1e-3 * peak) or 1.0
+    darkest, brightest = float(pixels.min()), float(pixels.max())
+    span = max(brightest - darkest, 1e-3 * max(brightest, -darkest)) or 1.0
     sample = pixels[:: 1 + len(pixels) // 64]
     is_whole = span > 1 and np.array_equal(sample, np.rint(sample))
     least_noise = max(min(_ROUNDING_NOISE, span / 200) if is_whole else 0, 1e-4 * span)

@@ -14,13 +14,14 @@ import numpy as np
 from acutance.analysis.blur.kinds import edge_width
 from acutance.analysis.blur.scene import fit_scene
 from acutance.analysis.noise.white import estimate_noise
+from acutance.compiler.jit import FLOAT, kernel, reads, writes
 from acutance.engine.luma import luma
 from acutance.image import Array
-from acutance.numerics.deconvolution.gradients import gradients, gradients_adjoint
+from acutance.numerics.deconvolution.block_fft import BlockFft, fast_grid
+from acutance.numerics.deconvolution.gradients import strong_edges_step
 from acutance.numerics.deconvolution.outside import faded
-from acutance.numerics.deconvolution.psf import MatrixPsf, central_weights, gaussian, laplacian, power
+from acutance.numerics.deconvolution.psf import MatrixPsf, block_laplacian, central_weights, gaussian, power
 from acutance.numerics.deconvolution.sparse import Prior, deconvolve
-from acutance.numerics.spectra import fourier
 
 _ZOOM = math.sqrt(2)
 _COARSEST_SIZE = 4.5
@@ -33,6 +34,8 @@ _CONTRASTS_IN_RANGE = 6.5
 """Scales any picture to an ordinary photo's range of 0 to 1, which the costs assume."""
 _TRUSTED_NOISE = 0.005
 _TIGHTENING = 3
+_FIRMEST_TIE = 10
+_REFILLS = 2
 _RIDGE = 0.05
 _FAINT, _SPECK = 0.04, 0.02
 """Shares of the trail's height and of its sum, below which a weight and an island are dropped."""
@@ -76,72 +79,80 @@ class _Scale:
     def __init__(self, plane: Array, size: int, noise: float) -> None:
         self._plane, self._size = plane, size
         self._frame = np.s_[: plane.shape[0], : plane.shape[1]]
-        self._grid = fourier.fast_length(plane.shape[0] + size + 4), fourier.fast_length(plane.shape[1] + size + 4)
-        self._whole = faded(plane, self._grid)
-        self._roughness = fourier.sampled(laplacian, self._grid)
+        self._fft = fft = BlockFft(fast_grid(plane.shape[0] + size + 4, plane.shape[1] + size + 4))
+        self._small_fft = BlockFft(fast_grid(2 * size - 1, 2 * size - 1))
+        self._whole = faded(plane, fft.new_plane())
+        self._roughness = block_laplacian(fft)
         # The cartoon takes up some of the noise, which then votes for no blur, so noisy frequencies count less.
-        self._trust = 1 / (1 + (noise / _TRUSTED_NOISE) ** 2 * self._roughness)
-        self._slopes, self._scratch = np.empty((2, *self._grid), np.float32), np.empty(self._grid, np.float32)
+        self._trust = 1 / (1 + np.float32(noise / _TRUSTED_NOISE) ** 2 * self._roughness)
+        self._cartoon_plane, self._scratch = fft.new_plane(), fft.new_plane()
+        self._scene, self._evidence, self._work = (fft.new_spectrum() for _ in range(3))
 
-    def _reblur(self, scene: Array, transfer: Array) -> Array:
-        """Fill the outside from this spectrum of the scene, and return what it leaves unexplained inside."""
-        fourier.inverse(scene * transfer, self._grid[1], self._whole)
-        residual = self._plane - self._whole[self._frame]
-        self._whole[self._frame] = self._plane
-        return residual
+    def _reblur(self, transfer: Array) -> Array:
+        """Fill the outside from the scene's spectrum, and return the whole blurred scene."""
+        blurred = self._fft.inverse(self._scene, self._scratch, transfer, self._work)
+        rows, columns = self._plane.shape
+        self._whole[rows:], self._whole[:rows, columns:] = blurred[rows:], blurred[:rows, columns:]
+        return blurred
 
-    def _cartoon(self, transfer: Array, edge_cost: float) -> Array:
-        """The spectrum of the x that minimises ‖x∗h − f‖² + edge_cost·(count of gradients), by splitting."""
-        blur, slopes = power(transfer), self._slopes
-        steps = max(3, math.ceil(math.log(10 / edge_cost, _TIGHTENING)))
+    def _draw_cartoon(self, transfer: Array, edge_cost: float) -> None:
+        """Find the spectrum of the x that minimises ‖x∗h − f‖² + edge_cost·(count of gradients), by splitting."""
+        fft, blur, mirrored = self._fft, power(transfer), transfer.conj()
+        steps = max(3, math.ceil(math.log(_FIRMEST_TIE / edge_cost, _TIGHTENING)))
         cartoon = self._whole
         for step in range(steps):
             tie = np.float32(2 * edge_cost * _TIGHTENING**step)
-            if step < 3:
-                evidence = fourier.multiply(fourier.forward(self._whole), transfer.conj())
-            gradients(cartoon, slopes)
-            slopes *= np.square(slopes[0]) + np.square(slopes[1]) >= np.float32(edge_cost / tie)
-            scene = fourier.forward(gradients_adjoint(slopes, self._scratch))
-            scene *= tie
-            scene += evidence
-            fourier.multiply(scene, 1 / (blur + tie * self._roughness))
-            if step < 2:
-                self._reblur(scene, transfer)
+            if step <= _REFILLS:
+                fft.forward(self._whole, self._evidence, mirrored)
+            fft.forward(strong_edges_step(cartoon, math.sqrt(edge_cost / tie), self._scratch), self._scene)
+            _blend(
+                *(part.view(np.float32).ravel() for part in (self._scene, self._evidence, blur, self._roughness)), tie
+            )
+            if step < _REFILLS:
+                self._reblur(transfer)
             if step < steps - 1:
-                cartoon = fourier.inverse(scene, self._grid[1], self._scratch)
-        return scene
+                cartoon = fft.inverse(self._scene, self._cartoon_plane)
 
     def improved(self, weights: Array, edge_cost: float) -> Array:
         """The PSF after one round."""
-        transfer = MatrixPsf(weights).transfer(self._grid)
-        scene = self._cartoon(transfer, edge_cost)
-        residual = self._reblur(scene, transfer)
-        rows, columns = residual.shape
-        self._slopes.fill(0)
-        self._slopes[0, :rows, : columns - 1] = np.diff(residual, axis=1)
-        self._slopes[1, : rows - 1, :columns] = np.diff(residual, axis=0)
-        edges = power(scene) * self._roughness * self._trust
-        misfit = fourier.forward(gradients_adjoint(self._slopes, self._scratch)) * scene.conj() * self._trust
-        autocorrelation = central_weights(edges.astype(np.complex64), self._grid, 2 * self._size - 1)
-        target = central_weights(edges * transfer + misfit, self._grid, self._size)
-        return _nonnegative_solution(autocorrelation, target, weights)
+        fft, transfer = self._fft, MatrixPsf(weights).block_transfer(self._fft)
+        self._draw_cartoon(transfer, edge_cost)
+        residual = self._plane - self._reblur(transfer)[self._frame]
+        # The Laplacian of the residual, from differences that lie wholly inside the frame.
+        self._scratch.fill(0)
+        self._scratch[self._frame] = cv2.Laplacian(residual, -1, scale=-1, borderType=cv2.BORDER_REPLICATE)
+        misfit = fft.forward(self._scratch, self._work, self._trust)
+        misfit *= self._scene.conj()
+        edges = power(self._scene) * self._roughness * self._trust
+        misfit += edges * transfer
+        target = central_weights(fft.inverse(misfit, self._scratch), self._size)
+        self._work[:] = edges
+        autocorrelation = central_weights(fft.inverse(self._work, self._scratch), 2 * self._size - 1)
+        return _nonnegative_solution(autocorrelation, target, weights, self._small_fft)
 
 
-def _nonnegative_solution(autocorrelation: Array, target: Array, start: Array) -> Array:
+@kernel((writes(np.float32, 1), *[reads(np.float32, 1)] * 3, FLOAT))
+def _blend(scene: Array, evidence: Array, blur: Array, roughness: Array, tie: np.float32) -> None:
+    """The least-squares compromise between the picture and the wanted gradients. The spectra are pairs of floats."""
+    for index in range(len(blur)):
+        share = np.float32(1) / (blur[index] + tie * roughness[index])
+        scene[2 * index] = (tie * scene[2 * index] + evidence[2 * index]) * share
+        scene[2 * index + 1] = (tie * scene[2 * index + 1] + evidence[2 * index + 1]) * share
+
+
+def _nonnegative_solution(autocorrelation: Array, target: Array, start: Array, fft: BlockFft) -> Array:
     """The h ≥ 0 for which autocorrelation∗h is nearest the target, scaled to sum 1, by accelerated descent."""
     size = len(start)
     energy = float(autocorrelation[size - 1, size - 1])
     if energy < 1e-6:
         return start
-    grid = (fourier.fast_length(2 * size - 1),) * 2
-    curvature = MatrixPsf(autocorrelation).transfer(grid).real + np.float32(_RIDGE * energy)
+    curvature = MatrixPsf(autocorrelation).block_transfer(fft).real + np.float32(_RIDGE * energy)
     rate = 1 / abs(curvature).max()
     damping, pull = 1 - rate * curvature, rate * target
-    weights, ahead = start, np.zeros(grid, np.float32)
+    weights, ahead, moved, work = start, np.zeros(fft.grid, np.float32), fft.new_plane(), fft.new_spectrum()
     ahead[:size, :size] = start
     for step in range(_DESCENT_STEPS):
-        moved = fourier.inverse(fourier.multiply(fourier.forward(ahead), damping), grid[1])[:size, :size]
-        before, weights = weights, np.maximum(moved + pull, 0)
+        before, weights = weights, np.maximum(fft.filtered(ahead, damping, moved, work)[:size, :size] + pull, 0)
         ahead[:size, :size] = weights + step / (step + 3) * (weights - before)
     return weights / weights.sum() if weights.sum() > 1e-3 else start
 

@@ -5,13 +5,15 @@ signal at each frequency. The likeliest outside minimises yᵀQy with the inside
 the least-squares problem in which only the inside was seen (Reeves, 2005).
 """
 
+import cv2
 import numpy as np
 
 from acutance.image import Array
+from acutance.numerics.deconvolution.block_fft import BlockFft, fast_grid
 from acutance.numerics.deconvolution.psf import Psf, power
-from acutance.numerics.spectra import fourier
 from acutance.numerics.spectra.fourier import Grid, Response
 
+# These three were set by trial, for the PSNR along the rim of photos blurred with measured camera shake.
 _ROUNDS = 14
 _LEAST_PRECISION = np.float32(3e-3)
 """Bounds the preconditioner, which would otherwise put all its weight on the lowest frequencies."""
@@ -25,10 +27,7 @@ def _gap(reach: int) -> int:
 
 def roomy_grid(shape: Grid, reach: Grid) -> Grid:
     """A fast grid for a plane and the unseen scenery round it, for a PSF that reaches so far."""
-    rows, columns = (
-        1 if side == 1 else fourier.fast_length(side + _gap(far)) for side, far in zip(shape, reach, strict=True)
-    )
-    return rows, columns
+    return fast_grid(shape[0] + _gap(reach[0]), shape[1] + _gap(reach[1]))
 
 
 def _fade(lines: Array, start: int, stop: int) -> None:
@@ -37,75 +36,82 @@ def _fade(lines: Array, start: int, stop: int) -> None:
     lines[start:stop] = lines[start - 1] * (1 - share) + lines[stop % len(lines)] * share
 
 
-def faded(plane: Array, grid: Grid) -> Array:
-    """The plane in the grid's top left corner, with each side blended into the opposite one."""
+def faded(plane: Array, whole: Array) -> Array:
+    """`whole`, filled with the plane in its top left corner, and each side blended into the opposite one."""
     rows, columns = plane.shape
-    whole = np.empty(grid, np.float32)
     whole[:rows, :columns] = plane
-    _fade(whole[:, :columns], rows, grid[0])
-    _fade(whole.T, columns, grid[1])
+    _fade(whole[:, :columns], rows, whole.shape[0])
+    _fade(whole.T, columns, whole.shape[1])
     return whole
 
 
-def extended(plane: Array, psf: Psf, noise_ratio: Response) -> Array:
-    """The plane in the top left corner of its `roomy_grid`, with the likeliest blurred scenery round it."""
-    rows, columns = plane.shape
-    grid = roomy_grid((rows, columns), psf.reach)
-    whole = faded(plane, grid)
-    unknown = np.ones(grid, bool)
-    unknown[:rows, :columns] = False
-    strips = [_strip(*axis) for axis in zip(plane.shape, grid, psf.reach, strict=True)]
-    if len(strips[0]) / grid[0] + len(strips[1]) / grid[1] >= 1:
-        _solve(whole, np.flatnonzero(unknown), psf, noise_ratio)
+class Outside:
+    """Fills the outside of planes of one shape, keeping the spectra that they share."""
+
+    def __init__(self, shape: Grid, psf: Psf, noise_ratio: Response) -> None:
+        self._shape, self._reach = shape, psf.reach
+        self.fft = BlockFft(grid := roomy_grid(shape, psf.reach))
+        # Only the picture's rim bears on the outside, so a large one is solved as two strips round its seams.
+        self._strips = [_strip(axis, shape[axis], grid[axis], psf.reach[axis]) for axis in (0, 1)]
+        rows, columns = map(len, self._strips)
+        grids = [(rows, grid[1]), (grid[0], columns)] if rows / grid[0] + columns / grid[1] < 1 else [grid]
+        self._solvers = [_Solver(BlockFft(part), psf, noise_ratio) for part in grids]
+
+    def extended(self, plane: Array) -> Array:
+        """The plane in the top left corner of its `roomy_grid`, with the likeliest blurred scenery round it."""
+        whole = faded(plane, self.fft.new_plane())
+        unknown = [np.arange(length) >= side for side, length in zip(self._shape, whole.shape, strict=True)]
+        if len(self._solvers) == 1:
+            self._solvers[0].improve(whole, unknown[0][:, None] | unknown[1])
+            return whole
+        for axis, (lines, solver) in enumerate(zip(self._strips, self._solvers, strict=True)):
+            strip, outer = whole.take(lines, axis), unknown[axis][lines]
+            # The strip wraps round too, so its far ends get a gap of their own.
+            far_end = len(lines) - _gap(self._reach[axis])
+            _fade(strip.swapaxes(0, axis), far_end, len(lines))
+            free = (outer | (np.arange(len(lines)) >= far_end))[:, None] | unknown[1 - axis]
+            solver.improve(strip, free.swapaxes(0, axis))
+            whole.swapaxes(0, axis)[lines[outer]] = strip.swapaxes(0, axis)[outer]
+            unknown[axis][:] = False
         return whole
-    # Only the picture's rim bears on the outside, so a large one is solved as two strips round its seams.
-    for axis, lines in enumerate(strips):
-        strip, free = whole.take(lines, axis), unknown.take(lines, axis)
-        far_end = len(lines) - _gap(psf.reach[axis])
-        _fade(strip.swapaxes(0, axis), far_end, len(lines))
-        free.swapaxes(0, axis)[far_end:] = True
-        _solve(strip, np.flatnonzero(free), psf, noise_ratio)
-        outer = lines >= plane.shape[axis]
-        whole.swapaxes(0, axis)[lines[outer]] = strip.swapaxes(0, axis)[outer]
-        unknown.swapaxes(0, axis)[lines[outer]] = False
-    return whole
 
 
-def _strip(side: int, length: int, reach: int) -> Array:
+def _strip(axis: int, side: int, length: int, reach: int) -> Array:
     """The lines of the grid that lie outside the picture, with enough of the picture before and after them."""
-    depth = 2 * _gap(reach)
-    count = fourier.fast_length(length - side + 2 * depth + _gap(reach))
+    least = length - side + 3 * _gap(reach)
+    count = fast_grid(least, least)[axis]
+    depth = (count - (length - side) - _gap(reach)) // 2
     return (np.arange(count) + side - depth) % length
 
 
-def _solve(plane: Array, unknown: Array, psf: Psf, noise_ratio: Response) -> None:
-    """Improve the samples at the flat indexes `unknown`, by preconditioned conjugate gradients."""
-    grid = (plane.shape[0], plane.shape[1])
-    ratio = fourier.sampled(noise_ratio, grid)
-    precision = ratio / (power(psf.transfer(grid)) + ratio + np.float32(1e-20))
-    covariance = 1 / (precision + _LEAST_PRECISION)
-    sparse, work = np.zeros(grid, np.float32), np.empty(grid, np.float32)
-    spectrum = np.empty(fourier.spectrum_shape(grid), np.complex64)
+class _Solver:
+    def __init__(self, fft: BlockFft, psf: Psf, noise_ratio: Response) -> None:
+        ratio = noise_ratio(*(axis.astype(np.float32) for axis in fft.frequencies())).astype(np.float32)
+        self._fft = fft
+        self._precision = ratio / (power(psf.block_transfer(fft)) + ratio + np.float32(1e-20))
+        self._covariance = 1 / (self._precision + _LEAST_PRECISION)
 
-    def filter_plane(given: Array, transfer: Array) -> Array:
-        fourier.inverse(fourier.multiply(fourier.forward(given, spectrum), transfer), grid[1], work)
-        return work.take(unknown).astype(np.float64)
+    def improve(self, plane: Array, unknown: Array) -> None:
+        """Improve the samples that the mask marks, by preconditioned conjugate gradients."""
+        fft, spectrum = self._fft, self._fft.new_spectrum()
+        mask, residual, step, direction, bend = (fft.new_plane() for _ in range(5))
+        mask[:], last_size = unknown, 1.0
+        direction.fill(0)
+        # Squares of the levels must fit in float32.
+        unit = cv2.norm(plane, cv2.NORM_INF) or 1.0
 
-    def filter_unknown(values: Array, transfer: Array) -> Array:
-        sparse.reshape(-1)[unknown] = values
-        return filter_plane(sparse, transfer)
+        def filtered(given: Array, gain: Array, out: Array, scale: float = 1) -> None:
+            cv2.multiply(fft.filtered(given, gain, out, spectrum), mask, out, scale)
 
-    residual = -filter_plane(plane, precision)
-    change, direction, last_size = np.zeros(len(unknown)), np.zeros(len(unknown)), 1.0
-    for _ in range(_ROUNDS):
-        step = filter_unknown(residual, covariance)
-        size = (residual * step).sum()
-        direction = step + size / last_size * direction
-        bend = filter_unknown(direction, precision)
-        curvature = (direction * bend).sum()
-        if not (size > 0 and curvature > 0):
-            break
-        change += size / curvature * direction
-        residual -= size / curvature * bend
-        last_size = size
-    plane.reshape(-1)[unknown] += change
+        filtered(plane, self._precision, residual, -1 / unit)
+        for _ in range(_ROUNDS):
+            filtered(residual, self._covariance, step)
+            size = float(np.vdot(residual, step))
+            cv2.scaleAdd(direction, size / last_size, step, direction)
+            filtered(direction, self._precision, bend)
+            curvature = float(np.vdot(direction, bend))
+            if not (size > 1e-20 and curvature > 0):
+                break
+            cv2.scaleAdd(direction, unit * size / curvature, plane, plane)
+            cv2.scaleAdd(bend, -size / curvature, residual, residual)
+            last_size = size

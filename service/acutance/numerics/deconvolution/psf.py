@@ -9,6 +9,7 @@ import numpy as np
 
 from acutance.engine import parallel
 from acutance.image import Array
+from acutance.numerics.deconvolution.block_fft import BlockFft
 from acutance.numerics.spectra import fourier
 from acutance.numerics.spectra.fourier import Grid, Response
 
@@ -35,6 +36,13 @@ class MatrixPsf:
         lines[:, columns] = self.values
         return fourier.forward_sparse(lines, rows, grid[0])
 
+    def block_transfer(self, fft: BlockFft) -> Array:
+        rows, columns = ((np.arange(side) - side // 2) % n for side, n in zip(self.values.shape, fft.grid, strict=True))
+        plane = fft.new_plane()
+        plane.fill(0)
+        plane[rows[:, None], columns] = self.values
+        return fft.forward(plane)
+
     def filter(self, gain: Gain, grid: Grid) -> Array:
         transfer = self.transfer(grid)
         u, v = (axis.astype(np.float32) for axis in fourier.frequencies(grid))
@@ -57,6 +65,12 @@ class FormulaPsf:
     def transfer(self, grid: Grid) -> Array:
         return self.filter(lambda transfer, _u, _v: transfer, grid)
 
+    def block_transfer(self, fft: BlockFft) -> Array:
+        transfer, (u, v) = fft.new_spectrum(), fft.frequencies()
+        for block, frequencies in zip(transfer, v, strict=True):
+            block[:] = self.response(u[0], frequencies)
+        return transfer
+
     def filter(self, gain: Gain, grid: Grid) -> Array:
         return fourier.sampled(lambda u, v: gain(self.response(u, v) + 0j, u, v), grid, np.float64)
 
@@ -64,15 +78,31 @@ class FormulaPsf:
 Psf: TypeAlias = MatrixPsf | FormulaPsf
 
 
+def block_filter(psf: Psf, gain: Gain, fft: BlockFft) -> Array:
+    """A filter made from the PSF's transfer function, a block at a time so that the arithmetic stays in cache."""
+    transfer = psf.block_transfer(fft)
+    u, v = (axis.astype(np.float32) for axis in fft.frequencies())
+
+    def fill(block: int) -> None:
+        transfer[block] = gain(transfer[block], u[0], v[block])
+
+    parallel.each(fill, range(len(transfer)))
+    return transfer
+
+
+def block_laplacian(fft: BlockFft) -> Array:
+    return laplacian(*(axis.astype(np.float32) for axis in fft.frequencies()))
+
+
 def power(spectrum: Array) -> Array:
     """|spectrum|²."""
     return np.square(spectrum.real) + np.square(spectrum.imag)
 
 
-def central_weights(spectrum: Array, grid: Grid, size: int) -> Array:
-    """The size×size weights round the origin of the plane that has this spectrum, which is overwritten."""
+def central_weights(plane: Array, size: int) -> Array:
+    """The size×size weights round the origin of a plane that wraps round."""
     offsets = np.arange(size) - size // 2
-    return fourier.inverse(spectrum, grid[1])[offsets[:, None] % grid[0], offsets % grid[1]]
+    return plane.take(offsets, 0, mode="wrap").take(offsets, 1, mode="wrap")
 
 
 def laplacian(u: Array, v: Array) -> Array:

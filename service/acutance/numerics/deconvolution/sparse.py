@@ -7,28 +7,44 @@ The blurred scene is split off as a variable of its own, which is tied to the pi
 import math
 from dataclasses import dataclass
 from itertools import product
+from typing import Literal, NamedTuple, TypeAlias
 
 import cv2
 import numpy as np
 
+from acutance.compiler.buffers import aligned_zeros
 from acutance.compiler.jit import FLOAT, kernel, reads, writes
 from acutance.engine import parallel
 from acutance.engine.borders import source_indexes
 from acutance.image import Array
-from acutance.numerics.deconvolution.gradients import gradients, gradients_adjoint
+from acutance.numerics.deconvolution.block_fft import BlockFft
+from acutance.numerics.deconvolution.gradients import RELAXATION, total_variation_step
 from acutance.numerics.deconvolution.outside import faded, roomy_grid
 from acutance.numerics.deconvolution.patch_shrinkage import shrink_patches
-from acutance.numerics.deconvolution.psf import Psf, laplacian, power
-from acutance.numerics.spectra import fourier
+from acutance.numerics.deconvolution.psf import Psf, block_laplacian, power
 from acutance.numerics.spectra.fourier import Grid
 
-_TILE = 640
-_RELAXATION = np.float32(1.7)
+Effort: TypeAlias = Literal["best", "fast"]
+
+
+class Rounds(NamedTuple):
+    gradient: int
+    patch: int
+    patch_row_step: int
+
+
+# The numbers in this module were set by trial, for the best mean PSNR on Levin's photos and on Set12 and
+# scikit-image's samples blurred with Levin's PSFs, at noise levels from 0.5 to 8.
+ROUNDS: dict[Effort, tuple[Rounds, Rounds]] = {
+    "best": (Rounds(16, 6, 1), Rounds(16, 6, 1)),
+    "fast": (Rounds(10, 4, 2), Rounds(6, 2, 2)),
+}
+"""For brightness, and for the two colour differences."""
+_TILE = 440
 _TIE = 0.07
 """How firmly the blurred scene's variable is tied to the scene, beside its tie of 1 to the picture."""
 _LEAST_RATIO = 0.012
 """With less noise for its gradient, total variation would take too many rounds to fill in the zeros of H."""
-_GRADIENT_ROUNDS, _PATCH_ROUNDS = 16, 6
 # Orthonormal, so that noise stays white. Most detail falls in the first row, and the other two come out smooth.
 _OPPONENT = (np.array([[1, 1, 1], [1, 0, -1], [1, -2, 1]]) / np.sqrt([[3], [2], [6]])).astype(np.float32)
 
@@ -49,38 +65,25 @@ def _tie_to_picture(seen: Array, state: Array, blurred: Array, pull: np.float32)
         inside = seen.shape[1] if y < len(seen) else 0
         given = seen[min(y, len(seen) - 1)]
         for x in range(inside):
-            held[x] += _RELAXATION * (line[x] - held[x] - pull * (given[x] - held[x]))
+            held[x] += RELAXATION * (line[x] - held[x] - pull * (given[x] - held[x]))
             line[x] = held[x] + (pull + pull) * (given[x] - held[x])
         held, line = held[inside:], line[inside:]
         for x in range(len(line)):
-            held[x] += _RELAXATION * (line[x] - held[x])
+            held[x] += RELAXATION * (line[x] - held[x])
             line[x] = held[x]
-
-
-@kernel((writes(np.float32, 2), writes(np.float32, 2), FLOAT))
-def _shrink_gradients(state: Array, slopes: Array, threshold: np.float32) -> None:
-    """The same step for total variation. `slopes` becomes the next target for the gradient."""
-    held_x, held_y, dx, dy, one = state[0], state[1], slopes[0], slopes[1], np.float32(1)
-    for index in range(len(dx)):
-        x, y = held_x[index], held_y[index]
-        kept = one - threshold / max(np.sqrt(x * x + y * y), threshold)
-        x += _RELAXATION * (dx[index] - kept * x)
-        y += _RELAXATION * (dy[index] - kept * y)
-        held_x[index], held_y[index] = x, y
-        reflected = one - (threshold + threshold) / max(np.sqrt(x * x + y * y), threshold)
-        dx[index], dy[index] = reflected * x, reflected * y
 
 
 class _Solver:
     """Restores planes on one grid, keeping the spectra that all rounds and tiles share."""
 
     def __init__(self, psf: Psf, grid: Grid, prior: Prior) -> None:
-        self._grid, self._transfer = grid, psf.transfer(grid)
+        self._fft = BlockFft(grid)
+        self._transfer = psf.block_transfer(self._fft)
         ratio = max(prior.noise / prior.gradient, _LEAST_RATIO)
         # Total variation has the weight noise²/gradient, as for Laplace-distributed gradients of that size.
-        self._gradient_threshold, weight = np.float32(prior.gradient / 2), 2 * ratio**2
-        self._gradient_gains = self._gains(_TIE, weight, weight * fourier.sampled(laplacian, grid))
-        error = 0.64 * prior.gradient * ratio**0.35  # of the first stage, as fitted over photos, blurs and noises
+        self._gradient_threshold, weight = prior.gradient / 2, 2 * ratio**2
+        self._gradient_gains = self._gains(_TIE, weight, weight * block_laplacian(self._fft))
+        error = 0.64 * prior.gradient * ratio**0.35  # The RMS error that total variation leaves: a fitted curve.
         self._patch_threshold, weight = 1.5 * error, (prior.noise / error) ** 2
         self._patch_gains = self._gains(1, weight, weight)
 
@@ -89,37 +92,35 @@ class _Solver:
         total = tie * power(self._transfer) + penalty
         return (self._transfer.conj() * (tie / total)).astype(np.complex64), (weight / total).astype(np.float32)
 
-    def _solve(self, blurred: Array, scene: Array, gains: tuple[Array, Array], spectra: Array) -> None:
-        """Replace the two targets by the scene that comes nearest both, and its blurred copy."""
-        fourier.multiply(fourier.forward(blurred, spectra[0]), gains[0])
-        spectra[0] += fourier.multiply(fourier.forward(scene, spectra[1]), gains[1])
-        np.multiply(spectra[0], self._transfer, out=spectra[1])
-        fourier.inverse(spectra[0], self._grid[1], scene)
-        fourier.inverse(spectra[1], self._grid[1], blurred)
-
-    def restore(self, plane: Array) -> Array:
-        mean = plane.mean(dtype=np.float64).astype(np.float32)
+    def restore(self, plane: Array, rounds: Rounds) -> Array:
+        fft, mean = self._fft, np.float32(cv2.mean(plane)[0])
         seen = plane - mean
-        rows, columns = seen.shape
-        blurred, scene = faded(seen, self._grid), np.zeros(self._grid, np.float32)
-        spectra = np.empty((2, *self._transfer.shape), np.complex64)
-        held, (held_slopes, slopes) = blurred.copy(), np.zeros((2, 2, *self._grid), np.float32)
-        self._solve(blurred, scene, self._gradient_gains, spectra)
-        for _ in range(_GRADIENT_ROUNDS):
+        frame = np.s_[: seen.shape[0], : seen.shape[1]]
+        planes = aligned_zeros((6, *fft.grid), seen.dtype)
+        blurred, held, scene, target = planes[:4]
+        spectrum, work = fft.new_spectrum(), fft.new_spectrum()
+
+        def solve(gains: tuple[Array, Array]) -> None:
+            """Find the scene that comes nearest both targets, `blurred` and `target`, and blur it."""
+            fft.forward(target, spectrum, gains[1], addend=fft.forward(blurred, work, gains[0]))
+            fft.inverse(spectrum, blurred, self._transfer, work)
+            fft.inverse(spectrum, scene)
+
+        held[:] = faded(seen, blurred)
+        solve(self._gradient_gains)
+        for _ in range(rounds.gradient):
             _tie_to_picture(seen, held, blurred, np.float32(1 / (1 + _TIE)))
-            gradients(scene, slopes)
-            _shrink_gradients(held_slopes.reshape(2, -1), slopes.reshape(2, -1), self._gradient_threshold)
-            self._solve(blurred, gradients_adjoint(slopes, scene), self._gradient_gains, spectra)
-        del held_slopes, slopes
+            total_variation_step(scene, self._gradient_threshold, planes[4:], target)
+            solve(self._gradient_gains)
         held.fill(0)
-        for _ in range(_PATCH_ROUNDS):
+        for index in range(rounds.patch):
             held += scene
-            scene = shrink_patches(held, self._patch_threshold)
-            held -= scene
-            scene -= held
-            blurred[:rows, :columns] = seen
-            self._solve(blurred, scene, self._patch_gains, spectra)
-        return scene[:rows, :columns] + mean
+            tops = np.s_[index % rounds.patch_row_step :: rounds.patch_row_step]
+            held -= shrink_patches(held, self._patch_threshold, target, planes[4], tops)
+            target -= held
+            blurred[frame] = seen
+            solve(self._patch_gains)
+        return scene[frame] + mean
 
 
 @dataclass(frozen=True)
@@ -143,27 +144,31 @@ class _Tiling:
         return cls(length, [(min(max(start - overlap, starts[0]), starts[1]), start, stop) for start, stop in spans])
 
 
-def tile_samples(shape: Grid, reach: Grid) -> int:
-    """The size of the grid that one tile is solved on."""
-    down, across = (_Tiling.of(side, far, wraps=False).length for side, far in zip(shape, reach, strict=True))
-    return math.prod(roomy_grid((down, across), reach))
+def tile_work(shape: Grid, reach: Grid) -> tuple[int, int]:
+    """How many tiles a plane is cut into, and the size of the grid that each is solved on."""
+    down, across = (_Tiling.of(side, far, wraps=False) for side, far in zip(shape, reach, strict=True))
+    return len(down.tiles) * len(across.tiles), math.prod(roomy_grid((down.length, across.length), reach))
 
 
-def deconvolve(pixels: Array, psf: Psf, prior: Prior, wraps: bool) -> Array:
+def deconvolve(pixels: Array, psf: Psf, prior: Prior, wraps: bool, effort: Effort = "best") -> Array:
     """Restore (rows, columns, channels) float32 pixels."""
     rows, columns, channels = pixels.shape
     down, across = _Tiling.of(rows, psf.reach[0], wraps), _Tiling.of(columns, psf.reach[1], wraps)
     solver = _Solver(psf, roomy_grid((down.length, across.length), psf.reach), prior)
-    result = np.empty_like(pixels)
+    result = np.empty(pixels.shape, np.float32)
 
-    def restore(piece: tuple[tuple[int, int, int], tuple[int, int, int], int]) -> None:
-        (first_row, top, bottom), (first_column, left, right), channel = piece
-        tile = pixels[source_indexes(first_row, first_row + down.length, rows, "wrap")[:, None],
-                      source_indexes(first_column, first_column + across.length, columns, "wrap")]  # fmt: skip
-        plane = cv2.transform(tile, _OPPONENT[channel : channel + 1]) if channels == 3 else tile
-        restored = solver.restore(plane.reshape(tile.shape[:2]))
-        kept = restored[top - first_row : bottom - first_row, left - first_column : right - first_column]
-        result[top:bottom, left:right, channel] = kept
+    def restore(piece: tuple[tuple[int, int, int], tuple[int, int, int]]) -> None:
+        (first_row, top, bottom), (first_column, left, right) = piece
+        if wraps:
+            tile = pixels[source_indexes(first_row, first_row + down.length, rows, "wrap")[:, None],
+                          source_indexes(first_column, first_column + across.length, columns, "wrap")]  # fmt: skip
+        else:
+            tile = pixels[first_row : first_row + down.length, first_column : first_column + across.length]
+        planes = cv2.split(cv2.transform(tile, _OPPONENT)) if channels == 3 else [tile[..., 0]]
+        kept = np.s_[top - first_row : bottom - first_row, left - first_column : right - first_column]
+        restored = parallel.each(lambda n: solver.restore(planes[n], ROUNDS[effort][n > 0])[kept], range(channels))
+        colour = cv2.transform(cv2.merge(restored), _OPPONENT.T.copy()) if channels == 3 else restored[0][..., None]
+        result[top:bottom, left:right] = colour
 
-    parallel.each(restore, list(product(down.tiles, across.tiles, range(channels))))
-    return cv2.transform(result, _OPPONENT.T.copy(), result) if channels == 3 else result
+    parallel.each(restore, list(product(down.tiles, across.tiles)))
+    return result

@@ -14,7 +14,7 @@ from acutance.framework.params import param
 from acutance.image import Array, Shape
 from acutance.numerics.deconvolution.psf import MatrixPsf
 from acutance.ops.restoration.deblurring.base import HasOutside, in_safe_range
-from acutance.ops.restoration.deblurring.iterative import STRENGTH_DESCRIPTION, Strength, sparse_restoration
+from acutance.ops.restoration.deblurring.iterative import STRENGTH_DESCRIPTION, Strength, effort_for, sparse_restoration
 from acutance.ops.restoration.deblurring.kernels.richardson_lucy import blind_richardson_lucy
 from acutance.ops.restoration.deblurring.psf_kinds import check_fit
 
@@ -96,7 +96,9 @@ class BlindDeconvolve(HasOutside, HasChannels, ArrayOp):
             # Rounded as it is reported, so that `deconvolve` with the reported PSF gives the same pixels.
             weights = weights.round(7)
             psf = MatrixPsf(weights / weights.sum())
-            result = sparse_restoration(pixels, psf, self.strength, unit, context, _CAUTION)
+            result = sparse_restoration(
+                pixels, psf, self.strength, effort_for(Shape(*pixels.shape)), unit, context, _CAUTION
+            )
         else:
             result, weights = blind_richardson_lucy(pixels, weights, self._rounds, context.border == "wrap")
             context.resolve(strength=None)

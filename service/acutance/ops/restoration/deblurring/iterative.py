@@ -12,11 +12,13 @@ from acutance.framework.op import Cost
 from acutance.framework.params import Auto, expecting, param
 from acutance.image import Array, Shape
 from acutance.numerics.deconvolution.psf import MatrixPsf, Psf
-from acutance.numerics.deconvolution.sparse import Prior, deconvolve, tile_samples
+from acutance.numerics.deconvolution.sparse import Effort, Prior, deconvolve, tile_work
+from acutance.numerics.spectra.fourier import Grid
 from acutance.ops.restoration.deblurring.base import Restoration, significant
 from acutance.ops.restoration.deblurring.kernels.richardson_lucy import richardson_lucy
 
 _WEAKEST, _STRONGEST = 1e-9, 100
+_MOST_PIXELS_AT_BEST = 3_000_000
 
 Strength: TypeAlias = Annotated[
     Annotated[float, Field(ge=_WEAKEST, le=_STRONGEST)] | Auto, expecting('a number from 1e-9 to 100, or "auto"')
@@ -27,8 +29,20 @@ STRENGTH_DESCRIPTION = (
 )
 
 
+def effort_for(shape: Shape) -> Effort:
+    return "best" if shape.pixels <= _MOST_PIXELS_AT_BEST else "fast"
+
+
+def sparse_cost(shape: Shape, reach: Grid, effort: Effort) -> Cost:
+    tiles, grid = tile_work((shape.rows, shape.columns), reach)
+    nanoseconds = 230 if effort == "best" else 130 if shape.channels == 1 else 95
+    return Cost(
+        10 + nanoseconds * tiles * grid / shape.pixels, 8 + (70 + 20 * shape.channels) * grid / shape.samples, 8e-3
+    )
+
+
 def sparse_restoration(
-    pixels: Array, psf: Psf, strength: float | Auto, unit: float, context: Context, caution: float = 1
+    pixels: Array, psf: Psf, strength: float | Auto, effort: Effort, unit: float, context: Context, caution: float = 1
 ) -> Array:
     """Deconvolve with the sparse priors. An "auto" strength is multiplied by `caution`, and reported."""
     scene = fit_scene(pixels, psf, context.border == "wrap")
@@ -38,7 +52,7 @@ def sparse_restoration(
         context.resolve(strength=strength)
         context.estimate(noise_sigma=significant(scene.noise_sigma * unit))
     prior = Prior(math.sqrt(strength * scene.span * gradient), gradient)
-    return deconvolve(pixels, psf, prior, context.border == "wrap")
+    return deconvolve(pixels, psf, prior, context.border == "wrap", effort)
 
 
 class RichardsonLucy(Restoration):
@@ -82,11 +96,20 @@ class Deconvolve(Restoration):
     example = {"psf": {"kind": "motion", "length": "auto", "angle": "auto"}}
 
     strength: Strength = param("auto", STRENGTH_DESCRIPTION)
+    effort: Literal["best", "fast", "auto"] = param(
+        "auto",
+        "`fast` runs fewer rounds, above all on the colour differences, in under half the time. `auto` is `best` up to "
+        f"{_MOST_PIXELS_AT_BEST // 10**6} megapixels, and `fast` beyond.",
+    )
+
+    def _effort(self, shape: Shape) -> Effort:
+        return effort_for(shape) if self.effort == "auto" else self.effort
 
     def restore(self, pixels: Array, psf: Psf, unit: float, context: Context) -> Array:
-        result = sparse_restoration(pixels, psf, self.strength, unit, context)
-        return np.divide(result, self.psf.brightening, out=result)
+        effort = self._effort(Shape(*pixels.shape))
+        context.resolve(effort=effort)
+        result = sparse_restoration(pixels, psf, self.strength, effort, unit, context)
+        return result if self.psf.brightening == 1 else np.divide(result, self.psf.brightening, out=result)
 
     def cost(self, shape: Shape) -> Cost:
-        tile = tile_samples((shape.rows, shape.columns), self.psf.reach(shape))
-        return Cost(self._padded_cost(shape, 400, 0).nanoseconds, 10 + 70 * tile / shape.samples, fixed_seconds=4e-3)
+        return sparse_cost(shape, self.psf.reach(shape), self._effort(shape))

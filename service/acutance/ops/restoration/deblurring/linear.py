@@ -16,8 +16,8 @@ from acutance.framework.context import Context
 from acutance.framework.op import Cost
 from acutance.framework.params import MAX_LEVEL, Auto, AutoAmount, expecting, param
 from acutance.image import Array, Shape
-from acutance.numerics.deconvolution.outside import extended, roomy_grid
-from acutance.numerics.deconvolution.psf import Gain, Psf, laplacian, power
+from acutance.numerics.deconvolution.outside import Outside
+from acutance.numerics.deconvolution.psf import Gain, Psf, block_filter, laplacian, power
 from acutance.numerics.spectra import fourier
 from acutance.ops.restoration.deblurring.base import Restoration, significant
 
@@ -42,29 +42,39 @@ class _Shot:
     def __init__(self, pixels: Array, psf: Psf, brightening: float, wraps: bool) -> None:
         self._pixels, self._psf, self._brightening, self._wraps = pixels, psf, brightening, wraps
         self._rows, self._columns = pixels.shape[:2]
-        self._grid = (self._rows, self._columns) if wraps else roomy_grid((self._rows, self._columns), psf.reach)
 
     @cached_property
     def scene(self) -> Scene:
         return fit_scene(self._pixels, self._psf, self._wraps)
 
     @cached_property
+    def _outside(self) -> Outside:
+        return Outside((self._rows, self._columns), self._psf, self.scene.noise_ratio)
+
+    @cached_property
     def _spectra(self) -> list[Array]:
-        planes = split_channels(self._pixels)
         if self._wraps:
-            return parallel.each(fourier.forward, planes)
-        noise_ratio = self.scene.noise_ratio
-        return parallel.each(lambda plane: fourier.forward(extended(plane, self._psf, noise_ratio)), planes)
+            return parallel.each(fourier.forward, split_channels(self._pixels))
+        outside, planes = self._outside, list(np.moveaxis(self._pixels, 2, 0))
+        return parallel.each(lambda plane: outside.fft.forward(outside.extended(plane)), planes)
 
     def _apply(self, gain: Gain, keeps_spectra: bool) -> list[Array]:
         spectra, scale = self._spectra, self._brightening
-        transfer = self._psf.filter(gain if scale == 1 else lambda blur, u, v: gain(scale * blur, u, v), self._grid)
+        scaled: Gain = gain if scale == 1 else lambda blur, u, v: gain(scale * blur, u, v)
+        if self._wraps:
+            transfer = self._psf.filter(scaled, (self._rows, self._columns))
+        else:
+            transfer = block_filter(self._psf, scaled, self._outside.fft)
 
-        def apply(spectrum: Array) -> Array:
-            product = np.multiply(spectrum, transfer, out=None if keeps_spectra else spectrum)
-            return fourier.inverse(product, self._grid[1])[: self._rows, : self._columns]
+        def apply(channel: int) -> Array:
+            spectrum = spectra[channel].copy() if keeps_spectra else spectra[channel]
+            if not keeps_spectra:
+                spectra[channel] = np.empty(0)  # Its memory is free as soon as this channel is done.
+            if self._wraps:
+                return fourier.inverse(fourier.multiply(spectrum, transfer), self._columns)
+            return self._outside.fft.inverse(spectrum, gain=transfer)[: self._rows, : self._columns]
 
-        return parallel.each(apply, spectra)
+        return parallel.each(apply, range(len(spectra)))
 
     def filtered(self, gain: Gain) -> Array:
         """The picture after this filter. The shot is used up."""

@@ -4,25 +4,30 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeAlias
 
+import cv2
 import numpy as np
 
 from acutance.compiler.jit import FLOAT, INT, kernel, reads, writes
 from acutance.engine import parallel
 from acutance.engine.borders import pad
 from acutance.engine.chain import Chain
-from acutance.engine.stage import FLOAT32
+from acutance.engine.stage import FLOAT32, merge_channels, split_channels
 from acutance.image import Array
+from acutance.numerics.deconvolution.block_fft import BlockFft, fast_grid
 from acutance.numerics.deconvolution.psf import MatrixPsf, Psf, central_weights
 from acutance.numerics.spectra import fourier
 from acutance.numerics.spectra.fourier import Grid
-from acutance.numerics.windows.correlation import MAX_DIRECT_TAPS, Correlation
+from acutance.numerics.windows.correlation import Correlation
 
 Convolution: TypeAlias = Callable[[Array], Array]
 Evidence: TypeAlias = list[tuple[tuple[slice, slice], Array]]
 
 _VANISHED = np.float32(1e-25)
 """Anything fainter becomes zero, before it can fade into subnormal numbers, which are slow."""
+_MOST_DIRECT_TAPS = 80
+"""Measured: with more weights than this, a PSF that does not separate is quicker through the FFT."""
 _PSF_GAINS = (0.1, 10)
+"""How far one round may shrink or grow a weight of a blind PSF. It only guards against overflow and zeros."""
 _LEAST_EVIDENCE = np.float32(0.3)
 """Scenery that sheds less of its light than this into the frame is updated more slowly, or it would follow noise."""
 
@@ -52,7 +57,7 @@ def _bands(rows: int) -> list[slice]:
 
 def _is_quicker_direct(weights: Array) -> bool:
     is_separable = np.allclose(np.outer(weights.sum(1), weights.sum(0)), weights, rtol=1e-7, atol=0)
-    return is_separable or int(np.count_nonzero(weights)) <= MAX_DIRECT_TAPS[np.float32]
+    return is_separable or int(np.count_nonzero(weights)) <= _MOST_DIRECT_TAPS
 
 
 def _direct(matrix: Array) -> Convolution:
@@ -61,23 +66,43 @@ def _direct(matrix: Array) -> Convolution:
 
 
 def _through_spectra(psf: Psf, grid: Grid) -> tuple[Convolution, Convolution]:
-    """Convolution with the PSF, and with its mirror image."""
-    transfer = psf.transfer(grid)
-    mirrored = transfer.conj()
-    return (
-        lambda pixels: fourier.filtered(pixels, transfer, grid, "wrap"),
-        lambda pixels: fourier.filtered(pixels, mirrored, grid, "wrap"),
-    )
+    """Convolution with the PSF, and with its mirror image. Either may overwrite what one of them gave before."""
+    if fast_grid(*grid) != grid:
+        transfer = psf.transfer(grid)
+
+        def convolve(plane: Array, gain: Array) -> Array:
+            return fourier.inverse(fourier.multiply(fourier.forward(plane), gain), grid[1])
+
+    else:
+        fft = BlockFft(grid)
+        transfer, out, work = psf.block_transfer(fft), fft.new_plane(), fft.new_spectrum()
+
+        def convolve(plane: Array, gain: Array) -> Array:
+            return fft.filtered(plane, gain, out, work)
+
+    def by(gain: Array) -> Convolution:
+        def apply(pixels: Array) -> Array:
+            if pixels.shape[2] == 1:
+                return convolve(pixels[..., 0], gain)[..., None]
+            return merge_channels([convolve(plane, gain).copy() for plane in split_channels(pixels)])
+
+        return apply
+
+    return by(transfer), by(transfer.conj())
+
+
+def _spectral_grid(shape: Grid, reach: Grid, wraps: bool) -> Grid:
+    return shape if wraps else fast_grid(shape[0] + 2 * reach[0], shape[1] + 2 * reach[1])
 
 
 class _Iteration:
     """The estimate of a scene, on a grid that wraps round and has the picture in its middle."""
 
-    def __init__(self, pixels: Array, grid: Grid) -> None:
+    def __init__(self, pixels: Array, grid: Grid, black: np.float32) -> None:
         self._shape, self._grid = (pixels.shape[0], pixels.shape[1]), grid
         self._margins = top, bottom, left, right = fourier.centred(self._shape, grid)
         self._frame = np.s_[top : grid[0] - bottom, left : grid[1] - right]
-        self._black = min(pixels.min(), np.float32(0))
+        self._black = black
         self._seen = pixels - self._black if self._black else np.ascontiguousarray(pixels)
         self._faintest = np.float32(max(1e-7 * float(self._seen.max()), 1e-30))
         self.scene = pad(self._seen, self._margins, "replicate")
@@ -121,20 +146,25 @@ def richardson_lucy(pixels: Array, psf: Psf, iterations: int, wraps: bool) -> Ar
         odd = np.pad(psf.values, [(0, 1 - side % 2) for side in psf.values.shape])
         grid = (rows, columns) if wraps else (rows + 2 * psf.reach[0], columns + 2 * psf.reach[1])
         blur, adjoint = _direct(odd[::-1, ::-1]), _direct(odd)
+        parts = [pixels]
     else:
-        grid = fourier.padded_grid((rows, columns), psf.reach, "wrap" if wraps else "reflect")
+        grid = _spectral_grid((rows, columns), psf.reach, wraps)
         blur, adjoint = _through_spectra(psf, grid)
-    iteration = _Iteration(pixels, grid)
-    evidence = iteration.evidence(adjoint)
-    for _ in range(iterations):
-        iteration.update(adjoint(iteration.excess(blur)), evidence)
-    return iteration.picture()
+        parts = [pixels[..., channel : channel + 1] for channel in range(pixels.shape[2])]
+    black, evidence, results = min(pixels.min(), np.float32(0)), None, []
+    for part in parts:
+        iteration = _Iteration(part, grid, black)
+        evidence = iteration.evidence(adjoint) if evidence is None else evidence
+        for _ in range(iterations):
+            iteration.update(adjoint(iteration.excess(blur)), evidence)
+        results.append(iteration.picture())
+    return results[0] if len(results) == 1 else cv2.merge(results)
 
 
 def blind_richardson_lucy(pixels: Array, weights: Array, iterations: int, wraps: bool) -> tuple[Array, Array]:
     """The restored pixels and their square PSF, each updated in turn with the other held (Fish et al., 1995)."""
-    grid = fourier.padded_grid(pixels.shape[:2], MatrixPsf(weights).reach, "wrap" if wraps else "reflect")
-    iteration = _Iteration(pixels, grid)
+    grid = _spectral_grid(pixels.shape[:2], MatrixPsf(weights).reach, wraps)
+    iteration = _Iteration(pixels, grid, min(pixels.min(), np.float32(0)))
     blur, adjoint = _through_spectra(MatrixPsf(weights), grid)
     evidence, light = iteration.evidence(adjoint), iteration.light()
     for _ in range(iterations):
@@ -153,4 +183,4 @@ def _correlation(excess: Array, scene: Array, size: int) -> Array:
     for channel in range(scene.shape[2]):
         mirrored = fourier.forward(scene[..., channel])
         spectrum += fourier.multiply(fourier.forward(excess[..., channel]), np.conj(mirrored, out=mirrored))
-    return central_weights(spectrum, scene.shape[:2], size)
+    return central_weights(fourier.inverse(spectrum, scene.shape[1]), size)

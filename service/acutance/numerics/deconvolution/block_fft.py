@@ -123,7 +123,8 @@ def _tangle(strip: Array, rows: int, work: Array, left: int, tile: Array) -> Non
 
 @kernel((INT, INT, writes(np.float32, 2), BOOL, writes(np.float32, 3), writes(np.float32, 1), *_PLAN))
 def _transform_down(
-    first: int, stop: int, plane: Array, back: bool, work: Array, room: Array, radices: Array, roots: Array, places: Array
+    first: int, stop: int, plane: Array, back: bool, work: Array,
+    room: Array, radices: Array, roots: Array, places: Array,
 ) -> None:  # fmt: skip
     """Transform these strips of 32 columns from `plane` to `work`, or `back`."""
     rows, columns = plane.shape

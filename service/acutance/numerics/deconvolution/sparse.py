@@ -94,7 +94,7 @@ class _Solver:
 
     def restore(self, plane: Array, rounds: Rounds) -> Array:
         fft, mean = self._fft, np.float32(cv2.mean(plane)[0])
-        seen = plane - mean
+        seen = np.subtract(plane, mean, order="C")
         frame = np.s_[: seen.shape[0], : seen.shape[1]]
         planes = aligned_zeros((6, *fft.grid), seen.dtype)
         blurred, held, scene, target = planes[:4]

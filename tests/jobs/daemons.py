@@ -45,7 +45,8 @@ def kill_with_descendants(process):
 class Daemon:
     """Keeps its port and its folder over a restart."""
 
-    def __init__(self):
+    def __init__(self, *flags):
+        self.flags = flags
         self.folder, self.port = Path(tempfile.mkdtemp(prefix="acutance-test-")), free_port()
         self.processes = []
         self.options = {}
@@ -101,7 +102,7 @@ class Postgres(Daemon):
         subprocess.run([*command, "--no-locale"], cwd=self.folder, check=True, capture_output=True, **self.options)
 
     def commands(self):
-        return [[program("postgres", *self._bin), "-D", "data", "-h", HOST, "-p", self.port, "-k", ""]]
+        return [[program("postgres", *self._bin), "-D", "data", "-h", HOST, "-p", self.port, "-k", "", *self.flags]]
 
     def answers(self):
         import psycopg
@@ -170,6 +171,24 @@ class RabbitMq(Daemon):
     def commands(self):
         mapper = [program("epmd"), "-address", HOST, "-port", self._mapper_port]
         return [mapper, [program("rabbitmq-server", "/usr/lib/rabbitmq/bin")]]
+
+
+class TlsRedis(Redis):
+    """Made with the path of a PEM file that holds its key and certificate."""
+
+    def commands(self):
+        tls = ["--port", 0, "--tls-port", self.port, "--tls-cert-file", *self.flags, "--tls-key-file", *self.flags]
+        return [[*super().commands()[0], *tls, "--tls-auth-clients", "no"]]
+
+
+class TlsRabbitMq(RabbitMq):
+    """Made with the path of a PEM file that holds its key and certificate."""
+
+    def prepare(self):
+        super().prepare()
+        file = self.folder / "rabbitmq.conf"
+        tls = "".join(f"ssl_options.{name} = {self.flags[0]}\n" for name in ("certfile", "keyfile"))
+        file.write_text(file.read_text().replace("listeners.tcp.1", "listeners.tcp = none\nlisteners.ssl.1") + tls)
 
 
 class S3(Daemon):

@@ -39,6 +39,10 @@ def test_a_user_with_no_home_is_told_to_name_a_folder_only_when_jobs_are_used(mo
         ({"database_url": "postgresql://u:secret/1@localhost/jobs"}, "Percent-encode"),
         ({"database_url": "postgresql://u:1@secret@localhost/jobs"}, "Percent-encode"),
         ({"storage_url": "s3://u:secret@bucket?endpont=x"}, "endpoint and region"),
+        ({"storage_url": "s3://u:secret@bucket?timeout=soon"}, "whole seconds"),
+        ({"broker_url": "rediss://:secret@localhost?ssl_cert_reqs=requierd", **SHARED}, "Leave it out"),
+        ({"broker_url": "amqps://u:secret@localhost//?ssl_ca_certs=/no/such.pem", **SHARED}, "PEM file"),
+        ({"broker_url": "amqps://u:secret@localhost//?ssl_cacerts=x", **SHARED}, "Use only ssl_ca_certs"),
         ({"storage_url": "file://data/files"}, "file:///path"),
     ],
 )

@@ -49,6 +49,18 @@ def test_stores_that_start_together_migrate_once_and_never_claim_an_item_twice(p
         assert {progress(stores[0], job) for job in jobs} == {("succeeded", 25, 0)}
 
 
+def test_no_statement_needs_returning_which_sqlite_lacked_before_3_35(store):
+    statements = []
+    event.listen(store.database.engine, "before_cursor_execute", lambda *call: statements.append(call[2]))
+    job = store_job(store, pictures(3))
+    assert store.ledger.succeed(store.ledger.claim_next("a").claim, RESULT, 0)
+    store.ledger.release(store.ledger.claim(job, 1, "a").claim, "crash")
+    store.records.cancel("", job)
+    store.delete("", job)
+    assert statements
+    assert not [statement for statement in statements if "RETURNING" in statement]
+
+
 def test_only_the_latest_claim_ends_an_item_and_only_once(store):
     job = store_job(store, pictures(2))
     stale = store.ledger.claim(job, 0, "a").claim

@@ -1,6 +1,7 @@
 """Where records, files and messages go, from the settings. No message here repeats a URL, which may hold a password."""
 
 import os
+import re
 from dataclasses import dataclass, field
 from importlib.util import find_spec
 from pathlib import Path
@@ -9,9 +10,10 @@ from urllib.parse import SplitResult, parse_qsl, unquote, urlsplit
 from platformdirs import user_data_path
 
 from acutance.errors import BadRequest
+from acutance.jobs.broker_tls import split_tls
 from acutance.settings import Settings
 
-_BUCKET_OPTIONS = ("endpoint", "region")
+_BUCKET_OPTIONS = ("endpoint", "region", "timeout")
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,7 @@ class Places:
                     "Set ACUTANCE_DATABASE_URL and ACUTANCE_STORAGE_URL too."
                 )
             _parse("BROKER_URL", settings.broker_url, ("amqp", "amqps", "pyamqp", "redis", "rediss"))
+            split_tls(settings.broker_url)
             _require("BROKER_URL", "celery")
         folder = (settings.data_dir or _default_folder()).absolute()
         return cls(
@@ -71,8 +74,11 @@ def _storage(url: str) -> Path | SplitResult:
         if parts.netloc not in ("", "localhost") or not parts.path:
             raise BadRequest("ACUTANCE_STORAGE_URL names no folder on this machine. Write it as file:///path.")
         return Path(unquote(parts.path))
-    if not parts.hostname or any(name not in _BUCKET_OPTIONS for name, _ in parse_qsl(parts.query)):
-        raise BadRequest("Write ACUTANCE_STORAGE_URL as s3://bucket/prefix. Its only options are endpoint and region.")
+    options = dict(parse_qsl(parts.query))
+    if not parts.hostname or options.keys() - set(_BUCKET_OPTIONS):
+        raise BadRequest("Write ACUTANCE_STORAGE_URL as s3://bucket/prefix. Its options: timeout, endpoint and region.")
+    if not re.fullmatch(r"[1-9][0-9]{0,3}", options.get("timeout", "1")):
+        raise BadRequest("The timeout of ACUTANCE_STORAGE_URL is not valid. Give whole seconds, from 1 to 9999.")
     _require("STORAGE_URL", "obstore")
     return parts
 

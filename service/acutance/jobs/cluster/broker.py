@@ -6,6 +6,7 @@ from celery import Celery
 
 from acutance.errors import JobsUnavailable
 from acutance.jobs.background import Chore, Threads, cancel_all
+from acutance.jobs.broker_tls import split_tls
 from acutance.jobs.dispatch import POLL_SECONDS
 from acutance.jobs.store.store import Store
 from acutance.settings import Settings
@@ -17,6 +18,7 @@ CONNECT_SECONDS = 4
 
 def celery_app(url: str, settings: Settings) -> Celery:
     app = Celery("acutance", set_as_current=False, fixups=[])
+    url, tls = split_tls(url)
     timeouts = {"read_timeout": 10, "write_timeout": 10}
     if url.startswith("redis"):
         timeouts = {"socket_timeout": 10, "socket_connect_timeout": CONNECT_SECONDS}
@@ -25,6 +27,7 @@ def celery_app(url: str, settings: Settings) -> Celery:
         # Unlike `broker_url`, these two are not overridden by Celery's own environment variables.
         broker_read_url=url,
         broker_write_url=url,
+        broker_use_ssl=tls,
         broker_transport_options=timeouts,
         broker_connection_timeout=CONNECT_SECONDS,
         broker_connection_retry_on_startup=True,

@@ -11,7 +11,11 @@ from obstore.store import S3Store
 
 from acutance.errors import JobsUnavailable
 from acutance.jobs.store.files import missing_file, storage_full
+from acutance.jobs.store.silence import Silence
 from acutance.pool.spool import CHUNK_BYTES, SPOOL_THRESHOLD
+
+ANSWER_SECONDS = 10
+"""The longest wait for a reply, or for its next bytes, unless the URL gives a `timeout`."""
 
 _FULL = ("507 Insufficient Storage", "QuotaExceeded", "StorageFull")
 _PARTS_AT_ONCE = 2
@@ -21,6 +25,9 @@ class Bucket:
     def __init__(self, url: SplitResult) -> None:
         """What the URL leaves out comes from the usual `AWS_…` variables."""
         config: Any = dict(parse_qsl(url.query))
+        patience = timedelta(seconds=int(config.pop("timeout", ANSWER_SECONDS)))
+        self._silence = Silence(patience.total_seconds() / 2)
+        timeouts: Any = {"connect_timeout": patience / 2, "read_timeout": patience, "timeout": 6 * patience}
         if url.username:
             config |= {"access_key_id": unquote(url.username), "secret_access_key": unquote(url.password or "")}
         with _bucket_errors():
@@ -28,8 +35,9 @@ class Bucket:
                 url.hostname,
                 prefix=unquote(url.path).strip("/") or None,
                 config=config,
-                client_options={"allow_http": True, "timeout": timedelta(minutes=10)},
-                retry_config={"max_retries": 3, "retry_timeout": timedelta(seconds=20)},
+                client_options={"allow_http": True} | timeouts,
+                # Only a quick failure is tried again, so a silent server costs one wait.
+                retry_config={"max_retries": 3, "retry_timeout": patience / 4},
             )
 
     def create_job(self, job_id: str) -> None:
@@ -41,7 +49,7 @@ class Bucket:
             head.append(chunk)
             if (size := size + len(chunk)) > SPOOL_THRESHOLD:
                 break
-        with _bucket_errors():
+        with self._silence.watching(), _bucket_errors():
             if size <= SPOOL_THRESHOLD:
                 self._store.put(key, b"".join(head), use_multipart=False)
             else:
@@ -51,18 +59,18 @@ class Bucket:
         # One request for each piece, so that a slow reader holds no connection open.
         end, step = start + size, 8 * CHUNK_BYTES
         for offset in range(start, end, step):
-            with _bucket_errors():
+            with self._silence.watching(), _bucket_errors():
                 chunk = bytes(self._store.get_range(key, start=offset, end=min(end, offset + step)))
             if len(chunk) < min(step, end - offset):
                 raise missing_file()
             yield chunk
 
     def delete(self, key: str) -> None:
-        with _bucket_errors(), suppress(FileNotFoundError):
+        with self._silence.watching(), _bucket_errors(), suppress(FileNotFoundError):
             self._store.delete(key)
 
     def delete_job(self, job_id: str) -> None:
-        with _bucket_errors():
+        with self._silence.watching(), _bucket_errors():
             for page in self._store.list(f"{job_id}/", chunk_size=1000):
                 self._store.delete([entry["path"] for entry in page])
 

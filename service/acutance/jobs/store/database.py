@@ -24,23 +24,16 @@ from sqlalchemy import (
 from acutance.errors import AcutanceError, JobsUnavailable
 from acutance.jobs.store.files import disk_errors, make_private_folder, storage_full
 from acutance.jobs.store.schema import FORMAT_VERSION
+from acutance.jobs.store.silence import Silence
 
 MIGRATIONS = Path(__file__).with_name("migrations")
 BUSY_SECONDS = 30
-FROZEN_SECONDS = 5
-"""PostgreSQL ends a transaction that stands still this long, or a frozen worker would keep a job's row locked."""
+SLOW_FAILURE_SECONDS = 4
+"""Just under the shortest timeout, which is that of connecting."""
 
 _MIGRATION_LOCK = int.from_bytes(b"acutance")
 _POSTGRES_DISK_FULL = "53100"
 _SQLITE_FULL = (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR_SHMSIZE, sqlite3.SQLITE_IOERR_WRITE)
-_POSTGRES_OPTIONS = {
-    "connect_timeout": 5,
-    "keepalives_idle": 10,
-    "keepalives_interval": 5,
-    "tcp_user_timeout": 30_000,
-    # Kept plans would be made while a job's rows are few, and used when they are many.
-    "prepare_threshold": None,
-}
 
 
 class Database:
@@ -50,7 +43,8 @@ class Database:
         clock = "(julianday('now') - 2440587.5) * 86400" if self.file else "date_part('epoch', clock_timestamp())"
         self.now: ColumnElement[float] = literal_column(f"({clock})", Double)
         """Seconds since 1970 by the database's clock, so that machines need not agree on the time."""
-        # SQLite's own wait for its one writer is a series of sleeps.
+        self._silence = Silence(SLOW_FAILURE_SECONDS)
+        # SQLite takes one writer at a time, and makes the others poll. A lock wakes the next one sooner.
         self._writing = threading.Lock() if self.file else nullcontext()
 
     @contextmanager
@@ -65,7 +59,7 @@ class Database:
 
     @contextmanager
     def writing(self, durable: bool = True) -> Iterator[Connection]:
-        """A change that is not `durable` outlasts any crash of a process, but perhaps not a power cut."""
+        """A change that is not `durable` is quicker, but may be undone by a power cut or a crash of PostgreSQL."""
         with self._writing, self._connection() as connection:
             if self.file:
                 driver: Any = connection.connection.driver_connection
@@ -93,14 +87,15 @@ class Database:
 
     @contextmanager
     def _connection(self) -> Iterator[Connection]:
-        try:
-            with self.engine.connect() as connection:
-                yield connection
-        except (exc.IntegrityError, sqlite3.IntegrityError):
-            raise
-        except (exc.DBAPIError, exc.TimeoutError, sqlite3.DatabaseError) as error:
-            cause = getattr(error, "orig", error)
-            raise self._refusal(cause) from cause
+        with self._silence.watching():
+            try:
+                with self.engine.connect() as connection:
+                    yield connection
+            except (exc.IntegrityError, sqlite3.IntegrityError):
+                raise
+            except (exc.DBAPIError, exc.TimeoutError, sqlite3.DatabaseError) as error:
+                cause = getattr(error, "orig", error)
+                raise self._refusal(cause) from cause
 
     def _refusal(self, cause: Exception) -> AcutanceError:
         if (
@@ -128,7 +123,7 @@ def _sqlite(file: Path) -> Engine:
 
     @event.listens_for(engine, "connect")
     def keep_the_log_short(connection: Any, _record: object) -> None:
-        """So that it fits in what a nearly full disk has to spare."""
+        """The write-ahead log must fit in the room that files leave on a nearly full disk."""
         connection.execute("PRAGMA wal_autocheckpoint = 128")
         connection.execute(f"PRAGMA journal_size_limit = {1 << 20}")
 
@@ -136,15 +131,9 @@ def _sqlite(file: Path) -> Engine:
 
 
 def _postgres(url: str) -> Engine:
-    options = {name: value for name, value in _POSTGRES_OPTIONS.items() if f"{name}=" not in url}
-    engine = create_engine(url, connect_args=options, pool_size=8, max_overflow=0, hide_parameters=True)
+    from acutance.jobs.store.postgres import postgres_engine  # Needs the cluster extra.
 
-    @event.listens_for(engine, "connect")
-    def limit_frozen_transactions(connection: Any, _record: object) -> None:
-        connection.execute(f"SET idle_in_transaction_session_timeout = '{FROZEN_SECONDS}s'")
-        connection.commit()
-
-    return engine
+    return postgres_engine(url)
 
 
 def _stored_version(connection: Connection) -> str | None:

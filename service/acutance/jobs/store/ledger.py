@@ -42,8 +42,9 @@ _CLAIM = (
     update(items)
     .where(_THE_ITEM, items.c.status == "queued")
     .values(status="running", runner=bindparam("by"), attempt=items.c.attempt + 1)
-    .returning(items.c.attempt, items.c.source)
 )
+# Not a RETURNING clause, which the SQLite 3.34 of RHEL 9 and Debian 11 lacks.
+_CLAIMED = select(items.c.attempt, items.c.source).where(_THE_ITEM)
 _COUNT_CLAIM = update(jobs).where(_THE_JOB).values(status="running", running=jobs.c.running + 1)
 _CHANGE_HELD = update(items).where(_STILL_HELD)
 _HELD = select(items.c.job_id, items.c.position, items.c.attempt, items.c.runner).where(items.c.status == "running")
@@ -77,14 +78,14 @@ class Ledger:
 
     def claim_next(self, runner: str) -> Assignment | None:
         """An item of the job that has the fewest running, and among those has had the least time."""
-        with self._database.writing(durable=False) as connection:
+        with self._database.writing() as connection:
             if (job_id := connection.scalar(_FAIREST)) is None:
                 return None
             return _claim(connection, job_id, connection.execute(_FIRST_QUEUED, {"job": job_id}).scalar_one(), runner)
 
     def claim(self, job_id: str, index: int, runner: str) -> Assignment | None:
         """Nothing if the item is running or has ended, as when its message comes twice."""
-        with self._database.writing(durable=False) as connection:
+        with self._database.writing() as connection:
             slots = connection.scalar(_LOCK_AND_SLOTS, {"job": job_id}) or 0
             if assignment := _claim(connection, job_id, index, runner):
                 assignment.offers.extend(self._offer(connection, job_id, slots, LOST_SECONDS))
@@ -164,7 +165,9 @@ def _naming(claim: Claim) -> dict[str, object]:
 
 
 def _claim(connection: Connection, job_id: str, index: int, runner: str) -> Assignment | None:
-    if (row := connection.execute(_CLAIM, {"job": job_id, "index": index, "by": runner}).first()) is None:
+    """Needs a durable transaction: were it undone, the next runner would get the same attempt and result file."""
+    if not connection.execute(_CLAIM, {"job": job_id, "index": index, "by": runner}).rowcount:
         return None
+    row = connection.execute(_CLAIMED, {"job": job_id, "index": index}).one()
     connection.execute(_COUNT_CLAIM, {"job": job_id})
     return Assignment(Claim(job_id, index, row.attempt), row.source)

@@ -146,3 +146,67 @@ def test_analyze():
     call("sample", "noisy.png", "--noisy")
     assert "remove_impulses" in call("analyze", "noisy.png").stdout.splitlines()[-1]
     assert json.loads(call("analyze", "noisy.png", "--json").stdout)["impulse_density"] == pytest.approx(0.2, abs=0.02)
+
+
+def test_op_gives_a_step_and_its_words_may_come_before_the_files():
+    cv2.imwrite("a=b.png", scene())
+    call("run", "--op", "median", "size=3", "a=b.png", "--op", "linear", "gain=-1", "offset=100%", "-o", "out.png")
+    assert np.array_equal(read("out.png"), 255 - FILTERED)
+
+
+def test_op_takes_lists_objects_and_a_pipelines_options():
+    steps = ["--op=median", "size=[3,5]", "center=false", "--op", "blur", "psf.kind=disk", "psf.radius=.5"]
+    report = json.loads(call("run", "in.png", *steps, "-p", '{"border": "wrap"}', "-o", "out.png", "--json").stdout)
+    median, blur = (step["parameters"] for step in report["steps"])
+    assert (median["size"], median["center"], median["border"]) == ([3, 5], False, "wrap")
+    assert blur["psf"] == {"kind": "disk", "radius": 0.5}
+
+
+def test_mistakes_in_op_are_named():
+    assert "'size'" in refusal("run", "in.png", "--op", "median", "sise=5", "-o", "out.png")
+    assert "twice" in refusal("run", "in.png", "--op", "median", "size=5", "size.rows=3", "-o", "out.png")
+    assert "not valid JSON" in refusal("run", "in.png", "--op", "median", "size=[3,", "-o", "out.png")
+    nothing = call("run", "in.png", "-o", "out.png")
+    assert (nothing.exit_code, "--op median" in nothing.stderr) == (2, True)
+
+
+def test_skip_existing_does_only_what_is_missing_and_counts_it():
+    Path("scans").mkdir()
+    Path("out").mkdir()
+    for name in ("a.png", "b.png", "c.jp2", "d.png"):
+        cv2.imwrite(f"scans/{name}", scene())
+    for name in ("a.png", "c.png"):
+        Path("out", name).write_text("earlier")
+    command = ("run", "scans", "--op", "median", "-o", "out", "--skip-existing", "--workers", "1")
+    result = call(*command)
+    assert [line[:5] for line in result.stderr.splitlines()[:2]] == ["[1/2]", "[2/2]"]
+    assert result.stderr.endswith("2 succeeded, 2 skipped (2 done before)\n")
+    assert Path("out/a.png").read_text() == Path("out/c.png").read_text() == "earlier"
+    assert np.array_equal(read("out/d.png"), FILTERED)
+    again = json.loads(call(*command, "--json").stdout)
+    assert (again["skipped"], again["files"][1]["existing"]) == (4, ["out/b.png"])
+
+
+def test_an_input_is_not_taken_for_an_earlier_result():
+    assert "would overwrite" in call("run", "in.png", "--op", "median", "-o", ".", "--skip-existing").stderr
+
+
+def test_a_diagnosis_can_be_piped_into_run():
+    call("sample", "noisy.png", "--noisy")
+    diagnosis = call("analyze", "noisy.png", "--json").stdout
+    report = json.loads(call("run", "noisy.png", "-p", "-", "-o", "out.png", "--json", input=diagnosis).stdout)
+    assert report["steps"][0]["op"] == "remove_impulses"
+
+
+def test_a_score_without_a_reference_is_called_the_amount_of_change():
+    command = ("run", "in.png", "--op", "median", "-o", "out.png")
+    assert "amount of change" in call(*command).stdout
+    assert "amount of change" not in call(*command, "--reference", "in.png").stdout
+
+
+def test_clipping_is_told_only_when_it_matters():
+    cv2.imwrite("edge.png", np.repeat(np.uint8([[0, 255]] * 32), 16, axis=1))
+    resize = ("run", "edge.png", "--op", "resize", "scale=2", "-o", "out.png")
+    assert "clipped" in call(*resize, "--json").stdout
+    assert call(*resize).stderr == ""
+    assert "about 50% of the samples" in call("run", "edge.png", "--op", "linear", "gain=2", "-o", "out.png").stderr

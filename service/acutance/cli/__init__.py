@@ -9,6 +9,7 @@ import typer
 from acutance import __version__
 from acutance.cli import inspection, run, service
 from acutance.cli.messages import describe_error
+from acutance.cli.steps import CommandWithSteps
 from acutance.errors import AcutanceError
 
 app = typer.Typer(
@@ -28,7 +29,7 @@ for _command in (
     inspection.ops,
     inspection.sample,
 ):
-    app.command()(_command)
+    app.command(cls=CommandWithSteps if _command is run.run else None)(_command)
 
 
 def _print_version(wanted: bool) -> None:

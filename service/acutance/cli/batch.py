@@ -27,7 +27,7 @@ OnResult = Callable[[Item, Report | AcutanceError], None]
 
 @dataclass(frozen=True)
 class Recipe:
-    """What is the same for every file."""
+    """The parts of a run that all its files share."""
 
     pipeline: Pipeline
     reference: Path | None
@@ -36,8 +36,8 @@ class Recipe:
 
 
 def run_files(recipe: Recipe, items: Sequence[Item], inputs: Sequence[Path], workers: int, on_result: OnResult) -> None:
-    """No file of `inputs`, and no item's source, is ever written to."""
-    protected = {identity(path) for path in (*inputs, *(item.source for item in items))} - {None}
+    """No file of `inputs` is ever written to."""
+    protected = {identity(path) for path in inputs} - {None}
 
     def store(item: Item, report: Report, files: list[bytes]) -> None:
         paths = item.paths(report["outputs"])
@@ -86,7 +86,7 @@ async def _run_on_pool(
     try:
         pool.start()
         await pool.ready()
-        # Twice as many, so that a worker need not wait while its last result is written.
+        # Two tasks for each worker, so that a worker need not wait while its last result is written.
         await asyncio.gather(*(take_items() for _ in range(2 * pool.workers)))
     finally:
         pool.close()

@@ -28,7 +28,7 @@ def write_atomically(path: Path, data: bytes) -> None:
 
 
 def identity(path: Path) -> tuple[int, int] | None:
-    """What is the same for every name of one file."""
+    """The device and inode, by which two paths are known to be one file. None if there is no such file."""
     try:
         status = path.stat()
     except OSError:

@@ -1,8 +1,12 @@
 """Errors, names and scores as they are shown on a terminal."""
 
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 from acutance.errors import AcutanceError
+
+if TYPE_CHECKING:
+    from acutance.pipeline.report import OutputReport
 
 
 def printable(text: object) -> str:
@@ -14,6 +18,16 @@ def describe_error(error: AcutanceError) -> str:
     if len(error.errors) < 2:
         return printable(error.detail)
     return "The pipeline has faults:" + "".join(f"\n  {printable(f'{e.pointer}: {e.detail}')}" for e in error.errors)
+
+
+def describe_scores(output: "OutputReport") -> str:
+    """A score against the input says how much was changed: a good repair of a bad picture scores low."""
+    metrics = output["metrics"]
+    if output.get("compared_with") != "upload" or metrics.get("identical"):
+        return describe_metrics(metrics)
+    if all(value is None for value in metrics.values()):
+        return ""
+    return f"{describe_metrics(metrics)}  (amount of change; give --reference to score quality)"
 
 
 def describe_metrics(metrics: Mapping[str, float | bool | None]) -> str:

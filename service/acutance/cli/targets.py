@@ -5,12 +5,14 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import cast
 
 from acutance.cli.files import STANDARD_STREAM, identity
 from acutance.disk import FORMAT_OF_SUFFIX
 from acutance.errors import BadRequest
 from acutance.pipeline.naming import extension_of, file_names, is_clutter
 from acutance.pipeline.report import OutputReport
+from acutance.pipeline.spec import Pipeline
 
 IMAGE_SUFFIXES = {*FORMAT_OF_SUFFIX, ".gif", ".heic", ".heif", ".jp2", ".j2k", ".pbm", ".jfif", ".mpo"}
 
@@ -35,6 +37,23 @@ class Item:
                 stem, suffix = self.target.name if self.shares_stem else stem, extension_of(output)
             paths.append(self.target.with_name(stem + (f".{Path(name).stem}" if len(outputs) > 1 else "") + suffix))
         return paths
+
+
+def earlier_results(items: Sequence[Item], pipeline: Pipeline, inputs: Sequence[Path]) -> dict[Item, list[Path]]:
+    """The items whose results all exist. Files are written whole or not at all, so any that exists is complete."""
+    not_results = {identity(path) for path in inputs} | {None}
+    found = {}
+    for item in items:
+        # Unless the pipeline names a format, a result has that of its source, or else is a PNG or a TIFF.
+        usual = FORMAT_OF_SUFFIX.get(item.target.suffix.lower(), "png"), "png", "tiff"
+        for format_name in [pipeline.output.format] if pipeline.output.format else usual:
+            paths = item.paths(
+                [cast(OutputReport, {"id": name, "format": format_name}) for name in pipeline.output_ids]
+            )
+            if all(path != STANDARD_STREAM and path.is_file() and identity(path) not in not_results for path in paths):
+                found[item] = paths
+                break
+    return found
 
 
 def is_one_file(sources: Sequence[Path], output: str) -> bool:
@@ -68,7 +87,7 @@ def _stem(target: Path) -> str:
 
 
 def _walk(source: Path, results: Path) -> Iterator[tuple[Path, Path]]:
-    """Each file with its name inside `source`, leaving out earlier results."""
+    """Each file, with its path relative to `source`. The folder `results` is left out if it lies inside."""
     if not source.is_dir():
         yield source, Path("image" if source == STANDARD_STREAM else source.name)
         return

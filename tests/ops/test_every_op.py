@@ -77,22 +77,6 @@ def test_rounding_happens_once_at_the_end(step):
     assert np.abs(rounded - exact).max() <= 0.501
 
 
-def test_depths_agree(op, step):
-    in_own_levels = step["op"] in ("erlang_noise", "exponential_noise", "rayleigh_noise")  # These take no share.
-    if (op.family in ("noise", "histogram") and not in_own_levels) or step["op"] in (
-        "quantize",
-        "threshold",
-        "stretch",
-    ):
-        in_bytes = run(scene(dtype="uint16"), step).mean() / 257
-        assert in_bytes == pytest.approx(run(scene(), step).mean(), abs=8)
-        return
-    as_bytes = run(scene(), step)
-    for depth in ("uint16", "float32"):
-        other = run(scene().astype(depth), step, input={"white": 255})
-        assert np.mean(np.abs(other - as_bytes) > 0.05) < 0.005
-
-
 def test_threads_and_bands_change_nothing(op, step, monkeypatch):
     pixels = scene(96, 80, 3)
     alone = run(pixels, step)

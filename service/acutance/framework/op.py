@@ -164,6 +164,8 @@ class LocalOp(Op):
             step = through_luma(self.filter(source.then(luma_filter(source.dtype)), context))
         else:
             step = self.filter(source, context)
+        if max(self.sides) > 1 and not step.has_window:  # Its kernel would read beyond the band.
+            raise TypeError(f"{self.op} has a window, so its Filter needs margins=Margins.of_window(*self.sides).")
         return source.then(replace(step, border=context.border, stopwatch=context.stopwatch))
 
 

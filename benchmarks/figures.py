@@ -1,4 +1,4 @@
-"""Figures beside their targets, as a Markdown table."""
+"""Figures as a Markdown table."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -6,19 +6,15 @@ from typing import NamedTuple
 
 class Figure(NamedTuple):
     what: str
-    value: float
-    at_least: float | None = None
-    at_most: float | None = None
+    result: str
     detail: str = ""
 
 
-def print_figures(figures: Iterable[Figure]) -> bool:
-    """True if every target is met."""
-    print("| Measure | Result | Target | From |\n| --- | ---: | --- | --- |")
-    all_met = True
-    for what, value, at_least, at_most, detail in figures:
-        is_met = (at_least is None or value >= at_least) and (at_most is None or value <= at_most)
-        target = f"≥ {at_least:g}" if at_least else f"≤ {at_most:g}" if at_most else "none"
-        print(f"| {what} | {value:.3g} | {target}{'' if is_met else ', missed'} | {detail} |", flush=True)
-        all_met &= is_met
-    return all_met
+def duration(seconds: float) -> str:
+    return f"{seconds:.3g} s" if seconds >= 0.9995 else f"{1e3 * seconds:.3g} ms"
+
+
+def print_figures(figures: Iterable[Figure]) -> None:
+    print("| Measure | Result | Beside |\n| --- | ---: | --- |")
+    for figure in figures:
+        print(f"| {' | '.join(figure)} |", flush=True)

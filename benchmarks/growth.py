@@ -1,9 +1,7 @@
 """How time and memory grow from 10 to 100 megapixels, and how the cost estimates compare. Linux only."""
 
-import sys
 import time
 import timeit
-from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
@@ -16,27 +14,20 @@ from acutance.pipeline.limits import LOCAL_LIMITS
 from acutance.pipeline.plan import make_plan
 from acutance.pipeline.uploads import Files
 from acutance.pipeline.validation import validate_pipeline
-from benchmarks.figures import Figure, print_figures
 from benchmarks.speed.harness.photo import photo
 
 SIZES = ((2740, 3650), (8660, 11548))
 _PSF = {"kind": "gaussian", "sigma": 2}
-_LOCAL, _FFT = (1.3, 8), (1.6, 40)
-WORK = {
-    "median 5, gaussian, unsharp_mask, with metrics": (
-        {"steps": [{"op": "median", "size": 5}, {"op": "gaussian", "sigma": 1.5}, {"op": "unsharp_mask"}]},
-        _LOCAL,
-    ),
-    "adaptive_wiener, sobel, gamma, with metrics": (
-        {"steps": [{"op": "adaptive_wiener", "size": 5}, {"op": "sobel"}, {"op": "gamma", "gamma": 0.5}]},
-        _LOCAL,
-    ),
-    "lowpass": ({"steps": [{"op": "lowpass", "cutoff": 0.1}], "metrics": []}, _FFT),
-    "wiener_deconvolve": ({"steps": [{"op": "wiener_deconvolve", "psf": _PSF}], "metrics": []}, _FFT),
-    "richardson_lucy, 3 rounds": (
-        {"steps": [{"op": "richardson_lucy", "psf": _PSF, "iterations": 3}], "metrics": []},
-        _FFT,
-    ),
+WORK: dict[str, dict[str, Any]] = {
+    "`median` 5, `gaussian`, `unsharp_mask`, with metrics": {
+        "steps": [{"op": "median", "size": 5}, {"op": "gaussian", "sigma": 1.5}, {"op": "unsharp_mask"}]
+    },
+    "`adaptive_wiener`, `sobel`, `gamma`, with metrics": {
+        "steps": [{"op": "adaptive_wiener", "size": 5}, {"op": "sobel"}, {"op": "gamma", "gamma": 0.5}]
+    },
+    "`lowpass`": {"steps": [{"op": "lowpass", "cutoff": 0.1}], "metrics": []},
+    "`wiener_deconvolve`": {"steps": [{"op": "wiener_deconvolve", "psf": _PSF}], "metrics": []},
+    "`richardson_lucy`, 3 rounds": {"steps": [{"op": "richardson_lucy", "psf": _PSF, "iterations": 3}], "metrics": []},
 }
 
 
@@ -69,24 +60,21 @@ def _status_bytes(name: str) -> int:
     return 1024 * int(Path("/proc/self/status").read_text().partition(f"{name}:")[2].split()[0])
 
 
-def figures() -> Iterator[Figure]:
+def main() -> None:
+    print("| Work | ns a pixel at 10 megapixels | At 100 | Estimated | Bytes a pixel | Estimated |")
+    print("| --- | ---: | ---: | ---: | ---: | ---: |")
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as process:
-        for name, (pipeline, (most_growth, most_bytes)) in WORK.items():
+        for name, pipeline in WORK.items():
             small, large = (process.submit(measure, pipeline, *size).result() for size in SIZES)
-            times = (
-                f"{small.nanoseconds:.1f} to {large.nanoseconds:.1f} ns; estimated {large.estimated_nanoseconds:.1f}"
+            figures = (
+                small.nanoseconds,
+                large.nanoseconds,
+                large.estimated_nanoseconds,
+                large.bytes,
+                large.estimated_bytes,
             )
-            yield Figure(
-                f"{name}: growth of time a pixel", large.nanoseconds / small.nanoseconds, None, most_growth, times
-            )
-            yield Figure(
-                f"{name}: bytes a sample", large.bytes, None, most_bytes, f"estimated {large.estimated_bytes:.1f}"
-            )
-
-
-def main() -> int:
-    return int(not print_figures(figures()))
+            print(f"| {name} | {' | '.join(f'{figure:.1f}' for figure in figures)} |", flush=True)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

@@ -8,6 +8,7 @@ import simplejpeg
 from acutance.codecs import colour, exif
 from acutance.codecs.directory import Directory, Layout, Tag
 from acutance.codecs.jpeg_stream import APP0, APP1, APP2, END, START, Stream, segment
+from acutance.codecs.jpeg_tables import read_coding
 from acutance.codecs.model import PageHeader
 from acutance.codecs.reader import Damaged, FileReader, Unreadable, page_header
 from acutance.image import Depth, Image, Metadata
@@ -73,7 +74,8 @@ class Reader(FileReader):
         if stream.components == 4:
             # Photoshop stores ink inverted, and everything else has followed it.
             samples, profile = colour.cmyk_to_rgb(white - samples, white, profile, self.notices), None
-        metadata = Metadata(profile, _jfif_resolution(stream.body(APP0, _JFIF)) or self._exif.dots_per_inch)
+        dots_per_inch = _jfif_resolution(stream.body(APP0, _JFIF)) or self._exif.dots_per_inch
+        metadata = Metadata(profile, dots_per_inch, jpeg=read_coding(stream))
         return exif.upright(Image.from_samples(samples, white, metadata), self._exif.orientation)
 
 

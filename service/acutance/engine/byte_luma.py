@@ -16,7 +16,7 @@ from acutance.image import Array
 _RED, _BLUE = np.float32(0.299), np.float32(0.114)
 _BYTE = np.dtype(np.uint8)
 _CLEAR_OF_HALF = np.float32(0.4998)
-"""Further from one half than float32's rounding of a few sums below 512 can carry a value."""
+"""A change that is this near a whole number rounds alike in every channel: float32's error here is below 0.0002."""
 _PIXELS = 16
 _VECTOR_BYTES = 4 * _PIXELS
 _WORDS = vectors.Vector(types.int32, _PIXELS)

@@ -15,7 +15,7 @@ _RED, _BLUE = np.float32(0.299), np.float32(0.114)
 def _luma(colour: Array, out: Array) -> None:
     for index in range(len(out)):
         red, green = np.float32(colour[3 * index]), np.float32(colour[3 * index + 1])
-        # Written round green, a grey pixel's luma is exactly its level.
+        # As green plus two differences, a grey pixel's luma is exactly its level. Three products would round.
         out[index] = green + _RED * (red - green) + _BLUE * (np.float32(colour[3 * index + 2]) - green)
 
 

@@ -10,8 +10,11 @@ from acutance.engine import parallel
 from acutance.image import Array
 
 _PIECE = 1 << 21
+"""The fewest samples that a thread takes, since each piece has a table of its own to clear and add up."""
 _BLOCK = 1 << 15
+"""So many samples, as float32, stay in cache."""
 _PAIRS_PAY_FROM = 1 << 17
+"""Below this many bytes, clearing a table of 65,536 pairs costs more than it saves."""
 _MOST_PIECES = 16
 
 
@@ -36,7 +39,7 @@ def _count_words(words: Array, counts: Array) -> None:
 @subroutine
 def _bin(value: float, per_level: float, first: float, last: float) -> Any:
     place = np.float64(value) * per_level - first + 0.5
-    # In this order, NaN lands in bin 0.
+    # NaN fails every comparison, so it lands in bin 0 and never outside the table.
     return np.uint32(np.int32(min(place, last) if place > 0 else 0.0))
 
 
@@ -79,7 +82,7 @@ def _count_bit_patterns(samples: Array) -> Array:
     if samples.itemsize == 2:
         _count_words(samples.view(np.uint16), counts)
         return counts
-    # Counting bytes in pairs halves the stores, which set the pace.
+    # Writing to the table is the slow part. Counting two bytes as one 16-bit word halves the writes.
     odd = samples.size % 2
     _count_words(samples[: samples.size - odd].view(np.uint16), counts)
     pairs = counts.reshape(256, 256)

@@ -2,6 +2,7 @@
 
 It minimises |Lu|² + τ·u·Lu over the holes by conjugate gradients, where L = −div(D∇). D starts as the identity, which
 gives a thin plate under tension, and is then steered by the structure tensor of the result so far.
+The constants were chosen by trial, for PSNR on Set12 and scikit-image's photos with random samples removed.
 """
 
 import math
@@ -17,7 +18,9 @@ from acutance.image import Array
 _TILE = 256
 _MARGIN = 16
 _ROUNDS = 4
+"""How often the edges are found anew from the surface so far."""
 _TENSION = 0.25
+"""τ, which keeps the plate from overshooting beside an edge."""
 _EDGE_CONTRAST = 0.015
 """The slope, as a share of a tile's range per pixel, from which an edge steers the surface."""
 _CHROMA_STIFFNESS = 16
@@ -31,7 +34,7 @@ def inpaint(pixels: Array, holes: Array) -> None:
         missing = holes[tile.outer]
         if not missing[tile.inner].any() or missing.all():
             return
-        # Holes are never used, so it does not matter which of the tiles round this one are done.
+        # Holes in the margin are blanked even if another tile has filled them, so the order of tiles does not matter.
         given = np.where(missing, np.nan, pixels[tile.outer].astype(float))
         low, high = np.nanmin(given), np.nanmax(given)
         unit = np.where(missing, 0.5, (given - low) / (high - low or 1))
@@ -50,12 +53,15 @@ def _filled(planes: Array, holes: Array) -> Array:
     """(channels, rows, columns), with 1 in `holes` for each sample to fill."""
     rim = ((0, 0), (1, 1), (1, 1))
     surface = np.pad([_spread(plane, 1 - hole) for plane, hole in zip(planes, holes, strict=True)], rim)
-    # Information must cross the gaps between known samples, whose area this is.
+    # Each step carries values two pixels into a hole, so the sparser the known samples, the more steps it takes.
+    # `gap` is the area for each known sample. The count is a rule of thumb: on photos with 60% missing, eight times
+    # as many steps gain 0.1 dB and half as many lose up to 1 dB; with 90% missing, the gain is up to 0.7 dB.
     gap = 1 / max(1 - float(holes.mean()), 0.02)
     steps = round(3 + 3 * gap**0.8) * (1 if len(planes) == 1 else 2)
     holes = np.pad(holes, rim)
     for round_index in range(_ROUNDS):
         brightness = surface[:, 1:-1, 1:-1].mean(axis=0)
+        # Edges are looked for at a scale that grows with the distance between known samples.
         links = _links(brightness if round_index else np.zeros_like(brightness), 0.8 + 0.7 * math.sqrt(gap))
         _relax(surface, holes, links, steps)
     return surface[:, 1:-1, 1:-1]

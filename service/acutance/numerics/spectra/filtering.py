@@ -18,6 +18,7 @@ from acutance.numerics.spectra.fourier import Grid, Response
 
 LINES_AT_ONCE = 32
 PIECE_SAMPLES = 1 << 16
+"""A piece of work is at least so many lines and samples: 256 KiB, which stays in cache."""
 _NO_GAINS = np.empty((0, 0), np.float32)
 
 
@@ -75,7 +76,7 @@ def _even_and_odd(response: Response, u: Array, v: Array) -> tuple[Array, Array]
     """The parts of H that a column's real part passes to itself, and to the imaginary part."""
     forth, back = _gains(response, u, v), _gains(response, u, -v).conj()
     if (u[-1, 0], v[0, -1]) == (-0.5, 0.5):
-        # The full DFT has this corner at (−½, −½) alone.
+        # One sample stands for all four corners of the spectrum. Take H at (−½, −½), as a complex DFT would.
         forth[-1, -1] = back[-1, -1] = back[-1, -1].real
     return (forth + back) * 0.5, (forth - back) * 0.5
 

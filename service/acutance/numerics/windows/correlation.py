@@ -15,11 +15,12 @@ from acutance.numerics.windows.separable import Separable
 from acutance.numerics.windows.taps import Taps
 
 MAX_DIRECT_TAPS = {np.float32: 130, np.float64: 220}
-"""A matrix with more weights, zeros aside, that does not separate is faster through an FFT of this precision."""
+"""A matrix with more weights, zeros aside, that does not separate is faster through an FFT of this precision.
+These counts are where the two routes took the same time on 4 megapixels."""
 _PASS_TAPS = 4
 """What a second pass costs, in taps."""
-_MIN_TILE = 400
-_MAX_TILE = 768
+_MIN_TILE, _MAX_TILE = 400, 768
+"""Smaller tiles waste more on their overlap, and larger ones fall out of the second-level cache."""
 _MAX_WHOLE_WEIGHT = 1 << 16
 _MAX_SINGLE_SUM = 1 << 19
 """A float32 FFT finds whole sums up to this to well within one half."""

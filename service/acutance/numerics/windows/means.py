@@ -22,6 +22,7 @@ _MAX_SUM_IN_INT32 = 2**31 - 1
 _MAX_SMALL_BOX = 128
 """The sum of this many bytes is below 2¹⁵, so a 16-bit multiplication divides it exactly."""
 _MAX_SMALL_SIDE = 11
+"""The side of the largest square in such a box. Its rows and columns are added one by one, which suits short sides."""
 
 
 @kernel((reads(np.uint8, 2), INT, INT, INT, INT, INT, writes(np.uint16, 1), writes(np.uint8, 2)))

@@ -1,4 +1,4 @@
-"""Correlation with the product of a column and a row of weights, such as a Gaussian. Bands are as in `correlation`."""
+"""Correlation with the product of a column and a row of weights, such as a Gaussian. Bands are as in `taps`."""
 
 import math
 from typing import Any
@@ -18,7 +18,8 @@ _ROWS = 4
 _LANES = 16
 _BLOCK = 64
 _LEAD = 2 * _BLOCK
-"""How far the first pass keeps ahead of the second, beyond the window, so that what is loaded has been stored."""
+"""The pass down the columns runs this many samples further ahead than the pass along the rows needs. Reading a value
+that was only just written stalls the processor."""
 _LINE = reads(np.float32, 1)
 
 
@@ -42,7 +43,7 @@ def _sum_twice(
         y, done = top if top < len(out) - rows else len(out) - rows, 0
         for x in simd.starts(length, _BLOCK):
             while done < stride and done < x + len(across) * channels + _LEAD:
-                # Four rows at once share all but one of their loads.
+                # The windows of four neighbouring rows overlap, so each row that is loaded serves all four sums.
                 column = done if done < stride - _LANES else stride - _LANES
                 at, done = y * stride + column, done + _LANES
                 first = second = third = fourth = narrow
@@ -58,7 +59,8 @@ def _sum_twice(
                 simd.store(lines, column + 2 * pitch, third)
                 simd.store(lines, column + 3 * pitch, fourth)
             for row in range(rows):
-                # Unaligned loads are the bottleneck, so each serves two taps, and the odd taps' sum is then shifted.
+                # Loads are the slow part, so one load serves an even tap and the odd one after it. That leaves the sum
+                # of the odd taps one pixel to the right, and `advanced` moves it back, filling up from `beyond`.
                 at, total, odd, beyond = row * pitch + x, zero, zero, simd.zeros(down, 16)
                 for pair in range(len(across) >> 1):
                     samples, later = simd.load(lines, at, zero), across[2 * pair + 1]
@@ -85,7 +87,7 @@ def _sum_twice(
 
 def _aligned_lines(length: int) -> Array:
     """Rows that start on cache lines, with room for a load past their end."""
-    # An odd number of cache lines keeps the rows out of one another's cache sets.
+    # Rows that lie a power of two apart compete for the same places in the cache. An odd count of lines avoids that.
     pitch = ((length // _LANES + 2) | 1) * _LANES
     return aligned_zeros((_ROWS, pitch), np.dtype(np.float32))
 

@@ -18,9 +18,11 @@ from acutance.image import Array
 from acutance.numerics.windows.taps import Taps, check_band
 
 _RADIX = 4
+"""Each longer run along a row is the sum of this many shorter ones."""
 _STRIP_SAMPLES = 1 << 16
 """Fewer samples at a time spend more on calls and margins, and more fall out of cache."""
 _COLUMNS_PER_MARGIN_COLUMN = 3
+"""Margin columns are summed twice, by neighbouring strips. This bounds that waste to a third."""
 _MAX_DIRECT_RUN = 12
 """Up to this many neighbours in a row are added one by one."""
 MAX_DIRECT_COUNT = 40

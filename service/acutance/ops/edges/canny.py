@@ -20,7 +20,9 @@ from acutance.numerics.windows.separable import gaussian_size
 from acutance.ops.edges.kernels.canny import WORKING_WHITE, linked_edges, ridge_filter
 
 _LOW_SHARE = 0.4
+"""The low threshold over the high one, as in MATLAB's `edge`."""
 _SAFE_RANGE = 1e9
+"""Levels within this factor of 1 can be squared in float32."""
 
 
 class Canny(HasBorder, Op):

@@ -18,6 +18,7 @@ from acutance.ops.edges.show import HasOverlay
 _MIN_SIGMA = 0.01
 _SIGMA = "The Gaussian's standard deviation, in pixels."
 _AUTO_SHARE = 0.75
+"""The automatic threshold over the mean absolute response, as in MATLAB's `edge`."""
 
 
 class Laplacian(HasBorder, HasChannels, HasOverlay, LocalOp):

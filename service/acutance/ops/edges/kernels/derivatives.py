@@ -22,6 +22,7 @@ _L2, _L1, _MAX, _X, _Y, _DIRECTION = range(len(get_args(Reading)))
 _KIRSCH = 0
 _BYTE = np.dtype(np.uint8)
 _FLOATS = np.zeros(1, np.float32)
+"""Gives `simd.zeros` its dtype in kernels that have no float array."""
 _TAN_22_5 = math.tan(math.pi / 8)
 _ARCTAN_SERIES = np.array([math.degrees((-1) ** term / (2 * term + 1)) for term in reversed(range(8))], np.float32)
 

@@ -8,18 +8,21 @@ from contextlib import contextmanager
 
 from tests.servers import Server
 
+_BOUNDARY = "-" * 24 + "7Gq2LwXz0bT5nRkV9cJm3e"
+"""As long as curl's. A short one takes longer to search for."""
+
 
 class Caller:
     """One kept-alive connection that sends the same request again and again."""
 
     def __init__(self, server: Server, file: bytes, pipeline: object) -> None:
         self._connection = http.client.HTTPConnection(server.url.removeprefix("http://"))
-        head = '--edge\r\nContent-Disposition: form-data; name="{}"; filename="f"\r\n\r\n'
+        head = "--" + _BOUNDARY + '\r\nContent-Disposition: form-data; name="{}"; filename="f"\r\n\r\n'
         parts = [head.format("pipeline"), json.dumps(pipeline), "\r\n", head.format("image")]
-        self._body = "".join(parts).encode() + file + b"\r\n--edge--\r\n"
+        self._body = "".join(parts).encode() + file + f"\r\n--{_BOUNDARY}--\r\n".encode()
 
     def __call__(self) -> bytes:
-        headers = {"Content-Type": "multipart/form-data; boundary=edge"}
+        headers = {"Content-Type": f"multipart/form-data; boundary={_BOUNDARY}"}
         self._connection.request("POST", "/v1/process", self._body, headers)
         reply = self._connection.getresponse()
         body = reply.read()

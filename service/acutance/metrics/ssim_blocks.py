@@ -36,13 +36,22 @@ _COLUMNS = _FINISHED + 4 * _BLOCK
 
 
 def _emit_transposed(builder: Any, rows: list[Any]) -> list[Any]:
-    """Interleaving the first half of the rows with the second, four times over, transposes 16×16."""
-    half = SIDE // 2
-    orders = [[start + lane // 2 + lane % 2 * SIDE for lane in range(SIDE)] for start in (0, half)]
-    masks = [ir.Constant(ir.VectorType(ir.IntType(32), SIDE), order) for order in orders]
-    for _ in range(4):
-        rows = [builder.shuffle_vector(rows[row], rows[row + half], mask) for row in range(half) for mask in masks]
-    return rows
+    """Each 4×4 square is transposed, and then the squares change places. Both need only the cheapest shuffles."""
+
+    def four_by_four(given: list[Any], size: int, starts: range) -> list[Any]:
+        """Transposes four groups of `size` lanes, from each of `starts` on, among four vectors."""
+
+        def mix(first: Any, second: Any, groups: tuple[int, ...]) -> Any:
+            firsts = [start + group % 4 * size + group // 4 * SIDE for start in starts for group in groups]
+            order = [lane + offset for lane in firsts for offset in range(size)]
+            return builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(ir.IntType(32), SIDE), order))
+
+        a, b, c, d = (mix(*pair, half) for pair in (given[:2], given[2:]) for half in ((0, 1, 4, 5), (2, 3, 6, 7)))
+        return [mix(*pair, half) for pair in ((a, c), (b, d)) for half in ((0, 2, 4, 6), (1, 3, 5, 7))]
+
+    squares = [four_by_four(rows[top : top + 4], 1, range(0, SIDE, 4)) for top in range(0, SIDE, 4)]
+    moved = [four_by_four(list(column), 4, range(1)) for column in zip(*squares, strict=True)]
+    return [row for group in zip(*moved, strict=True) for row in group]
 
 
 def _smoothing(squared: bool, transposed: bool) -> Any:

@@ -14,6 +14,7 @@ from llvmlite import ir
 from acutance.compiler import simd, vectors
 from acutance.compiler.jit import DEPTHS, INT, kernel, reads, subroutine, writes
 from acutance.compiler.numba_internals import cgutils, from_dtype, types
+from acutance.compiler.x86 import has_feature
 from acutance.engine.borders import Border, outer_columns, source_indexes
 from acutance.engine.stage import Shortcut
 from acutance.image import Array, Shape
@@ -98,7 +99,7 @@ def _define_loop(context: Any, module: Any, name: str, case: Case, windows: int)
     mask, ranks, depth = case
     dtype, number, pointer = from_dtype(depth), ir.IntType(64), ir.IntType(8).as_pointer()
     # Vectors wider than the processor's would not fit its registers.
-    size = _END if "+avx512bw" in context.codegen().magic_tuple()[2] else simd.VECTOR_BITS // 8
+    size = _END if has_feature(context, "avx512bw") else simd.VECTOR_BITS // 8
     vector = context.get_value_type(vectors.Vector(dtype, size // depth.itemsize))
     signature = ir.FunctionType(ir.VoidType(), [pointer, number, pointer, number, number, number])
     function = ir.Function(module, signature, name)

@@ -38,10 +38,11 @@ lint: $(VENV)/.test $(VENV)/.lint
 bench: $(VENV)/.test $(VENV)/.bench
 	$(BIN)/python -m benchmarks
 
-# The OpenAPI document and the reference of operations.
+# The OpenAPI document, the reference of operations, and their typed functions.
 generated: $(VENV)/.service
 	$(BIN)/python -m acutance.api.openapi > openapi/openapi.json
 	$(BIN)/python -m scripts.reference
+	$(BIN)/python -m scripts.typed_api
 
 # The manual's pictures, from generated samples.
 pictures: $(VENV)/.service

@@ -100,7 +100,7 @@ def test_commands(readme_files, page):
 
 
 def test_library_examples(readme_files):
-    for block in blocks("docs/command-line.md", "python"):
+    for block in blocks("docs/library.md", "python"):
         exec(block, {})
 
 

@@ -10,19 +10,33 @@ import typing as _typing
 from acutance.errors import AcutanceError
 
 if _typing.TYPE_CHECKING:
+    from acutance import filters
     from acutance.library import analyze, compare, process
     from acutance.pipeline.limits import Limits
     from acutance.result import AcutanceWarning, Result
+    from acutance.typed.builder import Pipeline
 
-__all__ = ["AcutanceError", "AcutanceWarning", "Limits", "Result", "analyze", "compare", "process"]
+__all__ = [
+    "AcutanceError",
+    "AcutanceWarning",
+    "Limits",
+    "Pipeline",
+    "Result",
+    "analyze",
+    "compare",
+    "filters",
+    "process",
+]
 __version__ = "0.1.0"
 
 _MODULE_OF = {
     "AcutanceWarning": "result",
     "Limits": "pipeline.limits",
+    "Pipeline": "typed.builder",
     "Result": "result",
     "analyze": "library",
     "compare": "library",
+    "filters": "filters",
     "process": "library",
 }
 

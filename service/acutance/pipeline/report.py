@@ -67,7 +67,7 @@ class WarningReport(TypedDict):
     share: NotRequired[
         Annotated[float, about("For `clipped`: the share of samples, estimated from some rows in a large image.", 0.03)]
     ]
-    minor: NotRequired[Annotated[bool, about("With `share`: whether it is too slight to show to people.", False)]]
+    minor: NotRequired[Annotated[bool, about("True if it is too slight to show to people.", True)]]
 
 
 Warnings: TypeAlias = Annotated[list[WarningReport], Field(description="Whatever was not done quite as asked.")]
@@ -117,7 +117,8 @@ def describe_notices(notices: list[Notice]) -> list[WarningReport]:
 
 def _describe_notice(notice: Notice) -> WarningReport:
     if notice.share is None:
-        return {"code": notice.code, "detail": notice.detail}
+        plain: WarningReport = {"code": notice.code, "detail": notice.detail}
+        return {**plain, "minor": True} if notice.minor else plain
     percent = "under 0.1%" if notice.share < 0.001 else f"about {notice.share:.{0 if notice.share >= 0.1 else 1}%}"
     detail = f"{notice.detail} This concerns {percent} of the samples."
     return {"code": notice.code, "detail": detail, "share": float(f"{notice.share:.4g}"), "minor": notice.minor}

@@ -1,6 +1,6 @@
 """Carries a plan out: decode, run the steps, encode, score."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from time import perf_counter
 from typing import cast
 
@@ -137,7 +137,11 @@ class Run:
             if is_grey and pipeline.metrics and pages[0].shape.channels == 3:  # The format holds grey as RGB.
                 scored = [page.with_pixels(luma(page.pixels)) for page in pages]
             metrics, notices = score_pages(pipeline, scored, self.references)
-        self.notices += notices
+        # Nobody asked for the default scores, so nobody need hear that a resize or a crop has none.
+        is_unasked = REFERENCE not in self.images and "metrics" not in pipeline.model_fields_set
+        self.notices += [
+            replace(notice, minor=is_unasked and notice.code == "metric_unavailable") for notice in notices
+        ]
         report = cast(
             OutputReport, {"id": name, **form, "media_type": codecs.MEDIA_TYPES[format_name], "metrics": metrics}
         )

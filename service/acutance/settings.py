@@ -28,7 +28,7 @@ class Settings:
         None, "The memory that the whole service keeps within.", shown="the container's limit", min=512 << 20
     )
     formats: str = setting("", "Comma-separated formats that may be read, such as png,jpeg,tiff.", shown="all")
-    drain_seconds: float = setting(0, "The least time to keep failing readiness after SIGTERM.", min=0, max=3600)
+    drain_seconds: float = setting(0, "How long to serve on after SIGTERM, with /readyz failing.", min=0, max=3600)
     api_keys: str = setting("", "Comma-separated keys. If set, /v1 needs one of them.", secret=True)
     root_path: str = setting("", "The path prefix under which a gateway serves the service.")
     cors_origins: str = setting("", "Comma-separated origins whose pages may call the service, or *.")

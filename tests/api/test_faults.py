@@ -1,6 +1,8 @@
 """The real service, with its workers and itself killed."""
 
+import errno
 import signal
+import socket
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
@@ -70,14 +72,23 @@ def test_a_caller_who_hangs_up_frees_the_worker(server):
     assert small_request(server).status_code == 200
 
 
-def test_sigterm_fails_readiness_finishes_accepted_work_and_exits():
-    with running_service(workers=1) as server, held_request(server) as (worker, reply, _):
+def is_refused(server):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", server.client.base_url.port)) == errno.ECONNREFUSED
+
+
+def test_sigterm_fails_only_readiness_then_stops_listening_finishes_accepted_work_and_exits():
+    with running_service(workers=1, drain_seconds=2) as server, held_request(server) as (worker, reply, threads):
         children = server.descendants()
         server.process.terminate()
-        wait_for(lambda: server.client.get("/readyz").status_code == 503)
-        problem(small_request(server), 503, "draining")
+        problem(wait_for(lambda: (ready := server.client.get("/readyz")).is_error and ready), 503, "draining")
+        late = threads.submit(small_request, server)
+        served = server.client.get("/v1/ops/median")
+        assert (served.status_code, served.headers["connection"]) == (200, "close")
+        wait_for(lambda: is_refused(server))
         worker.resume()
         assert reply.result().status_code == 200
+        assert late.result().status_code == 200
         assert server.process.wait(20) == 0
         wait_for(lambda: all(map(is_gone, children)))
 

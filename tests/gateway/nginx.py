@@ -37,7 +37,8 @@ def _is_listening(port):
 
 
 @contextmanager
-def running_gateway(upstream_url, prefix="", max_body_bytes=512 << 20, timeout_seconds=130):
+def running_gateway(upstream_url, prefix="", max_body_bytes=512 << 20, timeout_seconds=130, second_url=None):
+    """A `second_url` stands for a second address of the upstream's name."""
     nginx = shutil.which("nginx", path=f"{os.environ['PATH']}:/usr/sbin")
     assert nginx, "These tests need nginx. On Debian: apt-get install nginx-light."
     port = free_port()
@@ -49,6 +50,9 @@ def running_gateway(upstream_url, prefix="", max_body_bytes=512 << 20, timeout_s
         "TIMEOUT_SECONDS": timeout_seconds,
     }
     site = re.sub(r"\$\{GATEWAY_(\w+)\}", lambda match: str(variables[match[1]]), TEMPLATE.read_text())
+    if second_url:
+        line = re.search(r"server 127.*;", site)[0]
+        site = site.replace(line, line + line.replace(variables["UPSTREAM"], second_url.removeprefix("http://")))
     with tempfile.TemporaryDirectory() as folder:
         paths = "".join(f"{name}_temp_path {folder}/{name}; " for name in _TEMPORARY)
         main, log_file = Path(folder, "nginx.conf"), Path(folder, "log")

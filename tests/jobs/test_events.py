@@ -12,7 +12,7 @@ def test_a_quiet_stream_is_kept_alive_and_a_deleted_job_ends_it(store, monkeypat
     monkeypatch.setattr(job_replies, "KEEP_ALIVE_SECONDS", 0.02)
     job = store.records.job("", store_job(store, pictures(1)))
     jobs = SimpleNamespace(call=lambda work: asyncio.to_thread(work, store))
-    service = SimpleNamespace(settings=Settings(), jobs=jobs, is_draining=False, accepted=1)
+    service = SimpleNamespace(settings=Settings(), jobs=jobs, is_closing=False, accepted=1)
 
     async def follow():
         async with aclosing(job_replies._events(service, "", job)) as events:

@@ -131,7 +131,7 @@ async def _events(service: Service, owner: str, job: Job) -> AsyncIterator[bytes
         elif time.monotonic() - sent_at > KEEP_ALIVE_SECONDS:
             yield b": keep-alive\n\n"
             sent_at = time.monotonic()
-        if job.finished_at is not None or service.is_draining:
+        if job.finished_at is not None or service.is_closing:
             return
         await asyncio.sleep(EVENT_SECONDS)
         if time.monotonic() - polled_at < service.accepted / POLLS_PER_SECOND:

@@ -12,7 +12,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from acutance.api.problems import problem_response
 from acutance.api.service import Service
-from acutance.errors import AcutanceError, Draining, Unauthorized
+from acutance.errors import AcutanceError, Unauthorized
 from acutance.logs import log, logger
 from acutance.settings import comma_separated
 
@@ -41,6 +41,8 @@ class Observe:
             if message["type"] == "http.response.start":
                 status = message["status"]
                 added = [(b"x-request-id", request_id.encode()), (b"x-content-type-options", b"nosniff")]
+                if service.is_draining:  # So that no gateway keeps a connection that is about to be closed.
+                    added.append((b"connection", b"close"))
                 message["headers"] = [*message.get("headers", ()), *added]
             await send(message)
 
@@ -84,8 +86,6 @@ class Guard:
         try:
             if scope["route_path"].startswith("/v1"):
                 scope["owner"] = self._owner(Headers(scope=scope))
-                if service.is_draining:
-                    raise Draining("This instance is shutting down. Send the request again, to reach another.")
                 service.accepted, is_accepted = service.accepted + 1, True
             await self._app(scope, receive, send_and_note)
         except ClientDisconnect:

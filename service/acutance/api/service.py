@@ -17,6 +17,9 @@ class Service:
     monitor: Monitor
     jobs: Jobs
     is_draining: bool = False
+    """It has been told to stop. /readyz fails, and all else is still served."""
+    is_closing: bool = False
+    """It has stopped listening, and waits for the requests that it has."""
     accepted: int = 0
     """Requests under /v1 that have not been answered in full."""
     held_bytes: int = 0

@@ -11,7 +11,7 @@ from typing_extensions import TypedDict
 from acutance.errors import NotFound, plain_name, quoted, suggest_by_any_name
 from acutance.framework.op import Family, Op
 from acutance.framework.params import MAX_LEVEL, MAX_SIDE
-from acutance.ops import all_ops
+from acutance.ops import all_ops, op_named
 from acutance.settings import Settings
 
 WIRING = ("op", "id", "input")
@@ -32,7 +32,7 @@ class OpEntry(TypedDict):
 
 
 def find_op(name: str) -> type[Op]:
-    if (op := all_ops().get(name.strip().lower())) is None:
+    if (op := op_named(name.strip().lower())) is None:
         hint = suggest_by_any_name(name, {known: op.also_called for known, op in all_ops().items()})
         raise NotFound(f"There is no operation {quoted(name)}. {hint}")
     return op

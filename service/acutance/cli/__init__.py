@@ -9,7 +9,9 @@ import typer
 from acutance import __version__
 from acutance.cli import inspection, run, service
 from acutance.cli.messages import describe_error
+from acutance.cli.startup import announce_compiling
 from acutance.cli.steps import CommandWithSteps
+from acutance.compiler.waiting import before_compiling
 from acutance.errors import AcutanceError
 
 app = typer.Typer(
@@ -47,6 +49,8 @@ def _options(
 
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if sys.argv[1:2] not in (["serve"], ["worker"]):  # These have a log, and say it there.
+        before_compiling.append(announce_compiling)
     try:
         app()
     except AcutanceError as error:

@@ -1,6 +1,5 @@
 """Runs a pipeline over files: one in this process, many on a pool of workers."""
 
-import asyncio
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -17,7 +16,6 @@ from acutance.pipeline.runner import execute
 from acutance.pipeline.spec import Pipeline
 from acutance.pipeline.uploads import Files
 from acutance.pool.messages import Reserve
-from acutance.pool.pool import Pool
 from acutance.settings import Settings
 
 NO_DEADLINE = 1e6
@@ -49,6 +47,8 @@ def run_files(recipe: Recipe, items: Sequence[Item], inputs: Sequence[Path], wor
             output["file"] = str(path)
 
     if len(items) > 1:
+        import asyncio  # With the pool, a tenth of the time that one small file takes.
+
         asyncio.run(_run_on_pool(recipe, items, workers, store, on_result))
         return
     try:
@@ -68,6 +68,10 @@ async def _run_on_pool(
     store: Callable[[Item, Report, list[bytes]], None],
     on_result: OnResult,
 ) -> None:
+    import asyncio
+
+    from acutance.pool.pool import Pool
+
     pool = Pool(Settings(workers=min(workers, len(items))), preload=(__name__,), verbose=False)
     recipe = replace(recipe, limits=replace(recipe.limits, memory_bytes=pool.memory_bytes))
     remaining = iter(items)

@@ -13,6 +13,7 @@ import typer
 from acutance.cli.files import read_file, write_atomically
 from acutance.cli.messages import describe_metrics, printable
 from acutance.cli.options import Json, MaxPixels, White
+from acutance.cli.startup import importing
 from acutance.errors import BadRequest
 from acutance.pipeline.limits import LOCAL_LIMITS, Limits
 
@@ -29,7 +30,8 @@ def compare(
     as_json: Json = False,
 ) -> None:
     """Score an image against a reference."""
-    from acutance.pipeline.comparison import compare_uploads
+    with importing():
+        from acutance.pipeline.comparison import compare_uploads
 
     options = {"metrics": metrics.split(","), "input": {"white": white}}
     comparison = compare_uploads(_plan(options, max_pixels, image, reference))
@@ -44,7 +46,8 @@ def analyze(
     as_json: Json = False,
 ) -> None:
     """Say what is wrong with an image, and suggest a pipeline."""
-    from acutance.pipeline.inspection import analyze_upload
+    with importing():
+        from acutance.pipeline.inspection import analyze_upload
 
     analysis = analyze_upload(_plan({"input": {"white": white, "page": page}}, max_pixels, image))
     lines = ["{width}×{height} {format}, {depth}, white {white}".format(**analysis["input"])]

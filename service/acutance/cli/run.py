@@ -8,6 +8,7 @@ import typer
 from acutance.cli.files import STANDARD_STREAM, read_file
 from acutance.cli.journal import Journal, progress
 from acutance.cli.options import Json, MaxPixels
+from acutance.cli.startup import importing
 from acutance.cli.steps import given_pipeline, is_inline
 from acutance.disk import format_of
 from acutance.errors import BadRequest
@@ -50,10 +51,11 @@ def run(
     if pipeline is None and not op:
         raise typer.BadParameter("Say what to run: --op median size=5, or --pipeline steps.json.")
 
-    from acutance.cli import batch, targets
-    from acutance.pipeline.plan import check_names
-    from acutance.pipeline.validation import validate_pipeline
-    from acutance.pool.machine import usable_cpus
+    with importing():
+        from acutance.cli import batch, targets
+        from acutance.pipeline.plan import check_names
+        from acutance.pipeline.validation import validate_pipeline
+        from acutance.pool.machine import usable_cpus
 
     limits = Limits(max_pixels=max_pixels)
     pipeline_files = [] if pipeline is None or is_inline(pipeline) else [Path(pipeline)]
@@ -61,7 +63,8 @@ def run(
     shared = [*others.values(), *([reference] if reference else [])]
     if STANDARD_STREAM in shared or [*sources, *pipeline_files].count(STANDARD_STREAM) > 1:
         raise BadRequest("Standard input can give one image or the pipeline. Give the rest as files.")
-    parsed = validate_pipeline(given_pipeline(pipeline, op or []), limits)
+    with importing():
+        parsed = validate_pipeline(given_pipeline(pipeline, op or []), limits)
     check_names(parsed, ["image", *others, *(["reference"] if reference else [])])
     for path in shared:
         read_file(path)

@@ -6,6 +6,7 @@ kernel has a folder that is named after its `fingerprint`, so changed code never
 
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +29,12 @@ def cache_root() -> Path:
         return user_cache_path("acutance") / "kernels"
     except RuntimeError:  # A user with no home gets no cache: in a shared folder, others could plant code.
         return Path(os.devnull, "kernels")
+
+
+def is_writable() -> bool:
+    with suppress(OSError):
+        cache_root().mkdir(parents=True, exist_ok=True)
+    return os.access(cache_root(), os.W_OK)
 
 
 def cache_folder(function: Callable[..., Any], options: dict[str, Any]) -> Path:

@@ -15,6 +15,7 @@ from numpy.typing import DTypeLike
 
 from acutance.compiler.cache import cache_folder
 from acutance.compiler.numba_internals import FolderCache, use_cache
+from acutance.compiler.waiting import before_compiling
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -82,6 +83,9 @@ class Kernel(Generic[P, R]):
                     stack.enter_context(FileLock(self._folder / "lock"))
                 dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, **_options(self._reorder))(self.function)
                 use_cache(dispatcher, FolderCache(self.function, self._folder))
+                if before_compiling and not self.is_cached():
+                    for announce in before_compiling:
+                        announce()
                 for signature in self._signatures:
                     dispatcher.compile(signature)
                 dispatcher.disable_compile()

@@ -2,9 +2,9 @@
 
 from collections import Counter
 from functools import cached_property
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, TypeAlias
+from typing import Annotated, Any, Literal, Self, TypeAlias
 
-from pydantic import Field, model_validator
+from pydantic import Field, GetPydanticSchema, model_validator
 
 from acutance.codecs.model import OutputFormat
 from acutance.engine.borders import Border
@@ -16,10 +16,8 @@ from acutance.image import Depth
 from acutance.metrics import MetricName, SsimWindow
 from acutance.ops import all_ops
 
-if TYPE_CHECKING:
-    Step: TypeAlias = Op
-else:
-    Step = tagged_union("op", *all_ops().values())
+# The ops are imported only when the schema is first needed.
+Step: TypeAlias = Annotated[Op, GetPydanticSchema(lambda _op, build: build(tagged_union("op", *all_ops().values())))]
 
 UPLOAD, REFERENCE = "image", "reference"
 

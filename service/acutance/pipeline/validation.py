@@ -4,12 +4,14 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from pydantic import ValidationError
+from pydantic import InstanceOf, ValidationError
 from pydantic_core import ErrorDetails
 
 from acutance.errors import FieldError, InvalidPipeline, ParameterError, quoted, suggest
 from acutance.framework.model import pointer_token
+from acutance.framework.op import Op
 from acutance.framework.params import MAX_SIDE
+from acutance.ops import are_all_loaded, op_named
 from acutance.pipeline.limits import Limits
 from acutance.pipeline.spec import Pipeline
 from acutance.pipeline.text import read_json
@@ -33,6 +35,8 @@ def validate_pipeline(given: Any, limits: Limits) -> Pipeline:
     if isinstance(steps, list | tuple) and len(steps) > limits.max_steps:
         detail = f"There are {len(steps)} steps and the limit is {limits.max_steps}. Split the work over requests."
         raise InvalidPipeline.at("/steps", detail)
+    if not are_all_loaded() and (pipeline := _from_its_own_ops(given, limits)):
+        return pipeline
     try:
         return Pipeline.model_validate(given, context=limits.max_window)
     except ValidationError as failure:
@@ -41,6 +45,26 @@ def validate_pipeline(given: Any, limits: Limits) -> Pipeline:
             for error in failure.errors(include_url=False)[:MAX_ERRORS]
         ]
         raise InvalidPipeline.of(list({error.pointer: error for error in errors}.values())) from None
+
+
+class _OfValidSteps(Pipeline):
+    steps: list[InstanceOf[Op]]
+
+
+def _from_its_own_ops(given: dict[str, Any], limits: Limits) -> Pipeline | None:
+    """The same pipeline, without loading the ops that it does not use. None if anything in it is wrong or unusual."""
+    if not isinstance(steps := given.get("steps"), list) or not all(isinstance(step, dict) for step in steps):
+        return None
+    ops = [op for step in steps if isinstance(name := step.get("op"), str) and (op := op_named(name))]
+    if len(ops) < len(steps):
+        return None
+    try:
+        valid = [op.model_validate(step, context=limits.max_window) for op, step in zip(ops, steps, strict=True)]
+        checked = _OfValidSteps.model_validate(given | {"steps": valid}, context=limits.max_window)
+    except ValidationError:
+        return None
+    fields = {name: getattr(checked, name) for name in Pipeline.model_fields}
+    return Pipeline.model_construct(checked.model_fields_set, **fields)
 
 
 def _beyond_window_limit(error: ErrorDetails, given: Any, max_window: int) -> FieldError | None:

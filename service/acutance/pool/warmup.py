@@ -5,7 +5,6 @@ import pkgutil
 import struct
 import sys
 from collections.abc import Callable
-from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
@@ -14,7 +13,7 @@ import numpy as np
 import acutance
 from acutance import codecs
 from acutance.codecs import formats
-from acutance.compiler.cache import cache_root
+from acutance.compiler.cache import cache_root, is_writable
 from acutance.compiler.jit import KERNELS, Kernel
 from acutance.library import process
 from acutance.pool.machine import usable_cpus
@@ -33,7 +32,7 @@ def load_kernels(say: Callable[[str], None]) -> None:
             if module.name not in turned_off:
                 import_module(module.name)
     if missing := [kernel for kernel in KERNELS if not kernel.is_cached()]:
-        if _cache_is_writable():
+        if is_writable():
             say(f"Compiling {len(missing)} kernels into {cache_root()}. This happens once and takes about a minute.")
             _compile_side_by_side(missing)
         else:
@@ -46,12 +45,6 @@ def warm_up(say: Callable[[str], None]) -> None:
     load_kernels(say)
     codecs.warm_up()
     process(np.zeros((16, 16), np.uint8), {"steps": [{"op": "gaussian"}], "output": {"format": "png"}})
-
-
-def _cache_is_writable() -> bool:
-    with suppress(OSError):
-        cache_root().mkdir(parents=True, exist_ok=True)
-    return os.access(cache_root(), os.W_OK)
 
 
 def _compile_side_by_side(missing: list[Kernel[..., Any]]) -> None:

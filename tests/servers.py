@@ -19,12 +19,11 @@ ROOT = Path(__file__).parents[1]
 COMMAND = [sys.executable, "-m", "acutance"]
 
 
-def environment(**settings):
-    inherited = {
-        name: value for name, value in os.environ.items() if not name.startswith("ACUTANCE_") or "KERNEL" in name
-    }
+def environment(variables=(), **settings):
+    ours = ("ACUTANCE_", "OTEL_")
+    inherited = {name: value for name, value in os.environ.items() if not name.startswith(ours) or "KERNEL" in name}
     chosen = {f"ACUTANCE_{name.upper()}": str(value) for name, value in settings.items()}
-    return inherited | chosen | {"PYTHONPATH": str(ROOT / "service")}
+    return inherited | dict(variables) | chosen | {"PYTHONPATH": str(ROOT / "service")}
 
 
 def wait_for(condition, seconds=30):

@@ -4,11 +4,14 @@ import json
 import signal
 from contextlib import closing
 
+import psutil
 import pytest
 
 from acutance.jobs.store.store import Store
 from acutance.settings import Settings
+from tests.collector import running_collector
 from tests.jobs.daemons import PASSWORD
+from tests.jobs.deployments import running_worker
 from tests.jobs.support import (
     BROKERS,
     WITH_CLUSTER,
@@ -23,7 +26,7 @@ from tests.jobs.support import (
     submit_endless,
     under_way,
 )
-from tests.servers import post, problem, wait_for
+from tests.servers import post, problem, running_service, wait_for
 
 if not WITH_CLUSTER:
     pytest.skip(
@@ -117,6 +120,26 @@ def test_redelivered_items_do_no_harm(deployment, client, celery):
     with closing(Store(deployment.places)) as store:
         assert len([key for key in stored_keys(store) if key.startswith(path[-32:])]) == 21
         assert {item.attempt for item in store.records.page(deployment.owner, path[-32:], 0, 20)[1]} == {1}
+
+
+def test_no_pool_process_of_a_worker_is_given_a_password(deployment):
+    for worker in deployment.workers:
+        assert PASSWORD in str(psutil.Process(worker.process.pid).environ())
+        assert worker.workers()
+        assert PASSWORD not in str([(child.environ(), child.cmdline()) for child in worker.descendants()])
+
+
+def test_a_trace_crosses_from_a_replica_to_a_worker(deployment):
+    for worker in deployment.workers:
+        worker.process.terminate()
+        worker.process.wait(30)
+    with running_collector() as collector:
+        settings = deployment.settings | {"workers": 1, "variables": collector.variables}
+        with running_service(**settings) as replica, running_worker(**settings):
+            finished(replica.client, submit(replica.client, pictures(1)))
+            (request,) = collector.find("POST /v1/jobs")
+            (item,) = collector.find("job item", trace=request.trace, parent=request.id)
+    assert "process(median)" in collector.outline(item)
 
 
 def test_a_replica_holds_no_state(deployment, client):

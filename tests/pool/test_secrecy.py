@@ -21,13 +21,10 @@ FOREIGN = ("AWS_SECRET_ACCESS_KEY", "PGPASSWORD", "OTEL_EXPORTER_OTLP_HEADERS", 
 
 @pytest.fixture(scope="module")
 def server():
-    with pytest.MonkeyPatch.context() as patch:
-        for name in FOREIGN:
-            patch.setenv(name, f"key={SECRET}")
-        flags = ["--api-keys", f"{SECRET},other"]
-        with running_service(*flags, api_keys=SECRET, workers=1, formats="npy, PNG") as running:
-            running.client.headers["X-API-Key"] = SECRET
-            yield running
+    flags, variables = ["--api-keys", f"{SECRET},other"], dict.fromkeys(FOREIGN, f"key={SECRET}")
+    with running_service(*flags, variables=variables, api_keys=SECRET, workers=1, formats="npy, PNG") as running:
+        running.client.headers["X-API-Key"] = SECRET
+        yield running
 
 
 def holds_the_secret(process):

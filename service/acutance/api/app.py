@@ -18,6 +18,7 @@ from acutance.api.openapi.document import build_document
 from acutance.api.problems import problem_response
 from acutance.api.routes import docs, health, images, jobs, ops, workbench
 from acutance.api.service import Service
+from acutance.api.traces import Trace
 from acutance.errors import BadRequest, MethodNotAllowed, NotFound, quoted
 from acutance.jobs.manager import Jobs
 from acutance.jobs.places import Places
@@ -67,6 +68,7 @@ def create_app(settings: Settings | None = None, pool: Pool | None = None) -> Fa
             CORSMiddleware, origins, allow_methods=["*"], allow_headers=["*"], expose_headers=_EXPOSED_HEADERS
         )
     app.add_middleware(HeadAsGet)
+    app.add_middleware(Trace)
     app.add_middleware(Observe)
     app.add_middleware(DiscardUnreadBody, max_upload_bytes=chosen.max_upload_bytes)
     return app

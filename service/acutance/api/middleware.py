@@ -55,6 +55,7 @@ class Observe:
             log(
                 "request", request_id=request_id, method=scope["method"], path=scope["path"][:200], status=status,
                 code=scope.get("error_code"), ms=round(seconds * 1e3, 2), client=(scope.get("client") or [None])[0],
+                **({"trace_id": scope["trace_id"]} if "trace_id" in scope else {}),
             )  # fmt: skip
 
 

@@ -12,6 +12,10 @@ _SECONDS = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 
 _METHODS = ("GET", "HEAD", "POST", "DELETE", "OPTIONS")
 
 
+def known_method(method: str) -> str:
+    return method if method in _METHODS else "other"
+
+
 class _PoolCollector(Collector):
     def __init__(self, pool: Pool) -> None:
         self._pool = pool
@@ -45,7 +49,7 @@ class Monitor:
         )
 
     def count_request(self, method: str, route: str, status: int, seconds: float) -> None:
-        self._requests.labels(method if method in _METHODS else "other", route, status).inc()
+        self._requests.labels(known_method(method), route, status).inc()
         self._latency.labels(route).observe(seconds)
 
     def count_step(self, op: str, seconds: float) -> None:

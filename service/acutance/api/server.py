@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 import uvicorn
 
-from acutance import __version__
+from acutance import __version__, tracing
 from acutance.api import WORKER_MODULES
 from acutance.api.listener import has_callers_waiting, ignore_new_callers, listen
 from acutance.api.protocol import DecliningUpgrades
@@ -48,7 +48,8 @@ def serve(settings: Settings) -> None:
             # Imported only now, so that the workers warm up meanwhile.
             from acutance.api.app import create_app
 
-            _Server(create_app(settings, pool), settings, listener, url).run([listener])
+            with tracing.exporting():
+                _Server(create_app(settings, pool), settings, listener, url).run([listener])
         finally:
             pool.close()
 

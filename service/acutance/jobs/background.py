@@ -5,6 +5,7 @@ import logging
 from collections.abc import Awaitable, Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from contextvars import copy_context
 from typing import Any, TypeVar, TypeVarTuple
 
 from acutance.errors import AcutanceError
@@ -21,7 +22,9 @@ class Threads:
         self._executor = ThreadPoolExecutor(count, "jobs")
 
     async def call(self, function: Callable[[*Ts], R], *arguments: *Ts) -> R:
-        return await asyncio.get_running_loop().run_in_executor(self._executor, function, *arguments)
+        context = copy_context()  # It holds the present trace.
+        loop = asyncio.get_running_loop()
+        return await loop.run_in_executor(self._executor, lambda: context.run(function, *arguments))
 
     async def close(self) -> None:
         """Waits for calls under way, including those whose callers have gone."""

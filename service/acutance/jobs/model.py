@@ -37,6 +37,8 @@ class Recipe(TypedDict):
     pipeline: Span
     parts: dict[str, Span]
     metrics: list[str]
+    trace: NotRequired[dict[str, str]]
+    """The headers that continue the submitting request's trace, if it had one."""
 
 
 class StoredOutput(TypedDict):

@@ -4,11 +4,12 @@ import asyncio
 import secrets
 import time
 from collections.abc import Callable, Iterable
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import replace
 from functools import lru_cache
 from typing import TypeVar, TypeVarTuple
 
+from acutance import tracing
 from acutance.errors import AcutanceError, JobsUnavailable, StorageFull, WorkerCrashed
 from acutance.jobs.background import Chore, Threads, cancel_all, log_fault
 from acutance.jobs.model import Assignment, Claim, Span, failure_of, uploads_key
@@ -73,9 +74,12 @@ class Runner:
     async def _run(self, assignment: Assignment) -> None:
         claim, ledger, started = assignment.claim, self._store.ledger, time.monotonic()
         try:
-            task = await self._patiently(self._load, assignment)
-            product = await self._pool.run(task, self._settings.job_timeout_seconds, task.memory_bytes, batch=True)
-            await self._keep(claim, product, time.monotonic() - started)
+            with await self._item_span(claim):
+                with tracing.span("load"):
+                    task = await self._patiently(self._load, assignment)
+                product = await self._pool.run(task, self._settings.job_timeout_seconds, task.memory_bytes, batch=True)
+                with tracing.span("store"):
+                    await self._keep(claim, product, time.monotonic() - started)
         except WorkerCrashed:
             log("An item crashed its worker.", job=claim.job_id, index=claim.position)
             await self._persistently(ledger.release, claim, "crash", time.monotonic() - started)
@@ -84,6 +88,18 @@ class Runner:
             if error.status >= 500:
                 log_fault(fault, job=claim.job_id, index=claim.position)
             await self._persistently(ledger.fail, claim, failure_of(error), time.monotonic() - started)
+
+    async def _item_span(self, claim: Claim) -> AbstractContextManager[object]:
+        """Continues the trace of the request that made the job."""
+        if not tracing.is_on():
+            return nullcontext()
+        recipe = await self._patiently(self._store.records.recipe, claim.job_id)
+        attributes: dict[str, str | int] = {
+            "acutance.job": claim.job_id,
+            "acutance.index": claim.position,
+            "acutance.attempt": claim.attempt,
+        }
+        return tracing.span("job item", attributes, "CONSUMER", recipe.get("trace", {}))
 
     async def _keep(self, claim: Claim, product: Product, seconds: float) -> None:
         """A cancellation does not stop this halfway, which would leave a file that no record names."""

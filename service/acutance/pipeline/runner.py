@@ -6,7 +6,7 @@ from typing import cast
 
 import numpy as np
 
-from acutance import codecs
+from acutance import codecs, timeline
 from acutance.codecs.model import OutputPlan
 from acutance.engine.luma import luma
 from acutance.errors import Notice
@@ -70,7 +70,8 @@ class Run:
         self.plan = plan
         self.notices = list(plan.notices)
         self._make_files = make_files
-        self._decoding, self._processing, self._scoring, self._encoding = _Stage(), _Stage(), _Stage(), _Stage()
+        self._decoding, self._processing = _Stage("decode"), _Stage("process")
+        self._scoring, self._encoding = _Stage("metrics"), _Stage("encode")
         self._storage: dict[str, OutputPlan] = {}
         self._clipping: dict[str, list[Clipping | None]] = {}
         self.images: dict[str, list[Image]] = {}
@@ -105,7 +106,9 @@ class Run:
             for name, pages in results.items():
                 pages.append(self.stored(pipeline, name, sources.pop(name), first=not pages))
         self.notices += runner.notices(pipeline)
-        return [runner.report(pipeline, position) for position in range(len(pipeline.steps))]
+        reports = [runner.report(pipeline, position) for position in range(len(pipeline.steps))]
+        timeline.divide_last((report["op"], report["ms"] / 1e3) for report in reports)
+        return reports
 
     def stored(self, pipeline: Pipeline, name: str, source: Source, first: bool = True) -> Image:
         """A result in the levels and depth of its file."""
@@ -162,13 +165,16 @@ class Run:
 class _Stage:
     """Adds up the time spent inside its `with` blocks."""
 
-    ms = 0.0
+    def __init__(self, name: str) -> None:
+        self._name, self.ms = name, 0.0
 
     def __enter__(self) -> None:
         self._started = perf_counter()
 
     def __exit__(self, *_error: object) -> None:
-        self.ms = round(self.ms + (perf_counter() - self._started) * 1e3, 3)
+        seconds = perf_counter() - self._started
+        self.ms = round(self.ms + seconds * 1e3, 3)
+        timeline.note(self._name, seconds)
 
 
 def _over_pages(pages: list[list[StepReport]]) -> list[StepReport]:

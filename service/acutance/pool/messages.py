@@ -1,7 +1,9 @@
 """What a worker is given, and what it may answer."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, TypeAlias, TypeVar
+
+from acutance.timeline import Interval
 
 R = TypeVar("R")
 
@@ -18,14 +20,17 @@ UNRESERVED_BYTES = 64 << 20
 
 class Done(NamedTuple):
     value: Any
+    timeline: Sequence[Interval] = ()
 
 
 class Refused(NamedTuple):
     error: Exception
+    timeline: Sequence[Interval] = ()
 
 
 class Faulted(NamedTuple):
     traceback: str
+    timeline: Sequence[Interval] = ()
 
 
 class NeedsMemory(NamedTuple):

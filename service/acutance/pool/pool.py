@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from time import perf_counter
 from typing import Any, TypeVar
 
+from acutance import tracing
 from acutance.codecs import formats
 from acutance.errors import AcutanceError, Busy, DeadlineExceeded, TooCostly, WorkerCrashed
 from acutance.pipeline.limits import Limits
@@ -109,10 +110,12 @@ class Pool:
             if ticket.memory > self.memory_bytes:
                 raise TooCostly("This needs more memory than the service has. Send a smaller file, or give it more.")
             started = perf_counter()
-            handle = await self._wait(ticket, None if batch else seconds + WAIT_GRACE_SECONDS - waited)
+            with tracing.span("queue"):
+                handle = await self._wait(ticket, None if batch else seconds + WAIT_GRACE_SECONDS - waited)
             waited += perf_counter() - started
-            if (done := await self._attempt(ticket, handle, task, seconds)) is not None:
-                return done.value
+            with tracing.span("work"):
+                if (done := await self._attempt(ticket, handle, task, seconds)) is not None:
+                    return done.value
             ticket.is_retry = True
 
     async def _wait(self, ticket: _Ticket, patience: float | None) -> Handle:
@@ -162,6 +165,7 @@ class Pool:
         finally:
             self._release(ticket, handle)
             ticket.memory = needed
+        tracing.replay(answer.timeline)
         if isinstance(answer, Done):
             return answer
         if isinstance(answer, Refused):

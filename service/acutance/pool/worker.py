@@ -10,6 +10,7 @@ from typing import Any
 
 import cv2
 
+from acutance import timeline
 from acutance.engine.parallel import using_threads
 from acutance.errors import AcutanceError, TooCostly
 from acutance.pool.channel import Channel
@@ -38,7 +39,13 @@ def work(connection: socket.socket, threads: Callable[[], int], batch: bool) -> 
     with suppress(EOFError, ConnectionError), using_threads(threads):
         channel.send(os.getpid())
         while True:
-            channel.send(_attempt(channel.receive(), reserve))
+            channel.send(_timed(channel.receive(), reserve))
+
+
+def _timed(task: Task[Any], reserve: Callable[[int], None]) -> Done | Postponed | Refused | Faulted:
+    with timeline.recording() as intervals:
+        answer = _attempt(task, reserve)
+    return answer if isinstance(answer, Postponed) else answer._replace(timeline=intervals)
 
 
 def _attempt(task: Task[Any], reserve: Callable[[int], None]) -> Done | Postponed | Refused | Faulted:

@@ -11,7 +11,7 @@ from functools import partial
 from celery import Celery
 from celery.worker import state
 
-from acutance import __version__
+from acutance import __version__, tracing
 from acutance.errors import AcutanceError, JobsUnavailable, StorageFull
 from acutance.jobs.background import cancel_all, log_fault
 from acutance.jobs.cluster.broker import TASK, BrokerDispatch, celery_app
@@ -29,7 +29,8 @@ RETRY_SECONDS = 2
 
 def work(places: Places, settings: Settings) -> None:
     log_as_json()
-    asyncio.run(_until_signalled(places, settings))
+    with tracing.exporting():
+        asyncio.run(_until_signalled(places, settings))
     log("Stopped; exiting.")
 
 

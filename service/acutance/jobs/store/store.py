@@ -2,8 +2,10 @@
 
 import secrets
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
+from acutance import tracing
 from acutance.errors import AcutanceError, StorageFull
 from acutance.jobs.model import Job, NewJob, uploads_key
 from acutance.jobs.places import Places
@@ -34,6 +36,8 @@ class Store:
     def submit(self, new: NewJob) -> Job:
         if earlier := self.records.earlier(new):
             return earlier
+        if trace := tracing.carrier():
+            new = replace(new, recipe={**new.recipe, "trace": trace})
         job_id = secrets.token_hex(16)
         self.records.announce(job_id)
         job = None

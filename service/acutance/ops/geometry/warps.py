@@ -16,8 +16,8 @@ from acutance.framework.source import Source
 from acutance.image import Array, Move, Shape
 from acutance.numerics.interpolation import Interpolation
 from acutance.numerics.resampling import resizing, resizing_taps, shifting
-from acutance.ops.geometry.frame import MAX_LENGTH, GeometryOp, Length
-from acutance.ops.geometry.kernels.rotation import turned_size, turning
+from acutance.numerics.rotation import turned_size, turning
+from acutance.ops.geometry.frame import MAX_LENGTH, Crop, GeometryOp, Length
 
 _QUARTER_TURNS = {1: cv2.ROTATE_90_COUNTERCLOCKWISE, 2: cv2.ROTATE_180, 3: cv2.ROTATE_90_CLOCKWISE}
 _LINE_BYTES = 300
@@ -104,9 +104,9 @@ class Rotate(_Uncovering):
 class Resize(_Interpolating):
     """Enlarge or shrink the image.
 
-    Give `width`, `height`, both, or `scale`; one side alone keeps the proportions. When shrinking, the interpolating
-    curve is widened by the same factor, as in MATLAB's `imresize`, so fine patterns do not alias. The exception is
-    `nearest`, which only ever picks existing values, for masks and labels.
+    Give `width`, `height`, both, or `scale`; one side alone keeps the proportions, and so does `fit`. When shrinking,
+    the interpolating curve is widened by the same factor, as in MATLAB's `imresize`, so fine patterns do not alias. The
+    exception is `nearest`, which only ever picks existing values, for masks and labels.
     """
 
     example = {"scale": 0.5}
@@ -117,6 +117,12 @@ class Resize(_Interpolating):
     width: Length | None = param(None, "Columns of the result.", example=640)
     height: Length | None = param(None, "Rows of the result.", example=480)
     scale: float | None = param(None, "The factor on both sides, which are rounded to at least 1.", gt=0, le=1e6)
+    fit: Literal["fill", "contain", "cover"] | None = param(
+        None,
+        "With both `width` and `height`. `contain` gives the largest picture that fits within them, unpadded. `cover` "
+        "gives exactly that size, and cuts off what overhangs, evenly on both sides. Default: `fill`, which stretches.",
+        example="contain",
+    )
 
     @model_validator(mode="after")
     def _check_size(self) -> Self:
@@ -125,16 +131,26 @@ class Resize(_Interpolating):
             raise ParameterError("width", "The new size is missing. Give width, height, both, or scale.")
         if self.scale is not None and has_side:
             raise ParameterError("scale", "The size is given twice. Keep either scale, or width and height.")
+        if self.fit is not None and (self.width is None or self.height is None):
+            raise ParameterError("fit", "fit needs a frame to fit into. Give both width and height, or leave it out.")
         return self
 
     def result_shape(self, shape: Shape) -> Shape:
-        scale = self.scale or (self.width / shape.columns if self.width else (self.height or 1) / shape.rows)
-        rows, columns = (max(1, math.floor(side * scale + 0.5)) for side in shape[:2])
+        scale = self.scale or min(new / old for new, old in zip((self.height, self.width), shape, strict=False) if new)
+        rows, columns = _scaled(shape, scale)
+        if self.fit == "contain":
+            return Shape(rows, columns, shape.channels)
         return Shape(self.height or rows, self.width or columns, shape.channels)
 
     def run(self, source: Source, context: Context) -> Source:
-        size, new_size = source.shape[:2], self.result_shape(source.shape)[:2]
-        if self.scale is None:
+        new = self.result_shape(source.shape)
+        if self.fit == "cover":
+            old = source.shape
+            rows, columns = _scaled(new, min(old.rows / new.rows, old.columns / new.columns))
+            middle = Crop(x=(old.columns - columns) // 2, y=(old.rows - rows) // 2, width=columns, height=rows)
+            source = middle.run(source, context)
+        size, new_size = source.shape[:2], new[:2]
+        if self.scale is None and self.fit is None:
             context.resolve(width=new_size[1], height=new_size[0])
         if new_size == size:
             return source
@@ -149,6 +165,10 @@ class Resize(_Interpolating):
         return Cost(
             (down + 0.2 * shape.pixels + 0.4 * new.pixels + 50 * lines) / pixels, 8 + _LINE_BYTES * lines / pixels
         )
+
+
+def _scaled(shape: Shape, scale: float) -> tuple[int, int]:
+    return max(1, math.floor(shape.rows * scale + 0.5)), max(1, math.floor(shape.columns * scale + 0.5))
 
 
 def _picked(picture: Array, size: tuple[int, int]) -> Array:

@@ -47,7 +47,10 @@ def test_runs_on_grey_and_colour_and_leaves_its_input_alone(op, step, depth):
 def test_degenerate_images_give_a_finite_result_or_a_pointed_refusal(step):
     images = [np.zeros((33, 33), np.uint8), np.full((33, 35, 3), 200, np.uint8), np.full((33, 33), -0.5, np.float32)]
     for pixels in images:
-        assert np.isfinite(run(pixels, step)).all()
+        if step["op"] == "flat_field" and pixels.max() <= 0:
+            assert refusal(step, pixels=pixels).pointer == "/steps/0/flat"
+        else:
+            assert np.isfinite(run(pixels, step)).all()
     for shape in [(1, 1), (1, 70), (70, 1), (2, 3, 3), (1, 1, 4)]:
         pixels = np.random.default_rng(0).integers(0, 256, shape, np.uint8)
         if "psf" in step or "psf_size" in step or step["op"] == "crop":  # These may be larger than the image.
@@ -94,6 +97,10 @@ def test_hidden_colour_never_shows_and_alpha_is_kept(op, step):
     other = one.copy()
     other[10:30, 20:45, :3] = (255, 0, 255)
     first, second = run(one, step), run(other, step)
+    if op.family == "pages":  # Transparent ground becomes paper.
+        assert np.array_equal(first, second)
+        assert np.atleast_3d(first).shape[2] in (1, 3)
+        return
     visible = first[..., -1] > 0
     assert np.abs(first - second)[visible].max() <= 0.01
     if op.family != "geometry":

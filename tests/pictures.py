@@ -37,3 +37,15 @@ def with_specks(photo, pepper, salt, black=0, white=255):
 
 def psnr(result, photo):
     return 10 * np.log10(255**2 / max(np.mean((result.astype(float) - photo) ** 2), 1e-6))
+
+
+def in_light(levels):
+    """The sRGB standard's decoding, of levels from 0 to 255."""
+    shares = np.asarray(levels, float) / 255
+    return np.where(shares <= 0.04045, shares / 12.92, ((shares + 0.055) / 1.055) ** 2.4)
+
+
+def relit(photo, gains):
+    """The photo with its light multiplied, unrounded."""
+    light = in_light(photo) * gains
+    return 255 * np.where(light <= 0.0031308, 12.92 * light, 1.055 * light ** (1 / 2.4) - 0.055)

@@ -1,0 +1,1 @@
+"""Operations that mend how a picture was lit: darkness, haze and colour casts."""

@@ -17,6 +17,7 @@ SMALL = {
     "constrained_least_squares": {"psf": {"kind": "disk", "radius": 3}},
     "crop": {"x": 4, "y": 2, "width": 24, "height": 28},
     "deconvolve": {"psf": MOTION},
+    "deskew": {"angle": 3},
     "optimum_notch": {"notches": [{"u": 0.2, "v": 0.1, "radius": 0.05}]},
     "pad": {"top": 8, "bottom": 8, "left": 16, "right": 16},
     "richardson_lucy": {"psf": {"kind": "gaussian", "sigma": 1.5}, "iterations": 10},

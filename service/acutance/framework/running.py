@@ -10,6 +10,7 @@ from acutance.framework.context import Context
 from acutance.framework.missing import run_round_holes
 from acutance.framework.moves import moved_mask
 from acutance.framework.op import Op
+from acutance.framework.paper import on_paper
 from acutance.framework.source import Source
 from acutance.image import Move
 
@@ -22,6 +23,11 @@ def run_step(step: Op, source: Source, context: Context) -> Source:
 
 def _run_on_picture(step: Op, source: Source, context: Context) -> Source:
     context.metadata, context.missing = source.metadata, source.missing
+    if step.sees_paper and source.alpha is not None:
+        # A page op gives the paper back with the print. A plain filter keeps the image's alpha.
+        opaque = step.family == "pages"
+        result = _run(step, on_paper(source, blend=opaque), context)
+        return _described(step, source, result if opaque else replace(result, alpha=source.alpha))
     # Geometry weighs colour by alpha itself.
     if source.alpha is None or not step.reads_neighbours or step.family == "geometry" or source.alpha.min() > 0:
         return _described(step, source, _run(step, source, context))

@@ -16,12 +16,14 @@ class AdaptiveThreshold(BoxOp):
     """Turn an unevenly lit page black and white, by a level that each window sets.
 
     W where f > m·(1 + k·(s/(W/2) − 1)), else 0; m and s are the window's mean and deviation. Sauvola and
-    Pietikäinen, 2000. Put `grayscale` first to get one plane from a colour scan.
+    Pietikäinen, 2000. Put `grayscale` first to get one plane from a colour scan. Transparent ground counts as
+    paper. `binarize` needs no settings, and does better on stains and faint ink.
     """
 
     op: Literal["adaptive_threshold"] = "adaptive_threshold"
     also_called = ("sauvola", "local threshold", "adaptthresh")
     family = "tone"
+    sees_paper = True
 
     size: Size = param(31, SIZE_DESCRIPTION)
     k: float = param(0.2, "How far below the mean the level lies in flat areas. More leaves less ink.", ge=-10, le=10)

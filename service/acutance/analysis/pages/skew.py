@@ -1,0 +1,91 @@
+"""The slope of a page's lines, by projection profiles (Postl, 1986).
+
+Summed along the right slope, the ink forms sharp bands with blank gaps between them. Any other slope smears them.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from acutance.analysis.pages.paper import window_for
+from acutance.analysis.pages.strokes import Sketch, otsu_split
+from acutance.image import Array
+
+MOST_DEGREES = 15.0
+_COARSE_STEP, _FINE_STEP = 0.25, 0.04
+_COARSE_POINTS, _FINE_POINTS = 30_000, 150_000
+_FEWEST_POINTS = 40
+_BINS_PER_CELL = 4
+_RIM = 0.015
+"""This share of each side is left out. A scanner's dark edge follows the frame, and not the print."""
+LINED = 2.5
+"""The least `clarity` of a page with lines. docs/enhancing.md gives what pages and photos reach."""
+
+
+class Marks(NamedTuple):
+    """Inked cells, from the middle of the page, in cells."""
+
+    x: Array
+    y: Array
+    weights: Array
+
+    def thinned(self, most: int) -> "Marks":
+        if len(self.x) <= most:
+            return self
+        # Every n-th mark would form a lattice with slopes of its own.
+        kept = np.random.default_rng(0).random(len(self.x)) < most / len(self.x)
+        return Marks(self.x[kept], self.y[kept], self.weights[kept])
+
+
+class Skew(NamedTuple):
+    angle: float
+    """The counter-clockwise turn that would level the lines, in degrees; 0 if there are none."""
+    clarity: float
+    """How many times sharper the bands are at that angle than at a typical one."""
+
+
+def find_marks(sketch: Sketch) -> Marks:
+    sketch = sketch.negative() if sketch.has_light_print() else sketch
+    darkness = sketch.darkness(max(window_for(sketch.stroke_width) // sketch.cell, 5))
+    rows, columns = darkness.shape
+    top, left = int(_RIM * rows), int(_RIM * columns)
+    darkness = darkness[top : rows - top, left : columns - left]
+    darkness = darkness - np.median(darkness[::3, ::3])
+    level = 0.6 * otsu_split(darkness)
+    y, x = np.nonzero(darkness > level)
+    return Marks(x + (left - (columns - 1) / 2), y + (top - (rows - 1) / 2), (darkness[y, x] - level).astype(float))
+
+
+def _sharpness(marks: Marks, degrees: float, sigma: float) -> float:
+    """The energy of the profile's slope, once the page is turned by this angle."""
+    radians = np.radians(degrees)
+    places = (marks.y * np.cos(radians) - marks.x * np.sin(radians)) * _BINS_PER_CELL
+    profile = np.bincount((places - places.min() + 0.5).astype(np.intp), marks.weights)
+    # Reflecting the ends keeps the outline of an evenly marked picture from counting as a line.
+    slope = gaussian_filter1d(profile, sigma * _BINS_PER_CELL, order=1)
+    return float(slope @ slope)
+
+
+def _best_slope(marks: Marks) -> Skew:
+    few = marks.thinned(_COARSE_POINTS)
+    angles = np.arange(-MOST_DEGREES - 1, MOST_DEGREES + 1.01, _COARSE_STEP)
+    scores = np.array([_sharpness(few, angle, 2) for angle in angles])
+    best, clarity = int(scores.argmax()), float(scores.max() / (np.median(scores) + 1e-30))
+    if clarity < LINED or abs(angles[best]) > MOST_DEGREES + 2 * _COARSE_STEP:
+        return Skew(0.0, min(clarity, LINED - 0.1))
+    many, angles = marks.thinned(_FINE_POINTS), angles[best] + _FINE_STEP * np.arange(-12, 13)
+    scores = np.array([_sharpness(many, angle, 1) for angle in angles])
+    # The middle of the peak's top is steadier than its highest point.
+    tops = np.maximum(scores - (0.8 * scores.max() + 0.2 * scores.min()), 0) + 1e-30
+    return Skew(float(tops @ angles / tops.sum()), clarity)
+
+
+def find_skew(marks: Marks) -> Skew:
+    """A page that lies on its side is straightened as it lies."""
+    if len(marks.x) < _FEWEST_POINTS:
+        return Skew(0.0, 0.0)
+    skew = _best_slope(marks)
+    if skew.clarity < 2 * LINED:
+        skew = max(skew, _best_slope(Marks(marks.y, -marks.x, marks.weights)), key=lambda found: found.clarity)
+    return skew

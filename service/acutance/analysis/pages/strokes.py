@@ -1,0 +1,80 @@
+"""How wide a page's strokes are, which gives every other measure its scale, and whether they are dark or light."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import cv2
+import numpy as np
+
+from acutance.engine.luma import luma
+from acutance.image import Array
+from acutance.numerics.coarse import cell_for, shrunk
+
+_CELLS = 1_500_000
+"""An A4 page at about 120 dpi, where lines of small print are still apart."""
+_WINDOWS = 20
+"""Marks are looked for up to this share of the page's longer side."""
+_LIGHT_PRINT = 3.0
+"""Print is taken to be light only if the light marks outweigh the dark ones this many times."""
+
+
+def closed(plane: Array, side: int) -> Array:
+    """Dark marks narrower than the window are filled in. A slope or a dark border carries on beyond the edge."""
+    reach = side // 2
+    padded = cv2.copyMakeBorder(plane, reach, reach, reach, reach, cv2.BORDER_REPLICATE)
+    result = cv2.morphologyEx(padded, cv2.MORPH_CLOSE, np.ones((2 * reach + 1,) * 2, np.uint8))
+    return np.ascontiguousarray(result[reach : reach + plane.shape[0], reach : reach + plane.shape[1]])
+
+
+def otsu_split(darkness: Array) -> float:
+    """The level between paper and ink, for darkness from 0 to 1."""
+    levels = cv2.convertScaleAbs(np.maximum(darkness, 0), alpha=255)
+    return (cv2.threshold(levels, 0, 1, cv2.THRESH_OTSU)[0] + 0.5) / 255
+
+
+@dataclass(frozen=True, eq=False)
+class Sketch:
+    """A small grey copy of a page."""
+
+    levels: Array
+    """Bytes, with the brightest at 255, so that any depth and exposure is judged alike."""
+    cell: int
+
+    @classmethod
+    def of(cls, pixels: Array, white: float) -> "Sketch":
+        cell = cell_for(pixels, _CELLS)
+        grey = luma(shrunk(pixels, cell, white))[..., 0]
+        grey = grey - min(float(grey.min()), 0)
+        return cls(cv2.convertScaleAbs(grey / max(float(grey.max()), 1e-30), alpha=255), cell)
+
+    @property
+    def _window(self) -> int:
+        return max(max(self.levels.shape) // _WINDOWS, 15) | 1
+
+    def has_light_print(self) -> bool:
+        """Print is the minority, so it lies further from the local median than the ground does."""
+        levels = self.levels[:: max(len(self.levels) // 400, 1), :: max(self.levels.shape[1] // 400, 1)]
+        departures = levels.astype(np.float32) - cv2.medianBlur(np.ascontiguousarray(levels), 31)
+        powers = departures * departures
+        return bool(powers[departures > 0].sum() > _LIGHT_PRINT * powers[departures < 0].sum())
+
+    def negative(self) -> "Sketch":
+        return Sketch(255 - self.levels, self.cell)
+
+    def darkness(self, window: int) -> Array:
+        """How far each cell lies below the paper round it, from 0 to 1."""
+        smooth = cv2.GaussianBlur(self.levels, (3, 3), 0.6)
+        paper = closed(smooth, window)
+        # The noise of a dark surround must not pass for print.
+        return cv2.subtract(paper, smooth) / np.maximum(paper, 64).astype(np.float32)
+
+    @cached_property
+    def stroke_width(self) -> float:
+        """In the page's own pixels: the median, along the middles of the marks."""
+        darkness = self.darkness(self._window)
+        ink = (darkness > otsu_split(darkness)).view(np.uint8)
+        depth = cv2.distanceTransform(ink, cv2.DIST_L2, 3)
+        middles = np.sort(depth[(ink > 0) & (depth >= cv2.dilate(depth, np.ones((3, 3), np.uint8)))])
+        # Depths come in steps. The mean of the middle half varies smoothly, as the median would not.
+        typical = middles[len(middles) // 4 : len(middles) - len(middles) // 4].mean() if middles.size else 1.0
+        return round(min(2 * float(typical) - 0.5, self._window) * self.cell, 1)

@@ -1,0 +1,1 @@
+"""Operations for scans and photos of pages."""

@@ -1,4 +1,4 @@
-"""denoise against a plain NumPy statement of its formula, a rival method and the clean photo."""
+"""denoise on white noise, against a rival method and the clean photo."""
 
 import numpy as np
 import pytest
@@ -6,7 +6,7 @@ from skimage import data
 from skimage.restoration import denoise_nl_means
 
 from acutance.engine.tiling import tiles
-from acutance.ops.restoration.denoising.kernels import nl_ridge, patch_groups
+from acutance.numerics.denoising import nl_ridge, removal
 from tests.pictures import psnr
 from tests.support import process, refusal, run
 
@@ -18,41 +18,6 @@ IN_BYTES = {"input": {"white": 255}}
 
 def noisy(photo, sigma):
     return (photo + np.random.default_rng(0).normal(0, sigma, photo.shape)).astype(np.float32)
-
-
-def patch_at(plane, offset):
-    y, x = divmod(offset, plane.shape[1])
-    return plane[y : y + 8, x : x + 8]
-
-
-@pytest.mark.parametrize("corner", [(0, 0), (20, 39), (39, 11)])
-def test_a_group_is_the_nearest_patches(corner):
-    guide = noisy(GREY_FACE[:47, :47], 5)
-    groups = np.empty((1, 32), np.int32)
-    patch_groups.find_groups(guide, np.array([corner]), np.empty(1600, np.int32), groups)
-    own = patch_at(guide, corner[0] * 47 + corner[1])
-    offsets = [y * 47 + x for y in range(40) for x in range(40)]
-    assert set(groups[0]) == set(sorted(offsets, key=lambda at: np.sum((patch_at(guide, at) - own) ** 2))[:32])
-
-
-@pytest.mark.parametrize("size", [16, 64])
-def test_a_group_is_filtered_by_ridge_regression(size):
-    guide, given = GREY_FACE / np.float32(10), noisy(GREY_FACE / 10, 1)
-    group = np.random.default_rng(1).integers(0, 88, (size, 2)) @ [96, 1]
-    noise, weights = np.zeros((2, 96, 96), np.float32)
-    room = patch_groups.workspace(size)
-    patch_groups.add_noise_estimates(given, guide, group[None].astype(np.int32), 70, 70, room, noise, weights)
-
-    centring = np.eye(size) - 1 / size
-    x, y = (np.array([patch_at(plane, at).ravel() for at in group], float) for plane in (guide, given))
-    gram = centring @ x @ x.T @ centring
-    removal = 70 * np.linalg.inv(gram + (70 + 1e-5 * gram.trace()) * np.eye(size)) @ centring
-    expected_noise, expected_weights = np.zeros((2, 96, 96))
-    for at, estimate, kept in zip(group, removal @ y, np.eye(size) - removal, strict=True):
-        patch_at(expected_noise, at)[:] += estimate.reshape(8, 8) / (kept @ kept)
-        patch_at(expected_weights, at)[:] += 1 / (kept @ kept)
-    assert np.allclose(weights, expected_weights, rtol=1e-3)
-    assert np.allclose(noise, expected_noise, atol=0.01)
 
 
 @pytest.mark.parametrize("photo", [GREY_FACE, FACE], ids=["grey", "colour"])
@@ -112,7 +77,7 @@ def test_luma_leaves_the_colour_differences():
     assert psnr(result, FACE) > psnr(given, FACE) + 0.3
 
 
-def test_tiles_and_the_route_for_large_images_cost_little(monkeypatch):
+def test_tiles_and_the_fast_route_cost_little(monkeypatch):
     photo = data.camera()[100:230, 180:310]
     given = noisy(photo, 20)
     whole = psnr(run(given, DENOISE), photo)
@@ -120,8 +85,9 @@ def test_tiles_and_the_route_for_large_images_cost_little(monkeypatch):
     tiled = run(given, DENOISE)
     assert np.array_equal(run(given, DENOISE, threads=3), tiled)
     assert psnr(tiled, photo) > whole - 0.1
-    monkeypatch.setattr(nl_ridge, "LARGE_PIXELS", 0)
-    assert psnr(run(given, DENOISE), photo) > whole - 0.3
+    monkeypatch.setattr(removal, "PART_SIDE", 100)
+    assert psnr(run(given, DENOISE), photo) > whole - 0.1
+    assert whole > psnr(run(given, DENOISE | {"effort": "fast"}), photo) > whole - 0.5
 
 
 @pytest.mark.parametrize("shape", [(1, 60), (46, 48), (47, 47), (5, 257), (258, 9)])

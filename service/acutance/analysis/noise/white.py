@@ -20,6 +20,7 @@ _SIDE = 8
 _MAX_BLOCKS = 16384
 _QUIET_SHARE = 0.08
 _ENOUGH_BLOCKS = 400
+"""These two were chosen on Set12: fewer blocks give a less steady reading, and more let texture in."""
 _LEAST_GRAINY_SHARE = 0.15
 """With fewer grainy blocks than this, the image is a drawing or a clean page, and those blocks are its lines."""
 
@@ -40,10 +41,14 @@ def estimate_noise(pixels: Array) -> float:
     return read_noise(pixels).sigma
 
 
-def read_noise(pixels: Array) -> NoiseReading:
-    """Like `estimate_noise`, with the evidence that it is noise. Channels are read apart and their powers averaged."""
-    blocks = sample_blocks(pixels, _MAX_BLOCKS if pixels.shape[2] == 1 else _MAX_BLOCKS // 2)
-    readings = [read_blocks(channel) for channel in blocks]
+def read_noise(pixels: Array, hidden: Array | None = None) -> NoiseReading:
+    """Like `estimate_noise`, with the evidence that it is noise. Channels are read apart and their powers averaged.
+
+    `hidden` marks the (rows, columns) that were filled in, and so hold no noise.
+    """
+    most = _MAX_BLOCKS if pixels.shape[2] == 1 else _MAX_BLOCKS // 2
+    seen = None if hidden is None else ~sample_blocks(hidden[..., None], most).any(axis=(0, 1, 2))
+    readings = [read_blocks(channel, seen) for channel in sample_blocks(pixels, most)]
     power = sum(reading.sigma**2 for reading in readings)
     if power == 0:
         return _NO_NOISE
@@ -62,12 +67,13 @@ def sample_blocks(pixels: Array, most: int) -> Array:
     return np.ascontiguousarray(grid.transpose(2, 3, 4, 0, 1))
 
 
-def read_blocks(blocks: Array) -> NoiseReading:
-    """The noise in one channel of `sample_blocks`."""
+def read_blocks(blocks: Array, seen: Array | None = None) -> NoiseReading:
+    """The noise in one channel of `sample_blocks`; if `seen` is given, in those blocks of the grid alone."""
     rows, columns = blocks.shape[:2]
     darkest, brightest = float(blocks.min()), float(blocks.max())
-    grainy = _grainy(blocks)
-    if rows * columns < 4 or darkest == brightest or grainy.mean() < _LEAST_GRAINY_SHARE:
+    seen = np.ones(blocks.shape[2:], bool) if seen is None else seen
+    grainy = _grainy(blocks) & seen
+    if rows * columns < 4 or darkest == brightest or grainy.sum() <= _LEAST_GRAINY_SHARE * seen.sum():
         return _NO_NOISE
     span = brightest - darkest
     samples = blocks.reshape(rows * columns, -1).compress(grainy.ravel(), axis=1)
@@ -93,7 +99,10 @@ def read_blocks(blocks: Array) -> NoiseReading:
 
 
 def _grainy(blocks: Array) -> Array:
-    """Which blocks lie away from the perfectly flat 3×3 patches that padding, burnt-out highlights and print have."""
+    """Which blocks can hold noise: those with no 3×3 patch of one level in them, and few such blocks round them.
+
+    Padding, burnt-out highlights and print have such patches, and would read as no noise at all.
+    """
     flat = np.ones(blocks.shape, bool)
     for _axis in range(2):
         if len(blocks) >= 3:
@@ -129,5 +138,6 @@ def _power_kept_by_clipping(room: Array, clipped_share: Array) -> Array:
     """The share of the noise's power left in blocks whose means are `room` sigmas from where they were clipped."""
     _, above, mean, variance = clipped_moments()
     by_mean, by_count = np.interp(room, mean, variance), np.interp(1 - clipped_share, above, variance)
-    # The mean is the steadier witness, but black print on white paper has a grey mean and is clipped throughout.
+    # The mean gives the steadier answer. But black print on white paper has a grey mean and is clipped throughout, so
+    # the count of clipped samples is used where the two plainly disagree.
     return np.where(by_count < by_mean - 0.35, by_count, by_mean)

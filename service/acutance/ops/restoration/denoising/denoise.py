@@ -1,28 +1,29 @@
 """Noise removal with nothing to tune."""
 
+from dataclasses import replace
 from typing import Literal
 
-import numpy as np
-
-from acutance.analysis.noise.white import estimate_noise
+from acutance.analysis.noise.description import NoiseDescription
+from acutance.analysis.noise.model import estimate_model
+from acutance.errors import ParameterError
 from acutance.framework.context import Context
 from acutance.framework.op import ArrayOp, Cost, HasChannels
-from acutance.framework.params import MAX_LEVEL, AutoAmount, param
+from acutance.framework.params import AutoAmount, param
+from acutance.framework.source import Source
 from acutance.image import Array, Shape
 from acutance.numerics.clipped_noise import undo_clipping_bias
-from acutance.ops.restoration.denoising.kernels.nl_ridge import LARGE_PIXELS, nl_ridge
+from acutance.numerics.denoising.noise_model import is_grey
+from acutance.numerics.denoising.removal import remove_noise
+from acutance.ops.restoration.denoising.effort import HasEffort, share_in_hand
 
-_FAINTEST_SIGMA = 1e-30
-"""Noise below this is none to float32."""
 
+class Denoise(HasEffort, HasChannels, ArrayOp):
+    """Remove the noise of a camera, a microscope or a scanner from grey or colour, and keep edges and texture.
 
-class Denoise(HasChannels, ArrayOp):
-    """Remove Gaussian noise from grey or colour, and keep edges and texture.
-
-    NL-Ridge (Herbreteau and Kervrann, 2022). Each 8×8 patch is grouped with its likes within 20 pixels. With a
-    group's centred patches as the rows of Y, and those of a first estimate as the rows of X, the result is
-    Y − λ(XXᵀ + λI)⁻¹Y, where λ is proportional to σ². Colour is grouped by brightness and filtered as brightness and
-    two colour differences. Where the noise was clipped at black or white, the bias of that is removed too.
+    The noise is read from the flattest ground: how it grows with the level, and its spectrum, in brightness and in two
+    colour differences. The DCT of every 8×8 patch is shrunk by those variances, at three scales. Each patch is then
+    rebuilt from its likes nearby by NL-Ridge (Herbreteau and Kervrann, 2022). The mean level is kept, except that where
+    white noise was clipped at black or white, the bias of that is removed.
     """
 
     op: Literal["denoise"] = "denoise"
@@ -32,22 +33,55 @@ class Denoise(HasChannels, ArrayOp):
     reads_any_depth = True
 
     noise_sigma: AutoAmount = param(
-        "auto", "The noise's standard deviation in each channel. More than the true value smooths harder."
+        "auto",
+        "The noise's standard deviation in each channel. More than the true value smooths harder. "
+        "A number means white noise, unless `noise_model` gives it another shape.",
+    )
+    noise_model: NoiseDescription | None = param(
+        None,
+        "The model that `denoise` or the diagnosis reported for another frame from the same camera at the same "
+        "settings. Default: read from this image.",
+        example={"sigma": 8.4},
+    )
+    amount: float = param(
+        1,
+        "Under 1, the share of the noise that is taken off. Over 1, it is taken to be that much stronger.",
+        ge=0,
+        le=10,
     )
 
+    def run(self, source: Source, context: Context) -> Source:
+        if source.alpha is not None and source.alpha.min() <= 0:
+            context = replace(context, missing=source.alpha[..., None] <= 0)
+        return super().run(source, context)
+
     def transform(self, pixels: Array, context: Context) -> Array:
-        if self.noise_sigma == "auto":
-            sigma = min(float(f"{estimate_noise(pixels):.4g}"), MAX_LEVEL)
-            context.resolve(noise_sigma=sigma)
-        else:
-            sigma = context.level(self.noise_sigma)
-        if sigma < _FAINTEST_SIGMA:
-            return pixels.astype(np.float32)
-        denoised = nl_ridge(pixels, sigma)
-        undo_clipping_bias(denoised, pixels, sigma, context.white)
+        described, effort = self._noise_in(pixels, context), self.effort_for(Shape(*pixels.shape))
+        context.resolve(noise_sigma=described.sigma, noise_model=described.model_dump(), effort=effort)
+        model = described.model()
+        denoised = remove_noise(pixels, model, effort, self.amount)
+        if model.is_white and model.sigma > 0 and self.amount > 0:
+            undo_clipping_bias(denoised, pixels, model.sigma * min(self.amount, 1), context.white)
         return denoised
 
+    def _noise_in(self, pixels: Array, context: Context) -> NoiseDescription:
+        given = self.noise_model
+        if (
+            given
+            and given.planes
+            and len(given.planes) != pixels.shape[2]
+            and not (len(given.planes) == 1 and is_grey(pixels))
+        ):
+            kinds = ("grey", "colour") if len(given.planes) == 1 else ("colour", "grey")
+            detail = "This model is of a {} image, but the step filters {}. Use one from a like image, or leave it out."
+            raise ParameterError("noise_model", detail.format(*kinds))
+        if self.noise_sigma != "auto":
+            return (given or NoiseDescription(sigma=0)).model_copy(update={"sigma": context.level(self.noise_sigma)})
+        hidden = None if context.missing is None else context.missing.any(axis=2)
+        return given or NoiseDescription.of(estimate_model(pixels, hidden))
+
     def cost(self, shape: Shape) -> Cost:
-        planes = 1 if self.channels == "luma" else shape.channels
-        per_pixel = (700 + 1700 * planes) / (3 if shape.pixels > LARGE_PIXELS else 1)
-        return Cost(per_pixel / shape.channels, 8, fixed_seconds=4e-3)
+        worked = shape._replace(channels=1) if self.on_luma(shape) else shape
+        shared, each = {"fast": (130, 55), "best": (500, 1100)}[self.effort_for(worked)]
+        nanoseconds = (shared + each * worked.channels) / shape.channels
+        return Cost(nanoseconds, 8 + 32 * share_in_hand(shape), fixed_seconds=0.02)

@@ -1,69 +1,75 @@
 """The loops of NL-Ridge: find patches that look alike, and estimate each one's noise from the others.
 
-A patch is 8×8, so that each of its rows is one vector. Samples are in units of the noise's sigma.
+A patch is 8×8, so that each of its rows is one vector. Samples are in units of the noise's typical sigma.
 """
 
 import numpy as np
 
 from acutance.compiler import simd, vectors
-from acutance.compiler.jit import FLOAT, kernel, reads, subroutine, writes
+from acutance.compiler.buffers import aligned_empty
+from acutance.compiler.jit import FLOAT, INT, kernel, reads, subroutine, writes
 from acutance.image import Array
 
 PATCH = 8
 AREA = PATCH * PATCH
-SEARCH = 40
-"""Candidates lie in a square of this side, five vectors across."""
-MIN_SIDE = SEARCH + PATCH - 1
+_LANES = 16
+_VECTOR_BYTES = 4 * _LANES
 GROUP_MULTIPLE = 16
 """A group's size is a multiple of this: the width of the matrix product's tile."""
 
 _INDEX_BITS = 11
+"""Room for a candidate's number, so a search holds at most 2,048 of them."""
 _INDEX_MASK = 2**_INDEX_BITS - 1
 _ZERO, _ONE = np.float32(0), np.float32(1)
 _MOST_OF_ITSELF = np.float32(1.5)
-"""No patch's noise estimate holds more than this multiple of the patch itself."""
+"""No patch's noise estimate holds more than this multiple of the patch itself. At 2, grain would only change sign."""
 _ROUNDING_GUARD = np.float32(1e-5)
 """This share of a Gram matrix's trace joins its diagonal, which keeps the inverse sound in float32."""
 
 
-@kernel((reads(np.float32, 2), reads(np.int64, 2), writes(np.int32, 1), writes(np.int32, 2)))
-def find_groups(guide: Array, corners: Array, keys: Array, groups: Array) -> None:
+@kernel((reads(np.float32, 2), reads(np.int64, 2), INT, INT, writes(np.int32, 1), writes(np.int32, 2)))
+def find_groups(guide: Array, corners: Array, tall: int, wide: int, keys: Array, groups: Array) -> None:
     """For the patch at each (y, x), list the flat offsets of those nearest to it in value, itself among them.
 
-    `keys` is room for SEARCH² numbers. Neither side of `guide` may be under MIN_SIDE.
+    Candidates start within `tall` rows, a multiple of 4, and `wide` columns, a multiple of 16. They must all fit in
+    `guide`, and `keys` is room for a number for each.
     """
     rows, columns = guide.shape
-    samples, distances = guide.ravel(), keys.view(np.float32)
+    samples, distances, zero = guide.ravel(), keys.view(np.float32), simd.zeros(guide, _VECTOR_BYTES)
     for group in range(len(corners)):
         y, x = corners[group, 0], corners[group, 1]
-        top, left = min(max(y - SEARCH // 2, 0), rows - MIN_SIDE), min(max(x - SEARCH // 2, 0), columns - MIN_SIDE)
-        for row in range(SEARCH):
-            a = b = c = d = e = simd.splat(_ZERO)
-            for down in range(PATCH):
-                own, other = np.uint64((y + down) * columns + x), (top + row + down) * columns + left
+        top = min(max(y - tall // 2, 0), rows - PATCH + 1 - tall)
+        left = min(max(x - wide // 2, 0), columns - PATCH + 1 - wide)
+        for row in range(0, tall, 4):
+            for column in range(0, wide, _LANES):
+                a = b = c = d = zero
                 for across in range(PATCH):
-                    level = simd.splat(samples[own + np.uint64(across)])
-                    a = _add_square(a, simd.load(samples, other + across) - level)
-                    b = _add_square(b, simd.load(samples, other + across + 8) - level)
-                    c = _add_square(c, simd.load(samples, other + across + 16) - level)
-                    d = _add_square(d, simd.load(samples, other + across + 24) - level)
-                    e = _add_square(e, simd.load(samples, other + across + 32) - level)
-            simd.store(distances, row * SEARCH, a)
-            simd.store(distances, row * SEARCH + 8, b)
-            simd.store(distances, row * SEARCH + 16, c)
-            simd.store(distances, row * SEARCH + 24, d)
-            simd.store(distances, row * SEARCH + 32, e)
-        # A distance's bits keep its order. With its index in the lowest of them, no two keys tie.
-        for index in range(SEARCH * SEARCH):
+                    own, other = y * columns + x + across, (top + row) * columns + left + column + across
+                    # Four rows of candidates read the same lines one step apart, so each line is loaded once.
+                    first, second = simd.load(samples, other, zero), simd.load(samples, other + columns, zero)
+                    third = simd.load(samples, other + 2 * columns, zero)
+                    for down in range(PATCH):
+                        level = simd.splat(samples[np.uint64(own + down * columns)], zero)
+                        fourth = simd.load(samples, other + (down + 3) * columns, zero)
+                        a, b = _add_square(a, first - level), _add_square(b, second - level)
+                        c, d = _add_square(c, third - level), _add_square(d, fourth - level)
+                        first, second, third = second, third, fourth
+                simd.store(distances, row * wide + column, a)
+                simd.store(distances, (row + 1) * wide + column, b)
+                simd.store(distances, (row + 2) * wide + column, c)
+                simd.store(distances, (row + 3) * wide + column, d)
+        # Read as integers, floats of 0 or more keep their order. With its index in the lowest bits, no two keys tie.
+        for index in range(len(keys)):
             keys[index] = (max(keys[index], _INDEX_MASK + 1) & ~_INDEX_MASK) | index
-        keys[(y - top) * SEARCH + x - left] &= _INDEX_MASK
+        keys[(y - top) * wide + x - left] &= _INDEX_MASK
         limit, found = _limit_for(keys, groups.shape[1]), 0
-        for start in range(0, SEARCH * SEARCH, 8):
-            if simd.any_lane(simd.load(keys, start) < simd.splat(np.int32(limit))):
-                for index in range(start, start + 8):
-                    if keys[index] < limit:
-                        groups[group, found] = (top + index // SEARCH) * columns + left + index % SEARCH
-                        found += 1
+        for row in range(tall):
+            for start in range(0, wide, 8):
+                if simd.any_lane(simd.load(keys, row * wide + start) < simd.splat(np.int32(limit))):
+                    for column in range(start, start + 8):
+                        if keys[np.uint64(row * wide + column)] < limit:
+                            groups[group, found] = (top + row) * columns + left + column
+                            found += 1
 
 
 @subroutine
@@ -77,10 +83,9 @@ def _limit_for(keys: Array, wanted: int) -> int:
     low, high = 0, 2**31 - 1
     while high - low > 1:
         middle = (low + high) // 2
-        limit, counts = simd.splat(np.int32(middle)), simd.splat(np.int32(0))
-        for start in range(0, SEARCH * SEARCH, 8):
-            counts -= (simd.load(keys, start) - limit) >> simd.splat(np.int32(31))
-        count = simd.total(counts)
+        limit, count = simd.splat(np.int32(middle), simd.zeros(keys, _VECTOR_BYTES)), 0
+        for start in range(0, len(keys), _LANES):
+            count += simd.count_lanes(simd.load(keys, start, limit) < limit)
         if count == wanted:
             return middle
         low, high = (middle, high) if count < wanted else (low, middle)
@@ -90,30 +95,22 @@ def _limit_for(keys: Array, wanted: int) -> int:
 @subroutine
 def _multiply_add(left: Array, right: Array, rows: int, depth: int, columns: int, out: Array) -> None:
     """out += left·right, for flat matrices of rows × depth and depth × columns, a tile of 4 × 16 at a time."""
+    like = simd.zeros(out, _VECTOR_BYTES)
     for row in range(0, rows, 4):
-        for column in range(0, columns, 16):
-            a = row * columns + column
-            b, c, d = a + columns, a + 2 * columns, a + 3 * columns
-            a0, a1, b0, b1 = simd.load(out, a), simd.load(out, a + 8), simd.load(out, b), simd.load(out, b + 8)
-            c0, c1, d0, d1 = simd.load(out, c), simd.load(out, c + 8), simd.load(out, d), simd.load(out, d + 8)
+        for column in range(0, columns, _LANES):
+            at = row * columns + column
+            a, b = simd.load(out, at, like), simd.load(out, at + columns, like)
+            c, d = simd.load(out, at + 2 * columns, like), simd.load(out, at + 3 * columns, like)
             for inner in range(depth):
-                near, far = simd.load(right, inner * columns + column), simd.load(right, inner * columns + column + 8)
-                factor = simd.splat(left[np.uint64(row * depth + inner)])
-                a0, a1 = simd.multiply_add(factor, near, a0), simd.multiply_add(factor, far, a1)
-                factor = simd.splat(left[np.uint64((row + 1) * depth + inner)])
-                b0, b1 = simd.multiply_add(factor, near, b0), simd.multiply_add(factor, far, b1)
-                factor = simd.splat(left[np.uint64((row + 2) * depth + inner)])
-                c0, c1 = simd.multiply_add(factor, near, c0), simd.multiply_add(factor, far, c1)
-                factor = simd.splat(left[np.uint64((row + 3) * depth + inner)])
-                d0, d1 = simd.multiply_add(factor, near, d0), simd.multiply_add(factor, far, d1)
-            simd.store(out, a, a0)
-            simd.store(out, a + 8, a1)
-            simd.store(out, b, b0)
-            simd.store(out, b + 8, b1)
-            simd.store(out, c, c0)
-            simd.store(out, c + 8, c1)
-            simd.store(out, d, d0)
-            simd.store(out, d + 8, d1)
+                line = simd.load(right, inner * columns + column, like)
+                a = simd.multiply_add(simd.splat(left[np.uint64(row * depth + inner)], like), line, a)
+                b = simd.multiply_add(simd.splat(left[np.uint64((row + 1) * depth + inner)], like), line, b)
+                c = simd.multiply_add(simd.splat(left[np.uint64((row + 2) * depth + inner)], like), line, c)
+                d = simd.multiply_add(simd.splat(left[np.uint64((row + 3) * depth + inner)], like), line, d)
+            simd.store(out, at, a)
+            simd.store(out, at + columns, b)
+            simd.store(out, at + 2 * columns, c)
+            simd.store(out, at + 3 * columns, d)
 
 
 @subroutine
@@ -165,20 +162,22 @@ def _gather_centred(plane: Array, group: Array, patches: Array) -> None:
 
 def workspace(group_size: int) -> Array:
     """The room that `add_noise_estimates` needs."""
-    return np.empty((3, max(group_size, AREA) * group_size), np.float32)
+    return aligned_empty((3, max(group_size, AREA) * group_size), np.dtype(np.float32))
 
 
 _PLANE, _SUMS = reads(np.float32, 2), writes(np.float32, 2)
 
 
-@kernel((_PLANE, _PLANE, reads(np.int32, 2), FLOAT, FLOAT, _SUMS, _SUMS, _SUMS))
+@kernel((_PLANE, _PLANE, reads(np.int32, 2), reads(np.float32, 1), FLOAT, FLOAT, _SUMS, _SUMS, _SUMS))
 def add_noise_estimates(
-    noisy: Array, guide: Array, groups: Array, gain: float, ridge: float, room: Array, noise: Array, weights: Array
-) -> None:
+    noisy: Array, guide: Array, groups: Array, variances: Array, gain: float, ridge: float, room: Array, noise: Array,
+    weights: Array,
+) -> None:  # fmt: skip
     """Add each member's weighted noise estimate to `noise`, and its weight to `weights`.
 
     With the group's centred patches as the rows of Y (noisy) and X (guide), that estimate is its row of
-    gain·(XXᵀ + ridge·I)⁻¹·Y. The weight is the inverse of the noise power that taking it off leaves in the patch.
+    gain·v·(XXᵀ + ridge·v·I)⁻¹·Y, where v is the group's entry in `variances`. The weight is the inverse of the
+    share of the noise's power that taking it off leaves in the patch.
     """
     size, columns = groups.shape[1], noisy.shape[1]
     patches, spare, matrix = room[0], room[1], room[2]
@@ -193,7 +192,7 @@ def add_noise_estimates(
         trace = _ZERO
         for member in range(size):
             trace += matrix[np.uint64(member * (size + 1))]
-        diagonal = ridge + _ROUNDING_GUARD * trace
+        diagonal = ridge * variances[index] + _ROUNDING_GUARD * trace
         for member in range(size):
             matrix[np.uint64(member * (size + 1))] += diagonal
         _invert(matrix, size, patches, spare)
@@ -208,7 +207,7 @@ def add_noise_estimates(
                 squares = _add_square(squares, simd.load(matrix, member * size + column) - simd.splat(mean_part))
             own = max(matrix[np.uint64(member * (size + 1))] - mean_part, _ZERO)
             # Where there is less noise than was claimed, taking it all off would add more of the opposite sign.
-            scale = min(gain, _MOST_OF_ITSELF / own)
+            scale = min(gain * variances[index], _MOST_OF_ITSELF / own)
             power = max(_ONE + scale * (scale * simd.total(squares) - own - own), _ONE / np.float32(size))
             weight = simd.splat(_ONE / power)
             for down in range(PATCH):

@@ -1,0 +1,196 @@
+"""Reads a model of an image's noise from its flattest ground, and says how sure it is that this is not texture.
+
+The thresholds here were chosen on 11 real camera and microscope frames and 32 clean pictures; see docs/denoising.md.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from acutance.analysis.noise.flat_ground import RADIUS, Blocks, band, quiet_power, read_blocks, ring_means
+from acutance.analysis.noise.level_curve import LevelCurve, fit_curve, level_bins
+from acutance.analysis.noise.spectrum import brightness_spectrum, colour_spectrum, patch_variances
+from acutance.analysis.noise.white import NoiseReading, read_noise
+from acutance.image import Array
+from acutance.numerics.clipped_noise import clipped_moments
+from acutance.numerics.denoising.noise_model import NoiseModel, PlaneNoise, is_grey
+
+_LOW, _MIDDLE, _TOP, _HIGHEST = band(2.5, 4.5), band(7, 9), band(13, np.inf), band(16, np.inf)
+_QUIET_SHARE, _QUIET_COLOUR_SHARE, _QUIETEST_SHARE = 0.15, 0.3, 0.01
+
+# Each pair gives a measure's value where it counts for nothing, then where it counts in full.
+_EVEN = (0.6, 0.85)
+"""The quietest blocks' amplitude over the quiet ones'. Noise is on all flat ground, and texture is not."""
+_LEVELS_OFF = (3.0, 2.2)
+"""The amplitude at low frequencies over that at middle ones. Demosaiced noise has about 1.7."""
+_COLOURFUL = (0.5, 1.0)
+"""Colour's amplitude over brightness's. Each channel of a sensor has its own noise, but they share their texture."""
+_FLAT_TOP = (2.8, 2.0)
+"""The amplitude at middle frequencies over that at the highest. White noise under texture leaves it small."""
+_SAGS = (0.55, 0.8)
+"""The fall from low to middle frequencies over that from middle to highest, in decibels. Smoothed noise falls ever
+faster, which gives 0.3. Texture over white noise falls ever more slowly."""
+_PLAINLY_WHITE = (1.6, 1.3)
+"""As `_FLAT_TOP`. A top so flat is noise, however steeply the scene rises below it."""
+_SMOOTHED = (1.15, 1.45)
+"""As `_LEVELS_OFF`: whether a camera has smoothed the noise."""
+_SMOOTHED_COLOUR = (2.0, 4.0)
+
+_BRIGHTNESS_ALLOWANCE, _COLOUR_ALLOWANCE = 1.8, 2.5
+"""A camera smooths flat ground most, so detail holds more noise than is read there. These multiply the variance."""
+_LEAST_BLOTCHES = 0.25
+"""JPEG flattens colour noise within a block but leaves blotches. They get this share of brightness's variance."""
+_WHITE_SPREAD = 1.55
+"""Variances within this ratio of each other are taken as equal, which costs less than reading them apart does."""
+_MOST_OVER_WHITE = 1.3
+"""A detector's bandwidth leaves white noise with up to this much more variance at low frequencies than at high."""
+_TEXTURE_FALLOFF = 2.6
+"""Fine texture has about this many times the power at middle frequencies that it has at the highest."""
+
+
+@dataclass(frozen=True)
+class NoiseSurvey:
+    model: NoiseModel
+    certainty: float
+    """From 0, where what was read is texture and only white noise under it is modelled, to 1."""
+    grain: float
+    """The amplitude of the brightness's noise at the frequencies that show, in levels."""
+    is_smoothed: bool = False
+    """Whether it has been through a colour camera's demosaicing."""
+
+
+class _Ground(NamedTuple):
+    """One plane's flat ground, with the level's effect taken out."""
+
+    curve: LevelCurve
+    quiet: Array
+    evenness: float
+
+
+def estimate_model(pixels: Array, hidden: Array | None = None) -> NoiseModel:
+    """The noise in (rows, columns, 1 or 3) of any depth. `hidden` marks the (rows, columns) that were filled in."""
+    return survey_noise(pixels, hidden).model
+
+
+def survey_noise(pixels: Array, hidden: Array | None = None) -> NoiseSurvey:
+    if pixels.shape[2] == 3 and is_grey(pixels):
+        pixels = pixels[..., :1]
+    white, blocks = read_noise(pixels, hidden), read_blocks(pixels, hidden)
+    if blocks is None:
+        return NoiseSurvey(NoiseModel(white.sigma), 0, white.sigma)
+    bright = _flat_ground(blocks, blocks.powers[0], 1e-9, None)
+    least = 1e-3 * bright.quiet[_LOW].mean()
+    colours = [_flat_ground(blocks, powers, least, bright.curve.doubts) for powers in blocks.powers[1:]]
+    grounds = [bright, *colours]
+    spectra = [brightness_spectrum(bright.quiet), *(colour_spectrum(colour.quiet) for colour in colours)]
+
+    steepness, top_fall = _ratio(bright.quiet, _LOW, _MIDDLE), _ratio(bright.quiet, _MIDDLE, _TOP)
+    sag = math.log(max(steepness, 1.1)) / math.log(max(top_fall, 1.1))
+    whiteness = _within_one(min(_score(top_fall, _FLAT_TOP), _score(sag, _SAGS)))
+    flat = _MOST_OVER_WHITE * bright.quiet[_HIGHEST].mean()
+    spectra[0] = _between(spectra[0], np.minimum(spectra[0], flat), whiteness)
+
+    colourfulness = math.sqrt(sum(power[0] for power in spectra[1:]) / 2 / bright.quiet[_LOW].mean())
+    levels_off = max(_score(steepness, _LEVELS_OFF), _score(top_fall, _PLAINLY_WHITE))
+    evidence = min(_score(bright.evenness, _EVEN), levels_off)
+    certainty = _within_one(evidence + _within_one(_score(colourfulness, _COLOURFUL)) / 2)
+    under_texture = _sigma_under_texture(white)
+    if certainty == 0 or _is_white(blocks, grounds, spectra, white):
+        return NoiseSurvey(NoiseModel(under_texture), certainty, under_texture)
+
+    # Where the spectrum is in doubt, it is drawn towards the white noise that is surely there.
+    floor = (under_texture / blocks.unit) ** 2 + 1e-12
+    grain = math.sqrt(_between(floor, spectra[0][band(2.5, 7)].mean(), certainty**2)) * blocks.unit
+    smoothed = _within_one(_score(steepness, _SMOOTHED)) * (1 - whiteness) if colours else 0
+    spectra = [_between(np.minimum(floor, power), power, certainty**2) for power in _with_allowances(spectra, smoothed)]
+    return NoiseSurvey(_assembled(blocks, grounds, spectra, certainty), certainty, grain, smoothed > 0.5)
+
+
+def _assembled(blocks: Blocks, grounds: list[_Ground], spectra: list[Array], certainty: float) -> NoiseModel:
+    tables = [patch_variances(power) for power in spectra]
+    levels = max((ground.curve.levels for ground in grounds), key=len)
+    gains = [np.interp(levels, ground.curve.levels, ground.curve.gains) ** certainty for ground in grounds]
+    variance = float(np.mean(tables))
+    planes = [PlaneNoise(np.sqrt(gain), np.sqrt(table / variance)) for gain, table in zip(gains, tables, strict=True)]
+    return NoiseModel(math.sqrt(variance) * blocks.unit, tuple(levels.tolist()), tuple(planes))
+
+
+def _flat_ground(blocks: Blocks, powers: Array, least: float, doubts: Array | None) -> _Ground:
+    """`doubts` are the brightness's, for a plane of colour. `least` is added to every power, so that none is zero."""
+    is_colour = doubts is not None
+    telling = (RADIUS > 0) & ((8 if is_colour else 12) > RADIUS)
+    quiet = quiet_power(powers, telling, 0.5) + least
+    # Reading the spectrum needs the curve, and reading the curve needs the spectrum. Two rounds settle both.
+    for _ in range(2):
+        rings = ring_means(quiet)
+        curve = fit_curve(blocks.levels, powers, rings, telling / rings, _clearest_band(rings, is_colour), doubts)
+        gains = np.interp(blocks.levels, curve.levels, curve.gains).astype(np.float32)
+        usable = gains > 0.2
+        unclipped = usable & (blocks.clipped < 0.1)
+        usable = unclipped if unclipped.mean() > 0.3 else usable
+        even = powers[usable] / gains[usable, None]
+        quiet = quiet_power(even, telling / rings, _QUIET_COLOUR_SHARE if is_colour else _QUIET_SHARE) + least
+    quietest, judged = quiet_power(even, telling / ring_means(quiet), _QUIETEST_SHARE) + least, band(3, 9)
+    return _Ground(curve, quiet, math.sqrt(quietest[judged].mean() / quiet[judged].mean()))
+
+
+def _clearest_band(rings: Array, is_colour: bool) -> Array:
+    """The highest frequencies that still hold the noise, since they hold the least detail."""
+    if rings[_TOP].mean() > 0.5 * rings[_MIDDLE].mean() > 0.125 * rings[_LOW].mean():
+        return _TOP
+    return band(2, 7) if is_colour else band(6, np.inf) & (rings >= 0.1 * rings[band(5.5, 6.5)].mean())
+
+
+def _is_white(blocks: Blocks, grounds: list[_Ground], spectra: list[Array], white: NoiseReading) -> bool:
+    """Whether every plane has the one variance at every frequency and level, once clipping is allowed for."""
+    if white.sigma == 0 or (blocks.is_counts and blocks.clipped.mean() > 0.1):
+        return False
+    moments, bins = clipped_moments(), level_bins(blocks.levels)
+    kept = np.array(
+        [np.interp(1 - blocks.clipped[each], moments.unclipped_share, moments.variance).mean() for each in bins]
+    )
+    expected = (white.sigma / blocks.unit) ** 2
+    for ground, power in zip(grounds, spectra, strict=True):
+        top = ground.quiet[_HIGHEST].mean()
+        by_level = ground.curve.gains[: len(bins)] * top / kept / expected
+        trusted = by_level[ground.curve.doubts <= max(0.15, ground.curve.doubts.min())]
+        # Fine texture raises the levels that it covers, whereas photon noise parts the darkest from the brightest.
+        highest, lowest = max(trusted[0], trusted[-1], trusted.max() / 2, 1), min(trusted.min(), 1)
+        if power[band(4.5, 9)].mean() > _WHITE_SPREAD * top or highest > _WHITE_SPREAD * lowest:
+            return False
+    return True
+
+
+def _sigma_under_texture(white: NoiseReading) -> float:
+    """If power still falls at the highest frequencies, part of what was read there is the tail of the texture."""
+    share = (_TEXTURE_FALLOFF - white.colouring) / (_TEXTURE_FALLOFF - 1)
+    return white.sigma * math.sqrt(min(max(share, 0.05), 1))
+
+
+def _with_allowances(spectra: list[Array], smoothed: float) -> list[Array]:
+    bright, *colours = spectra
+    allowed = [bright * _BRIGHTNESS_ALLOWANCE**smoothed]
+    for power in colours:
+        is_smoothed = _within_one(_score(_ratio(power, band(1, 2.5), band(4.5, 7)), _SMOOTHED_COLOUR))
+        blotches = _LEAST_BLOTCHES * bright[0] * np.exp(-((RADIUS / 1.5) ** 2))
+        allowed.append(np.maximum(power, blotches) * _COLOUR_ALLOWANCE ** (smoothed * is_smoothed))
+    return allowed
+
+
+def _ratio(power: Array, lower: Array, higher: Array) -> float:
+    return math.sqrt(power[lower].mean() / power[higher].mean())
+
+
+def _score(value: float, span: tuple[float, float]) -> float:
+    return (value - span[0]) / (span[1] - span[0])
+
+
+def _within_one(value: float) -> float:
+    return min(max(value, 0.0), 1.0)
+
+
+def _between(first: Array | float, second: Array | float, share: float) -> Array:
+    """The variance whose amplitude lies that share of the way from one's to another's."""
+    return np.asarray(np.square((1 - share) * np.sqrt(first) + share * np.sqrt(second)))

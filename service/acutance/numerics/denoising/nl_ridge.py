@@ -1,0 +1,60 @@
+"""One pass of NL-Ridge denoising (Herbreteau and Kervrann, 2022), a tile at a time.
+
+Each patch is rebuilt as a combination of the patches most like it. The combination is the one that would best rebuild
+a guide, which is an earlier estimate or the noisy plane itself.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from acutance.engine import parallel
+from acutance.engine.tiling import Tile, tiles
+from acutance.image import Array
+from acutance.numerics.denoising.patch_groups import AREA, PATCH, add_noise_estimates, find_groups, workspace
+
+_TILE = 256
+
+
+class Pass(NamedTuple):
+    group_size: int
+    step: int
+    """The distance between the patches that each gather a group."""
+    search: tuple[int, int]
+    """The rows and columns in which its members are sought."""
+    gain: float
+    """How much noise is taken off, as a multiple of what the theory says."""
+    ridge: float
+    """What is added to the guide's power to stand for the noise that it lacks, as a multiple of the noise's power."""
+
+    def fits(self, shape: tuple[int, ...]) -> bool:
+        return all(length >= reach + PATCH - 1 for length, reach in zip(shape, self.search, strict=False))
+
+
+def nl_ridge(noisy: Sequence[Array], guides: Sequence[Array], variances: Sequence[Array], how: Pass) -> list[Array]:
+    """Planes less their noise, whose variance at each pixel is given. The first guide picks the groups for all."""
+    results = [np.empty_like(plane) for plane in noisy]
+
+    def denoise(tile: Tile) -> None:
+        shape = noisy[0][tile.outer].shape
+        starts = [_patch_starts(tile.inner[axis], shape[axis], how.step) for axis in (0, 1)]
+        corners = np.stack(np.meshgrid(*starts, indexing="ij"), axis=-1).reshape(-1, 2)
+        groups, room = np.empty((len(corners), how.group_size), np.int32), workspace(how.group_size)
+        keys = np.empty(how.search[0] * how.search[1], np.int32)
+        find_groups(np.ascontiguousarray(guides[0][tile.outer]), corners, *how.search, keys, groups)
+        for plane, guide, variance, result in zip(noisy, guides, variances, results, strict=True):
+            given, expected = np.ascontiguousarray(plane[tile.outer]), np.ascontiguousarray(guide[tile.outer])
+            powers = AREA * variance[tile.outer][corners[:, 0] + PATCH // 2, corners[:, 1] + PATCH // 2]
+            sums, weights = np.zeros((2, *shape), np.float32)
+            add_noise_estimates(given, expected, groups, powers, how.gain, how.ridge, room, sums, weights)
+            result[tile.core] = given[tile.inner] - sums[tile.inner] / weights[tile.inner]
+
+    parallel.each(denoise, tiles(noisy[0].shape, _TILE, max(how.search) // 2 + PATCH))
+    return results
+
+
+def _patch_starts(span: slice, length: int, step: int) -> Array:
+    """Where the patches start that cover this span of a line."""
+    last = min(span.stop - PATCH // 2, length - PATCH)
+    return np.append(np.arange(max(span.start - PATCH // 2, 0), last, step), last)

@@ -1,0 +1,156 @@
+"""Takes noise of a known model out of an image: a sliding DCT at several scales, then groups of like patches.
+
+The filters follow the level by scaling each patch's variance. Unlike a stabilising transform, that leaves the samples
+as they are, so there is no way back that could bias the result.
+"""
+
+from collections.abc import Sequence
+from itertools import takewhile
+from typing import Literal, NamedTuple, TypeAlias
+
+import cv2
+import numpy as np
+
+from acutance.engine.tiling import tiles
+from acutance.image import Array
+from acutance.numerics.denoising.nl_ridge import Pass, nl_ridge
+from acutance.numerics.denoising.noise_model import NoiseModel, from_opponents, is_grey, opponent_planes
+from acutance.numerics.denoising.pyramid import denoise_plane, halved
+
+Effort: TypeAlias = Literal["best", "fast"]
+
+PART_SIDE = 2048
+"""A larger image is worked in parts of at most this side, which bounds the memory."""
+_PART_MARGIN = 48
+_SMALLEST_SIDE = 56
+"""What the widest search for like patches needs."""
+_FAINTEST_SIGMA = 1e-30
+"""Noise below this is none to float32."""
+_FURTHEST = 1e6
+"""In sigmas from the middle level. Beyond it float32 cannot hold the noise, and squares could overflow."""
+_LEAST_VARIANCE = 1e-6
+_SCALES = 3
+"""The coarsest patch is then 32 pixels across. A fourth scale gained nothing on real photos."""
+
+
+class _Plan(NamedTuple):
+    row_step: int
+    """Between the sliding DCT's patches."""
+    first: Pass
+    """Improves the guide, for noise that is nearly white."""
+    second: Pass
+    grouped_planes: int
+    """How many planes the passes work on: brightness alone, or all."""
+    dct_share: float
+    """The two filters err differently, so the result keeps this share of the DCT's."""
+
+
+# Chosen by PSNR for the time taken, on three pictures of Set12 and the real frames named in docs/denoising.md. In
+# theory every gain is 1, and the first pass has no ridge; a little of each keeps it steady where patches are all alike.
+_PLANS: dict[Effort, _Plan] = {
+    "fast": _Plan(2, Pass(16, 7, (20, 16), 1.02, 0.005), Pass(32, 8, (24, 32), 1.1, 1.1), 1, 0.25),
+    "best": _Plan(1, Pass(16, 3, (36, 48), 1.02, 0.005), Pass(64, 4, (36, 48), 1.2, 1.2), 3, 0.1),
+}
+_DCT_SHARE_OF_GUIDE = 0.3
+_NEARLY_WHITE = 1.2
+"""The most that the felt variance may be over the mean one for the first pass, whose theory needs white noise."""
+
+
+def remove_noise(pixels: Array, model: NoiseModel, effort: Effort = "fast", amount: float = 1.0) -> Array:
+    """(rows, columns, 1 or 3) of any depth to float32, in the same levels and with the same mean.
+
+    An `amount` under 1 takes off that share of the noise. One over 1 takes the noise to be that much stronger.
+    """
+    model = model.scaled(max(amount, 1))
+    if model.sigma < _FAINTEST_SIGMA or amount == 0:
+        return pixels.astype(np.float32)
+    if pixels.shape[2] == 3 and is_grey(pixels):
+        return np.repeat(remove_noise(pixels[..., :1], model, effort, amount), 3, axis=2)
+    result = np.empty(pixels.shape, np.float32)
+    parts, totals = tiles(pixels.shape, PART_SIDE, _PART_MARGIN), np.zeros(4)
+    for part in parts:
+        result[part.core] = noise = _noise_in(pixels[part.outer], model, effort)[part.inner]
+        totals += cv2.sumElems(noise)
+    scale = -min(model.sigma, 1e37) * min(amount, 1)
+    means = totals[: pixels.shape[2]] / (pixels.shape[0] * pixels.shape[1])
+    scaling = np.column_stack([scale * np.eye(len(means)), -scale * means])
+    for part in parts:
+        core = result[part.core]
+        np.add(cv2.transform(core, scaling).reshape(core.shape), pixels[part.core], out=core)
+    return result
+
+
+def _noise_in(pixels: Array, model: NoiseModel, effort: Effort) -> Array:
+    """In units of the model's sigma."""
+    rows, columns, channels = pixels.shape
+    middle = float(np.median(pixels[:: rows // 64 + 1, :: columns // 64 + 1].astype(float)))
+    with np.errstate(over="ignore"):
+        scaled = np.subtract(pixels, np.float32(middle), dtype=np.float32)
+        scaled *= np.float32(1 / model.sigma)
+    planes = opponent_planes(np.clip(scaled, -_FURTHEST, _FURTHEST, out=scaled))
+    del scaled
+    if min(rows, columns) < _SMALLEST_SIDE:
+        planes = _enlarged(planes)
+    # Brightness is the channels' sum over the root of their count.
+    levels = (np.array(model.levels) - middle) / model.sigma * np.sqrt(channels)
+    tables = [np.square(model.plane(index).by_frequency) for index in range(channels)]
+    gains = _variance_gains(planes[0], levels, model, channels)
+    for plane, clean in zip(planes, denoise_planes(planes, tables, gains, effort), strict=True):
+        plane -= clean
+    return from_opponents(planes)[:rows, :columns]
+
+
+def denoise_planes(
+    planes: list[Array], tables: list[Array], gains: Sequence[Array | None], effort: Effort
+) -> list[Array]:
+    """Brightness and any colour differences, less noise that is described for each as for `sliding_dct.shrink`."""
+    plan = _PLANS[effort]
+    shrunk = [denoise_plane(*each, _SCALES, plan.row_step) for each in zip(planes, tables, gains, strict=True)]
+    grouped = shrunk[: plan.grouped_planes]
+    variances = [
+        np.broadcast_to(np.float32(_felt_variance(table)) * (np.float32(1) if gain is None else gain), plane.shape)
+        for plane, table, gain in zip(grouped, tables, gains, strict=False)
+    ]
+    if plan.second.fits(planes[0].shape):
+        noisy = planes[: len(grouped)]
+        count = sum(1 for _ in takewhile(_is_nearly_white, tables[: len(grouped)]))
+        if count:
+            for index, first in enumerate(nl_ridge(noisy[:count], noisy[:count], variances[:count], plan.first)):
+                grouped[index] = cv2.addWeighted(shrunk[index], _DCT_SHARE_OF_GUIDE, first, 1 - _DCT_SHARE_OF_GUIDE, 0)
+        grouped = nl_ridge(noisy, grouped, variances, plan.second)
+    for own, other in zip(shrunk, grouped, strict=False):
+        cv2.addWeighted(own, plan.dct_share, other, 1 - plan.dct_share, 0, dst=own)
+    return shrunk
+
+
+def _is_nearly_white(table: Array) -> bool:
+    return bool(_felt_variance(table) <= _NEARLY_WHITE * table.mean())
+
+
+def _felt_variance(table: Array) -> float:
+    """The variance at the frequencies that hold the noise: each counts by its own share of the power."""
+    powers = np.maximum(table.ravel()[1:], _LEAST_VARIANCE)
+    return float(np.square(powers).sum() / powers.sum())
+
+
+def _variance_gains(brightness: Array, levels: Array, model: NoiseModel, count: int) -> list[Array | None]:
+    """For each plane, how the level round each pixel scales the variance. It is smooth, so it is found at 1/4 size."""
+    if model.is_white:
+        return [None] * count
+    local = cv2.GaussianBlur(halved(halved(brightness)), (3, 3), 0.5)
+    gains: list[Array | None] = []
+    for index in range(count):
+        coarse = np.interp(local, levels, np.maximum(np.square(model.plane(index).by_level), _LEAST_VARIANCE))
+        gains.append(cv2.resize(coarse.astype(np.float32), None, fx=4, fy=4)[: len(brightness), : brightness.shape[1]])
+    return gains
+
+
+def _enlarged(planes: list[Array]) -> list[Array]:
+    """Padded to the smallest side. Mirrored noise would match itself and pass for detail, so padding gets its own."""
+    rows, columns = planes[0].shape
+    widths = (0, max(_SMALLEST_SIDE - rows, 0)), (0, max(_SMALLEST_SIDE - columns, 0))
+    padded, random = [np.pad(cv2.blur(plane, (5, 5)), widths, "reflect") for plane in planes], np.random.default_rng(0)
+    for larger, plane in zip(padded, planes, strict=True):
+        larger += random.standard_normal(larger.shape, np.float32)
+        larger[:rows, :columns] = plane
+    return padded

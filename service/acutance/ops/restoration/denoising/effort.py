@@ -1,0 +1,29 @@
+"""The `effort` that `denoise` and `deblock` take."""
+
+from typing import Literal
+
+from acutance.framework.model import Model
+from acutance.framework.params import param
+from acutance.image import Shape
+from acutance.numerics.denoising.removal import PART_SIDE, Effort
+
+_MOST_SAMPLES_FOR_BEST = 1_500_000
+"""`best` takes about two seconds for this many."""
+
+
+class HasEffort(Model):
+    effort: Literal["auto", "best", "fast"] = param(
+        "auto",
+        "`fast` takes a small part of the time of `best`, for a few tenths of a dB. "
+        "`auto` is `best` up to 1.5 million samples, which is half a megapixel in colour.",
+    )
+
+    def effort_for(self, shape: Shape) -> Effort:
+        if self.effort == "auto":
+            return "best" if shape.samples <= _MOST_SAMPLES_FOR_BEST else "fast"
+        return self.effort
+
+
+def share_in_hand(shape: Shape) -> float:
+    """The share of the image that is being worked on at any one time, margins included."""
+    return min(1.1 * PART_SIDE / shape.rows, 1) * min(1.1 * PART_SIDE / shape.columns, 1)

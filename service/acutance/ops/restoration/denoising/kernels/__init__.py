@@ -1,1 +1,0 @@
-"""The loops that only these ops use: arrays in, arrays out."""

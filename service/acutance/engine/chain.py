@@ -36,9 +36,10 @@ BandPainter: TypeAlias = Callable[[Array, int, Rounding | None], None]
 class Chain:
     """Pixels that are computed when first needed."""
 
-    def __init__(self, source: Array, filters: tuple[Filter, ...] = ()) -> None:
+    def __init__(self, source: Array, filters: tuple[Filter, ...] = (), wanted: range | None = None) -> None:
         self._source = source
         self._filters = filters
+        self._wanted = wanted or range(len(source))
 
     @classmethod
     def painted(cls, shape: Shape, paint: BandPainter, stopwatch: Stopwatch) -> "Chain":
@@ -66,6 +67,10 @@ class Chain:
     def is_pending(self) -> bool:
         return bool(self._filters)
 
+    def only(self, rows: slice) -> "Chain":
+        """The same shape, with zeros in the other rows wherever that saves work. No window may follow."""
+        return Chain(self._source, self._filters, range(len(self._source))[rows])
+
     def then(self, step: Filter) -> "Chain":
         """This chain with one more filter. Neighbouring point filters on integers become one table."""
         earlier = self._filters
@@ -80,32 +85,32 @@ class Chain:
                 step = replace(table_filter(narrowed(step.curve(levels), dtype), dtype), stopwatch=step.stopwatch)
         elif earlier and _margin_rows(step) and sum(map(_margin_rows, (*earlier, step))) > MAX_FUSED_MARGIN:
             return Chain(self.checked(), (step,))
-        return Chain(self._source, (*earlier, step))
+        return Chain(self._source, (*earlier, step), self._wanted)
 
     def rounded(self, rounding: Rounding) -> "Chain":
         if self.dtype == rounding.dtype and np.iinfo(self.dtype).max == rounding.high:
             return self
         if self._filters and self._filters[-1].table is not None:
-            return Chain(self._source, (*self._filters[:-1], rounding.folded_into(self._filters[-1])))
+            return Chain(self._source, (*self._filters[:-1], rounding.folded_into(self._filters[-1])), self._wanted)
         if self._filters and (last := self._filters[-1]).rounded and (fused := last.rounded(rounding)):
             fused = replace(fused, border=last.border, stopwatch=last.stopwatch, rounded=None)
-            return Chain(self._source, (*self._filters[:-1], fused))
+            return Chain(self._source, (*self._filters[:-1], fused), self._wanted)
         return self.then(rounding.filter())
 
     def some_rows(self, samples: int) -> Array:
         """Evenly spaced rows of the result that hold about this many samples, or all rows. The rest is not computed."""
-        shape = self.shape
-        wanted = max(_SAMPLED_STRIPS, samples * shape.rows // shape.samples)
-        if wanted >= shape.rows:
-            return Chain(self._source, self._filters).compute()
+        first, rows = self._wanted.start, len(self._wanted)
+        count = max(_SAMPLED_STRIPS, samples * self.shape.rows // self.shape.samples)
+        if count >= rows:
+            return Chain(self._source, self._filters, self._wanted).compute()[first : first + rows]
         if all(step.table is not None or step.curve is not None for step in self._filters):
             return Chain(
-                self._source[(2 * np.arange(wanted) + 1) * shape.rows // (2 * wanted)], self._filters
+                self._source[first + (2 * np.arange(count) + 1) * rows // (2 * count)], self._filters
             ).compute()
         # Each strip also costs its margins, so tall windows get fewer strips.
-        strips = min(_SAMPLED_STRIPS, max(3, shape.rows // (4 * sum(map(_margin_rows, self._filters)) + 1)))
-        height, run = wanted // _SAMPLED_STRIPS, _Run(self._source, self._filters)
-        tops = [(2 * strip + 1) * (shape.rows - height) // (2 * strips) for strip in range(strips)]
+        strips = min(_SAMPLED_STRIPS, max(3, rows // (4 * sum(map(_margin_rows, self._filters)) + 1)))
+        height, run = count // _SAMPLED_STRIPS, _Run(self._source, self._filters)
+        tops = [first + (2 * strip + 1) * (rows - height) // (2 * strips) for strip in range(strips)]
         return np.concatenate([run._filtered(len(self._filters) - 1, top, top + height) for top in tops])
 
     def checked(self) -> Array:
@@ -119,7 +124,7 @@ class Chain:
         if self._filters:
             started = perf_counter()
             run = _Run(self._source, self._filters)
-            self._source = run.result(self.shape)
+            self._source = run.result(self.shape, self._wanted)
             share = (perf_counter() - started) / (sum(run.seconds) or 1)
             for step, seconds in zip(self._filters, run.seconds, strict=True):
                 step.stopwatch.seconds += seconds * share
@@ -155,12 +160,14 @@ class _Run:
         self.rows, self.columns, _ = source.shape
         self.seconds = [0.0] * len(filters)
 
-    def result(self, shape: Shape) -> Array:
+    def result(self, shape: Shape, wanted: range) -> Array:
         threads = parallel.thread_count() if shape.samples >= MIN_THREADED_SAMPLES else 1
-        if (whole := self._by_shortcuts(threads)) is not None:
+        if len(wanted) == self.rows and (whole := self._by_shortcuts(threads)) is not None:
             return whole
         out = aligned_empty(shape, self.filters[-1].writes)
-        bands = parallel.spans(self.rows, self._band_rows())
+        out[: wanted.start] = out[wanted.stop :] = 0
+        spans = parallel.spans(len(wanted), self._band_rows())
+        bands = [(wanted.start + start, wanted.start + stop) for start, stop in spans]
 
         def fill(band: tuple[int, int]) -> None:
             self._filtered(len(self.filters) - 1, *band, out[band[0] : band[1]])

@@ -1,12 +1,16 @@
 """What a step knows of the request around it, and how it reports back."""
 
+import operator
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+from acutance.analysis.levels.histogram import visible
+from acutance.analysis.levels.pooled import Samples
 from acutance.engine.borders import Border
 from acutance.engine.stage import Stopwatch
 from acutance.errors import Notice
+from acutance.framework.slab import Slab
 from acutance.image import Array, Image, Metadata
 
 
@@ -30,6 +34,8 @@ class Context:
     """Of the step's input."""
     missing: Array | None = None
     """The input's missing cells, (rows, columns, channels). They have been filled, and an estimate may skip them."""
+    slab: Slab | None = None
+    """Which rows of a large image the input is. Only an op with a `reach` is given less than all."""
     resolved: dict[str, Any] = field(default_factory=dict)
     estimates: dict[str, Any] = field(default_factory=dict)
     notices: list[Notice] = field(default_factory=list)
@@ -41,6 +47,17 @@ class Context:
     def level(self, value: float | str) -> float:
         """A level, or a share of white such as "10%", as a number."""
         return float(value.rstrip("% ")) / 100 * self.white if isinstance(value, str) else value
+
+    def samples(self, pixels: Array, alpha: Array | None) -> Samples:
+        """The visible samples of the whole image, for `analysis.levels.histogram`, even if `pixels` are a slab's."""
+        return self.slab.pooled(self.position, pixels, alpha) if self.slab else visible(pixels, alpha)
+
+    def mean_over_rows(self, by_row: Callable[[], Array]) -> Array:
+        """The mean over the whole image's rows of a measure that has an entry for each of the input's."""
+        if (slab := self.slab) is None:
+            return by_row().mean(axis=0)
+        key = self.position, self.band, "mean over rows"
+        return slab.total(key, lambda: by_row()[slab.own].sum(axis=0), operator.add) / slab.height
 
     def resolve(self, **parameters: Any) -> None:
         """Report what "auto" and derived parameters came to, as JSON values that can be sent again."""

@@ -13,6 +13,7 @@ from acutance.errors import ParameterError
 from acutance.framework.context import Context
 from acutance.framework.model import Model
 from acutance.framework.params import Name, param
+from acutance.framework.slab import Reach
 from acutance.framework.source import Source
 from acutance.image import Array, Depth, Image, Shape
 
@@ -93,7 +94,7 @@ class Op(Model):
     @property
     def tunes_itself(self) -> bool:
         """Whether any parameter is left to be measured from the image."""
-        return any(_has_auto(value) for name, value in self if name not in ("id", "input"))
+        return any(_has_auto(getattr(self, name)) for name in type(self).model_fields if name not in ("id", "input"))
 
     def cost(self, shape: Shape) -> Cost:
         """For an input of this shape. It decides `too_costly` and memory admission, so measure it."""
@@ -116,6 +117,10 @@ class Op(Model):
         """The rows and columns of its window, whose margins cost time and memory beyond `cost`."""
         return 1, 1
 
+    def reach(self, shape: Shape) -> Reach | None:
+        """What lets the step run on a large file a slab of rows at a time. None if it needs the whole image."""
+        return None
+
     def window_sides(self) -> dict[str, int]:
         """The longest side of each window or kernel, by the field that sets it, for the service's limit."""
         return {}
@@ -130,7 +135,9 @@ class Op(Model):
 
 
 def _has_auto(value: Any) -> bool:
-    return any(_has_auto(inner) for _, inner in value) if isinstance(value, Model) else value == "auto"
+    if isinstance(value, Model):
+        return any(_has_auto(getattr(value, name)) for name in type(value).model_fields)
+    return isinstance(value, str) and value == "auto"
 
 
 class HasBorder(Model):
@@ -160,6 +167,15 @@ class LocalOp(Op):
 
     def filter(self, source: Source, context: Context) -> Filter:
         raise NotImplementedError
+
+    def reach(self, shape: Shape) -> Reach | None:
+        """An op that measures the image overrides this, once it takes its statistics through the `Context`."""
+        return None if self.tunes_itself or self.cost(shape).bytes else Reach(self.window_reach)
+
+    @property
+    def window_reach(self) -> int:
+        """One row more than half the window, which also covers the fixed 3×3 masks that declare no `sides`."""
+        return self.sides[0] // 2 + 1 if self.reads_neighbours else 0
 
     def run(self, source: Source, context: Context) -> Source:
         if _works_on_luma(self, source):

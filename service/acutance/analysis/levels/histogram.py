@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from acutance.analysis.levels.pooled import Pooled, Samples, ranked_floats, total
 from acutance.image import Array, Depth
 from acutance.numerics.counting import Bins, count_binned, count_levels
 
@@ -32,10 +33,19 @@ def visible(pixels: Array, alpha: Array | None) -> Array:
     return np.compress(alpha.ravel() != 0, pixels.reshape(alpha.size, 1, -1), axis=0)
 
 
-def extremes(samples: Array) -> tuple[float, float]:
+def extremes(samples: Samples) -> tuple[float, float]:
     """The least and greatest sample, finite even after a step has overflowed."""
-    least, most = float(samples.min()), float(samples.max())
+    ends = total(samples, "extremes", lambda part: (part.min(), part.max()), _wider)
+    least, most = map(float, ends)
     return (least, most) if math.isfinite(least) and math.isfinite(most) else (-_LARGEST, _LARGEST)
+
+
+def _wider(first: tuple[Any, Any], second: tuple[Any, Any]) -> tuple[Any, Any]:
+    return np.minimum(first[0], second[0]), np.maximum(first[1], second[1])
+
+
+def _level_counts(samples: Samples) -> tuple[Bins, Array]:
+    return total(samples, "levels", count_levels, lambda first, second: (first[0], first[1] + second[1]))
 
 
 def bins_between(low: float, high: float, depth: Depth, white: float) -> Bins:
@@ -47,31 +57,37 @@ def bins_between(low: float, high: float, depth: Depth, white: float) -> Bins:
     return Bins(first, math.floor(high * per_level + 0.5) - first + 1, per_level)
 
 
-def histogram(samples: Array, depth: Depth, white: float) -> Histogram:
+def histogram(samples: Samples, depth: Depth, white: float) -> Histogram:
     """Every sample, counted at its nearest level. The bins start at 0 unless a sample is negative."""
     if samples.dtype.kind == "f" or depth == "float32":
         least, most = extremes(samples)
         if depth == "float32" and 0 < max(most, -least) < white / 256:
             white = max(most, -least)  # Measurements in small units would otherwise share a few bins.
         bins = bins_between(least, most, depth, white)
-        return Histogram(bins, count_binned(samples, bins))
-    bins, counts = count_levels(samples)
+        return Histogram(bins, total(samples, bins, lambda part: count_binned(part, bins), np.add))
+    bins, counts = _level_counts(samples)
     unused = min(int(np.argmax(counts > 0)), -bins.first)
     return Histogram(Bins(bins.first + unused, bins.length - unused), counts[unused:])
 
 
-def quantiles(samples: Array, shares: Sequence[float]) -> list[float]:
+def quantiles(samples: Samples, shares: Sequence[float]) -> list[float]:
     """Exact quantiles, interpolated between neighbouring ranks as `numpy.quantile` does."""
-    places = np.array(shares) * (samples.size - 1)
-    ranks = np.floor(places).astype(np.int64)
-    if samples.dtype.kind == "f":
-        values = samples.flatten()
-        lower, upper = np.nan_to_num([_rank_and_next(values, rank) for rank in ranks]).astype(np.float64).T
+
+    def ranks_among(count: int) -> Array:
+        below = np.floor(np.array(shares) * (count - 1)).astype(np.int64)
+        return np.array([below, np.minimum(below + 1, count - 1)])
+
+    if samples.dtype.kind != "f":
+        bins, counts = _level_counts(samples)
+        count = int(counts.sum())
+        pairs = bins.first + np.searchsorted(np.cumsum(counts), ranks_among(count), side="right")
+    elif isinstance(samples, Pooled):
+        count, pairs = ranked_floats(samples, ranks_among)
     else:
-        bins, counts = count_levels(samples)
-        wanted = [ranks, np.minimum(ranks + 1, samples.size - 1)]
-        lower, upper = bins.first + np.searchsorted(np.cumsum(counts), wanted, side="right")
-    return (lower + (upper - lower) * (places - ranks)).tolist()
+        count, values = samples.size, samples.flatten()
+        pairs = np.array([_rank_and_next(values, rank) for rank in ranks_among(count)[0]]).T
+    lower, upper = np.nan_to_num(pairs).astype(np.float64)
+    return (lower + (upper - lower) * (np.array(shares) * (count - 1) % 1)).tolist()
 
 
 def _rank_and_next(values: Array, rank: int) -> tuple[float, float]:
@@ -80,7 +96,7 @@ def _rank_and_next(values: Array, rank: int) -> tuple[float, float]:
     return values[rank], values[min(rank + 1, len(values) - 1) :].min()
 
 
-def otsu_level(samples: Array, depth: Depth, white: float) -> float:
+def otsu_level(samples: Samples, depth: Depth, white: float) -> float:
     """The top of the darker class in the split with the most variance between classes (Otsu 1979)."""
     bins, counts = histogram(samples, depth, white)
     occupied = np.flatnonzero(counts)

@@ -7,6 +7,7 @@ from acutance.framework.context import Context
 from acutance.framework.gaussian_window import MAX_SIGMA, GaussianOp
 from acutance.framework.op import Cost, HasBorder, HasChannels, LocalOp
 from acutance.framework.params import AutoAmount, param
+from acutance.framework.slab import Reach
 from acutance.framework.source import Source
 from acutance.image import Shape
 from acutance.numerics.windows.separable import gaussian_size
@@ -91,9 +92,12 @@ class ZeroCrossings(LaplacianOfGaussianOp):
         mask = self.mask(context)
         if self.threshold != "auto":
             return mask.crossings_filter(context.level(self.threshold), context.white)
-        threshold = _AUTO_SHARE * mask.mean_size(source.chain, context.border)
+        threshold = _AUTO_SHARE * float(context.mean_over_rows(lambda: mask.size_by_row(source.chain, context.border)))
         context.resolve(threshold=threshold)
         return mask.crossings_filter(threshold, context.white)
+
+    def reach(self, shape: Shape) -> Reach:
+        return Reach(self.window_reach, surveys=self.tunes_itself)
 
     def cost(self, shape: Shape) -> Cost:
         nanoseconds = super().cost(shape).nanoseconds

@@ -11,8 +11,9 @@ from acutance.engine.tables import every_level, table_filter
 from acutance.framework.context import Context
 from acutance.framework.op import CHANNELS_DESCRIPTION, Channels, HasChannels, LocalOp
 from acutance.framework.params import param
+from acutance.framework.slab import Reach
 from acutance.framework.source import Source
-from acutance.image import Array
+from acutance.image import Array, Shape
 from acutance.numerics.counting import Bins, look_up_binned
 
 
@@ -25,6 +26,9 @@ class HistogramOp(HasChannels, LocalOp):
     def plane_filter(self, plane: Array, channel: int | None, source: Source, context: Context) -> Filter:
         """The filter for one (rows, columns, 1) plane. `channel` is None for grey and for luma."""
         raise NotImplementedError
+
+    def reach(self, shape: Shape) -> Reach | None:
+        return Reach(surveys=1 if self.on_luma(shape) else shape.channels)
 
     def run(self, source: Source, context: Context) -> Source:
         # The pixels are read twice, to measure and to map, so they are computed first.

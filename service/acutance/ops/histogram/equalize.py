@@ -1,11 +1,14 @@
 """Histogram equalisation, of the whole image and tile by tile."""
 
 import math
+from dataclasses import replace
+from functools import partial
 from typing import Annotated, Literal, TypeAlias
 
+import numpy as np
 from pydantic import Field
 
-from acutance.analysis.levels.histogram import extremes, histogram, visible
+from acutance.analysis.levels.histogram import extremes, histogram
 from acutance.engine.stage import Filter
 from acutance.framework.context import Context
 from acutance.framework.op import Cost
@@ -13,7 +16,7 @@ from acutance.framework.params import expecting, param, rows_and_columns
 from acutance.framework.source import Source
 from acutance.image import Array, Depth, Shape
 from acutance.ops.histogram.base import HistogramOp, remapping
-from acutance.ops.histogram.kernels.clahe import MAX_BINS, Span, clahe_filter
+from acutance.ops.histogram.kernels.clahe import MAX_BINS, Span, clahe_filter, tile_counts
 
 MAX_TILES = 128
 _Count: TypeAlias = Annotated[int, Field(ge=1, le=MAX_TILES)]
@@ -34,7 +37,7 @@ class Equalize(HistogramOp):
     also_called = ("equalise", "histogram equalization", "histeq")
 
     def plane_filter(self, plane: Array, channel: int | None, source: Source, context: Context) -> Filter:
-        counted = histogram(visible(plane, source.alpha), source.depth, context.white)
+        counted = histogram(context.samples(plane, source.alpha), source.depth, context.white)
         return remapping(counted.bins, context.white * counted.cumulative_shares)
 
     def cost(self, shape: Shape) -> Cost:
@@ -60,15 +63,21 @@ class Clahe(HistogramOp):
     def plane_filter(self, plane: Array, channel: int | None, source: Source, context: Context) -> Filter:
         low, high, bins = 0.0, context.white, MAX_BINS
         if source.depth in ("int16", "float32"):
-            least, most = extremes(visible(plane, source.alpha))
+            least, most = extremes(context.samples(plane, source.alpha))
             low, high = min(low, least), max(high, most)
         if source.depth != "float32":
             bins = min(bins, math.ceil(high - low) + 1)
         asked = rows_and_columns(self.tiles)
-        tiles = min(asked[0], plane.shape[0]), min(asked[1], plane.shape[1])
+        slab, size = context.slab, (context.slab.height if context.slab else len(plane), plane.shape[1])
+        tiles = min(asked[0], size[0]), min(asked[1], size[1])
         if tiles != asked:
             context.resolve(tiles=list(tiles))
-        return clahe_filter(plane, source.alpha, Span(low, high, bins), tiles, self.clip_limit, context.white)
+        span, own = Span(low, high, bins), slab.own if slab else slice(None)
+        alpha, top = None if source.alpha is None else source.alpha[own], int(slab.rows[own][0]) if slab else 0
+        count = partial(tile_counts, plane[own], alpha, top, size[0], span, tiles)
+        counts = slab.total((context.position, context.band, channel), count, np.add) if slab else count()
+        step = clahe_filter(counts, size, plane, span, self.clip_limit, context.white)
+        return replace(step, run=slab.in_place(step.run)) if slab else step
 
     def cost(self, shape: Shape) -> Cost:
         down, across = map(min, rows_and_columns(self.tiles), shape[:2])

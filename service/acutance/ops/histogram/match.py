@@ -4,11 +4,12 @@ from typing import Literal
 
 import numpy as np
 
-from acutance.analysis.levels.histogram import histogram, visible
+from acutance.analysis.levels.histogram import histogram
 from acutance.engine.stage import Filter
 from acutance.framework.context import Context
 from acutance.framework.op import Cost
 from acutance.framework.params import REQUIRED, param
+from acutance.framework.slab import Reach
 from acutance.framework.source import Source
 from acutance.image import Array, Shape
 from acutance.ops.histogram.base import HistogramOp, remapping
@@ -36,7 +37,7 @@ class MatchHistogram(HistogramOp):
         levels, weights = self.target.weighted(channel, source, context)
         levels, wanted = levels[weights > 0], np.cumsum(weights[weights > 0])
         wanted = wanted / wanted[-1]
-        counted = histogram(visible(plane, source.alpha), source.depth, context.white)
+        counted = histogram(context.samples(plane, source.alpha), source.depth, context.white)
         given = counted.cumulative_shares
         if self.mapping == "single":
             chosen = _nearest(wanted, given)
@@ -47,6 +48,9 @@ class MatchHistogram(HistogramOp):
 
     def named_images(self) -> dict[str, str]:
         return {"target/name": self.target.name} if isinstance(self.target, ImageTarget) else {}
+
+    def reach(self, shape: Shape) -> Reach | None:
+        return None if self.named_images() else super().reach(shape)
 
     def cost(self, shape: Shape) -> Cost:
         return Cost(0.5, 4, fixed_seconds=1e-3)

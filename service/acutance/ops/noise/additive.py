@@ -7,14 +7,15 @@ from typing import Annotated, Literal, Self, TypeAlias
 import numpy as np
 from pydantic import Field, model_validator
 
-from acutance.analysis.levels.histogram import visible
+from acutance.analysis.levels.pooled import total
 from acutance.engine.stage import Filter
 from acutance.errors import ParameterError
 from acutance.framework.context import Context
 from acutance.framework.op import Cost
 from acutance.framework.params import MAX_LEVEL, REQUIRED, Amount, Level, Magnitude, param
+from acutance.framework.slab import Reach
 from acutance.framework.source import Source
-from acutance.image import Shape
+from acutance.image import Array, Shape
 from acutance.ops.noise.base import NoiseOp
 from acutance.ops.noise.kernels import random_numbers
 
@@ -46,17 +47,23 @@ class GaussianNoise(NoiseOp):
     def filter(self, source: Source, context: Context) -> Filter:
         sigma = context.level(self.sigma or 0)
         if self.snr_db is not None:
-            sigma = min(math.sqrt(_visible_power(source) / 10 ** (self.snr_db / 10)), MAX_LEVEL)
+            sigma = min(math.sqrt(_visible_power(source, context) / 10 ** (self.snr_db / 10)), MAX_LEVEL)
             context.resolve(sigma=sigma, snr_db=None)
         return self.adding(random_numbers.fill_normal, sigma, context.level(self.mean), context)
+
+    def reach(self, shape: Shape) -> Reach:
+        return Reach(surveys=self.snr_db is not None)
 
     def cost(self, shape: Shape) -> Cost:
         return Cost(2)
 
 
-def _visible_power(source: Source) -> float:
-    samples = visible(source.pixels, source.alpha).ravel()
-    return float(np.einsum("i,i", samples, samples, dtype=np.float64)) / samples.size
+def _visible_power(source: Source, context: Context) -> float:
+    def sum_and_count(part: Array) -> Array:
+        return np.array([np.einsum("i,i", part.ravel(), part.ravel(), dtype=np.float64), part.size])
+
+    squares, count = total(context.samples(source.pixels, source.alpha), "power", sum_and_count, np.add)
+    return float(squares / count)
 
 
 class RayleighNoise(NoiseOp):

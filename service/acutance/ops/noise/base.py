@@ -51,9 +51,15 @@ class NoiseOp(HasChannels, LocalOp):
 
     def seeded(self, corrupt: Corruption, context: Context) -> Filter:
         seed = context.position if self.seed is None else secrets.randbits(32) if self.seed == "random" else self.seed
+        if context.slab:  # The first slab's draw holds for all.
+            seed = context.slab.known.setdefault((context.position, context.band, "seed"), seed)
         context.resolve(seed=seed)
         key = stream_key(self.op, seed, context.page + (context.band << 32))
-        return Filter(lambda band, out, top: corrupt(band.ravel(), Stream(key, top * band[0].size), out.ravel()))
+
+        def run(band: Array, out: Array, top: int) -> None:
+            corrupt(band.ravel(), Stream(key, top * band[0].size), out.ravel())
+
+        return Filter(context.slab.in_place(run) if context.slab else run)
 
     def adding(self, fill: Callable[[Stream, Array], None], scale: float, offset: float, context: Context) -> Filter:
         """Adds scale·noise + offset, where `fill` draws the noise."""

@@ -11,6 +11,7 @@ from acutance.framework.context import Context
 from acutance.framework.model import Model
 from acutance.framework.op import Cost
 from acutance.framework.params import REQUIRED, Level, param
+from acutance.framework.slab import Reach
 from acutance.framework.source import Source
 from acutance.image import Array, Shape
 from acutance.ops.noise.base import NoiseOp
@@ -57,6 +58,7 @@ class PeriodicNoise(NoiseOp):
         if self.seed is not None:
             context.warn("no_effect", "periodic_noise is not random, so its seed changes nothing.")
         rows, columns, channels = source.shape
+        rows = context.slab.height if context.slab else rows
         u, v, amplitude, phase = np.array([(w.u, w.v, context.level(w.amplitude), w.phase) for w in self.waves]).T
         if self.units == "cycles_per_image":
             u, v = u / columns, v / rows
@@ -71,7 +73,10 @@ class PeriodicNoise(NoiseOp):
             sum_products(down, across, out.reshape(len(out), -1))
             add_scaled(band.ravel(), 1, 0, low, high, out.ravel())
 
-        return Filter(run)
+        return Filter(context.slab.in_place(run) if context.slab else run)
+
+    def reach(self, shape: Shape) -> Reach:
+        return Reach()
 
     def cost(self, shape: Shape) -> Cost:
         return Cost(0.4 + 0.1 * len(self.waves), 32 * len(self.waves) / shape.rows)

@@ -12,6 +12,7 @@ from acutance.framework.context import Context
 from acutance.framework.footprint_window import WindowOp
 from acutance.framework.op import Cost
 from acutance.framework.params import REQUIRED, param
+from acutance.framework.slab import Reach
 from acutance.framework.source import Source
 from acutance.image import Array, Shape
 from acutance.ops.rank.kernels.routes import rank_filter, selection_nanoseconds
@@ -95,6 +96,9 @@ class Morphology(WindowOp):
         rows, columns = self.sides
         symmetric = np.array_equal(self.mask, self.mask[::-1]) and np.array_equal(self.mask, self.mask[:, ::-1])
         return border == "wrap" or (border in ("reflect", "mirror") and symmetric and rows % 2 == columns % 2 == 1)
+
+    def reach(self, shape: Shape) -> Reach:
+        return Reach(2 * self.window_reach)
 
     def cost(self, shape: Shape) -> Cost:
         return Cost(2 * selection_nanoseconds(self.mask, range(1), shape.samples))

@@ -39,6 +39,9 @@ class Destripe(HasChannels, ArrayOp):
     also_called = ("remove stripes", "banding")
     direction: Direction = param("horizontal", "The way that the stripes run.")
 
+    def reach(self, shape: Shape) -> None:
+        """The weights are fitted to all of the image's good lines."""
+
     def cost(self, shape: Shape) -> Cost:
         return Cost(8, 16, fixed_seconds=2e-3)
 

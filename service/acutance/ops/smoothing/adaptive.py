@@ -24,9 +24,10 @@ from acutance.framework.params import (
     param,
     rows_and_columns,
 )
+from acutance.framework.slab import Reach
 from acutance.framework.source import Source
 from acutance.image import Shape
-from acutance.ops.smoothing.kernels.adaptive_wiener import mean_variance, wiener_filter
+from acutance.ops.smoothing.kernels.adaptive_wiener import variance_by_row, wiener_filter
 from acutance.ops.smoothing.kernels.bilateral import bilateral_filter
 from acutance.ops.smoothing.kernels.kuwahara import kuwahara_filter
 
@@ -75,7 +76,8 @@ class AdaptiveWiener(BoxOp):
 
     def filter(self, source: Source, context: Context) -> Filter:
         if self.noise_sigma == "auto":
-            sigmas = np.sqrt(mean_variance(source.pixels, *self.sides, context.border)).tolist()
+            variances = context.mean_over_rows(lambda: variance_by_row(source.pixels, *self.sides, context.border))
+            sigmas = np.sqrt(np.maximum(variances, 0)).tolist()
             context.resolve(noise_sigma=sigmas if len(sigmas) > 1 else sigmas[0])
         elif isinstance(self.noise_sigma, list):
             sigmas = [context.level(sigma) for sigma in self.noise_sigma]
@@ -87,6 +89,9 @@ class AdaptiveWiener(BoxOp):
         if isinstance(self.noise_sigma, list) and (shape.channels == 1 or self.channels == "luma"):
             raise ParameterError("noise_sigma", "This step filters one channel, grey or luma. Give one value.")
         return shape
+
+    def reach(self, shape: Shape) -> Reach:
+        return Reach(self.window_reach, surveys=self.tunes_itself)
 
     def cost(self, shape: Shape) -> Cost:
         return Cost(4, 4) if self.noise_sigma == "auto" else Cost(2.5)

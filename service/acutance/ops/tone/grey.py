@@ -13,6 +13,7 @@ from acutance.errors import ParameterError
 from acutance.framework.context import Context
 from acutance.framework.op import Cost, Op
 from acutance.framework.params import REQUIRED, param
+from acutance.framework.slab import Reach
 from acutance.framework.source import Source
 from acutance.image import MAX_BANDS, Array, Shape
 
@@ -32,6 +33,9 @@ class _ToGrey(Op):
 
     def result_shape(self, shape: Shape) -> Shape:
         return shape._replace(channels=1)
+
+    def reach(self, shape: Shape) -> Reach:
+        return Reach()
 
     def cost(self, shape: Shape) -> Cost:
         return Cost(0.1)

@@ -4,12 +4,14 @@ from typing import Literal
 
 import numpy as np
 
-from acutance.analysis.levels.histogram import extremes, otsu_level, quantiles, visible
+from acutance.analysis.levels.histogram import extremes, otsu_level, quantiles
+from acutance.analysis.levels.pooled import Samples
 from acutance.engine.stage import Curve
 from acutance.errors import ParameterError
 from acutance.framework.context import Context
 from acutance.framework.op import Cost
 from acutance.framework.params import MAX_LEVEL, AutoLevel, Level, param
+from acutance.framework.slab import Reach
 from acutance.framework.source import Source
 from acutance.image import Array, Shape
 from acutance.ops.tone.base import ToneOp
@@ -44,7 +46,7 @@ class Stretch(ToneOp):
 
     def curve(self, source: Source, context: Context) -> Curve:
         if "auto" in (self.low, self.high):
-            low, high = self._found_range(visible(source.pixels, source.alpha), context)
+            low, high = self._found_range(context.samples(source.pixels, source.alpha), context)
             context.resolve(low=low, high=high)
         else:
             low, high = context.level(self.low), context.level(self.high)
@@ -60,7 +62,7 @@ class Stretch(ToneOp):
 
         return stretched
 
-    def _found_range(self, samples: Array, context: Context) -> tuple[float, float]:
+    def _found_range(self, samples: Samples, context: Context) -> tuple[float, float]:
         def with_given(low: float, high: float) -> tuple[float, float]:
             return (
                 low if self.low == "auto" else context.level(self.low),
@@ -85,6 +87,9 @@ class Stretch(ToneOp):
             raise ParameterError(field, f"{given:g} is far beyond every level in the image. Bring it nearer.")
         return (2 * high - context.white, high) if self.low == "auto" else (low, 2 * low)
 
+    def reach(self, shape: Shape) -> Reach:
+        return Reach(surveys=self.tunes_itself)
+
     def cost(self, shape: Shape) -> Cost:
         return Cost(0.4, 8) if "auto" in (self.low, self.high) else super().cost(shape)
 
@@ -102,12 +107,15 @@ class Threshold(ToneOp):
 
     def curve(self, source: Source, context: Context) -> Curve:
         if self.level == "auto":
-            level = otsu_level(visible(source.pixels, source.alpha), source.depth, context.white)
+            level = otsu_level(context.samples(source.pixels, source.alpha), source.depth, context.white)
             context.resolve(level=level)
         else:
             level = context.level(self.level)
         white = np.float32(context.white)
         return lambda levels: (levels > np.float32(level)) * white
+
+    def reach(self, shape: Shape) -> Reach:
+        return Reach(surveys=self.tunes_itself)
 
     def cost(self, shape: Shape) -> Cost:
         return Cost(0.4, 4) if self.level == "auto" else super().cost(shape)

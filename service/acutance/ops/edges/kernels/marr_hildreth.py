@@ -1,7 +1,5 @@
 """The Laplacian of a Gaussian, and the places where it crosses zero."""
 
-import math
-
 import cv2
 import numpy as np
 
@@ -54,17 +52,17 @@ class LaplacianOfGaussian:
     def filter(self) -> Filter:
         return Filter(self.apply, self.margins)
 
-    def mean_size(self, image: Chain, border: Border) -> float:
-        """The mean absolute response, summed band by band so that it is never held whole."""
-        sums = []
+    def size_by_row(self, image: Chain, border: Border) -> Array:
+        """Each row's mean absolute response, taken band by band so that the response is never held whole."""
+        sums = np.empty(image.shape.rows)
 
-        def run(padded: Array, unused: Array, _top: int) -> None:
+        def run(padded: Array, unused: Array, top: int) -> None:
             response = np.empty((*unused.shape[:2], padded.shape[2]), np.float32)
             self.apply(padded, response)
-            sums.append(cv2.norm(response[:, : image.shape.columns], cv2.NORM_L1))
+            sums[top : top + len(unused)] = [cv2.norm(row[: image.shape.columns], cv2.NORM_L1) for row in response]
 
         image.then(Filter(run, self.margins, writes=np.dtype(np.uint8), channels=1, border=border)).compute()
-        return math.fsum(sums) / image.shape.samples
+        return sums / (image.shape.columns * image.shape.channels)
 
     def crossings_filter(self, threshold: float, white: float) -> Filter:
         """`white` where the response changes sign by more than the threshold, and 0 elsewhere."""

@@ -85,9 +85,12 @@ def _tile_sides(rows: int, columns: int, tiles: tuple[int, int]) -> tuple[int, i
     return rows // tiles[0] + grow, columns // tiles[1] + grow
 
 
-def _tile_counts(plane: Array, alpha: Array | None, span: Span, tiles: tuple[int, int]) -> Array:
-    """(down, across, bins). Tiles that overhang the image see its mirror image."""
-    rows, columns, _ = plane.shape
+def tile_counts(plane: Array, alpha: Array | None, top: int, rows: int, span: Span, tiles: tuple[int, int]) -> Array:
+    """(down, across, bins), of the visible pixels of a plane that starts at row `top` of an image of `rows`.
+
+    Tiles that overhang the image see its mirror image.
+    """
+    columns = plane.shape[1]
     height, width = _tile_sides(rows, columns, tiles)
     outer = outer_columns(columns, 0, width * tiles[1] - columns, "mirror")
     counts = np.zeros((*tiles, MAX_BINS), np.int64)
@@ -98,8 +101,10 @@ def _tile_counts(plane: Array, alpha: Array | None, span: Span, tiles: tuple[int
         return band[..., 0]
 
     def count_row(row: int) -> None:
-        for start, stop in parallel.spans(height, max(1, _BAND_SAMPLES // columns)):
-            indexes = source_indexes(row * height + start, row * height + stop, rows, "mirror")
+        covered = source_indexes(row * height, (row + 1) * height, rows, "mirror") - top
+        covered = covered[(covered >= 0) & (covered < len(plane))]
+        for start, stop in parallel.spans(len(covered), max(1, _BAND_SAMPLES // columns)):
+            indexes = covered[start:stop]
             bins = band_of(plane, indexes)
             if not span.holds_bin_numbers(plane):
                 places, bins = span.places(bins), np.empty(bins.shape, np.uint8)
@@ -124,14 +129,15 @@ def _limited_shares(counts: Array, clip_limit: float) -> Array:
 
 
 def clahe_filter(
-    plane: Array, alpha: Array | None, span: Span, tiles: tuple[int, int], clip_limit: float, white: float
+    counts: Array, size: tuple[int, int], plane: Array, span: Span, clip_limit: float, white: float
 ) -> Filter:
-    """Measures a (rows, columns, 1) plane, apart from its transparent pixels, and gives the filter that maps it."""
+    """Maps a (rows, columns, 1) plane, given the `tile_counts` of the image of this `size` that it belongs to."""
+    tiles = counts.shape[0], counts.shape[1]
     tables = np.full((*tiles, _STRIDE), white, np.float32)
-    for row, counts in zip(tables, _tile_counts(plane, alpha, span, tiles), strict=True):
-        row[:, : span.bins] = white * _limited_shares(counts, clip_limit)
+    for row, counted in zip(tables, counts, strict=True):
+        row[:, : span.bins] = white * _limited_shares(counted, clip_limit)
     table_rows = tables.reshape(tiles[0], -1)
-    height, width = _tile_sides(plane.shape[0], plane.shape[1], tiles)
+    height, width = _tile_sides(*size, tiles)
     direct = span.holds_bin_numbers(plane)
 
     def run(band: Array, out: Array, top: int) -> None:

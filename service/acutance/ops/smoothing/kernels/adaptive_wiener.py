@@ -48,8 +48,8 @@ def _wiener(given: Array, left: int, sums: Array, squares: Array, count: float, 
             )
 
 
-def mean_variance(pixels: Array, rows: int, columns: int, border: Border) -> Array:
-    """For each channel, the mean over the image of its windows' variance."""
+def variance_by_row(pixels: Array, rows: int, columns: int, border: Border) -> Array:
+    """For each row and channel, the mean of its windows' variance."""
     height, width, channels = pixels.shape
     count, by_row = rows * columns, np.zeros((height, channels))
 
@@ -60,7 +60,7 @@ def mean_variance(pixels: Array, rows: int, columns: int, border: Border) -> Arr
 
     survey = filter_from_sums(rows, columns, add_up)
     Chain(pixels, (Filter(survey.run, survey.margins, writes=np.dtype(np.uint8), border=border),)).compute()
-    return np.maximum(by_row.sum(axis=0), 0) / (height * width * count**2)
+    return by_row / (width * count**2)
 
 
 def wiener_filter(rows: int, columns: int, noise_sigmas: list[float]) -> Filter:

@@ -1,12 +1,15 @@
-FROM python:3.11.14-slim-bookworm AS build
-# "[cluster]" adds what Celery, PostgreSQL and S3 need.
+# Python 3.11 would get an older imagecodecs, which lacks some security fixes: see docs/security.md.
+FROM python:3.13-slim-bookworm AS build
+# "[cluster]" adds what Celery, PostgreSQL and S3 need, "[otel]" adds traces, and "[cluster,otel]" both.
 ARG EXTRAS=""
 ENV PATH=/opt/acutance/bin:$PATH \
-    ACUTANCE_KERNEL_CACHE=/opt/acutance/kernels
+    ACUTANCE_KERNEL_CACHE=/opt/acutance/kernels \
+    PIP_CONSTRAINT=/source/constraints.txt \
+    PIP_BUILD_CONSTRAINT=/source/constraints.txt
 WORKDIR /source
-COPY pyproject.toml README.md ./
+COPY pyproject.toml constraints.txt README.md ./
 COPY service service
-# pyproject.toml pins the versions.
+# constraints.txt pins the versions.
 # hadolint ignore=DL3013
 RUN python -m venv /opt/acutance \
     && pip install --no-cache-dir ".${EXTRAS}"
@@ -14,7 +17,7 @@ COPY deploy/container/with-kernels /opt/acutance/bin/
 RUN with-kernels --compile \
     && chmod -R a+rX /opt/acutance/kernels
 
-FROM python:3.11.14-slim-bookworm
+FROM python:3.13-slim-bookworm
 RUN useradd --uid 10001 --user-group --home-dir /data --no-create-home acutance \
     && install -d -o acutance -g acutance /data /scratch
 COPY --from=build /opt/acutance /opt/acutance

@@ -19,12 +19,13 @@ x-settings: &settings
   ACUTANCE_API_KEYS: ${ACUTANCE_API_KEYS:-}
   ACUTANCE_CORS_ORIGINS: ${ACUTANCE_CORS_ORIGINS:-}
   ACUTANCE_MAX_UPLOAD_BYTES: ${ACUTANCE_MAX_UPLOAD_BYTES:-536870912}
+  ACUTANCE_FORMATS: ${ACUTANCE_FORMATS:-}
   # No port of the service is published, so only the gateway reaches it.
   ACUTANCE_FORWARDED_ALLOW_IPS: "*"
 
 x-gateway: &gateway
   <<: *hardened
-  image: nginxinc/nginx-unprivileged:1.28.0-alpine
+  image: nginxinc/nginx-unprivileged:1.30.4-alpine
   volumes:
     - ./deploy/nginx:/etc/nginx/templates:ro
   tmpfs:
@@ -49,6 +50,8 @@ x-cluster-member: &cluster-member
     ACUTANCE_BROKER_URL: amqp://acutance:${CLUSTER_PASSWORD:-acutance}@rabbitmq:5672//
     ACUTANCE_DATABASE_URL: postgresql://acutance:${CLUSTER_PASSWORD:-acutance}@postgres/acutance
     ACUTANCE_STORAGE_URL: file:///data/files
+    # Time for the gateway to use up its open connections to a replica that is stopping.
+    ACUTANCE_DRAIN_SECONDS: "5"
   volumes:
     - cluster-files:/data
     - /scratch

@@ -8,8 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
+from acutance.blobs import read_blob
 from acutance.engine.parallel import thread_count
-from acutance.pool.spool import BlobWriter, read_blob
+from acutance.pool.spool import BlobWriter
 
 
 def process_id(_reserve):

@@ -10,10 +10,11 @@ import numpy as np
 import psutil
 import pytest
 
+from acutance.blobs import read_blob
 from acutance.errors import AcutanceError, BadRequest, Busy, DeadlineExceeded, TooCostly, WorkerCrashed
 from acutance.pool import machine, secrecy
 from acutance.pool.pool import Pool
-from acutance.pool.spool import BlobWriter, read_blob
+from acutance.pool.spool import BlobWriter
 from acutance.settings import Settings
 from tests.pool import tasks
 

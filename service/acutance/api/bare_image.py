@@ -4,8 +4,8 @@ import json
 from urllib.parse import parse_qsl
 
 from acutance.api.parts import Part
+from acutance.blobs import Blob, blob_chunks
 from acutance.errors import BadRequest, quoted, suggest
-from acutance.pool.spool import Blob, blob_chunks
 
 _FILE_TYPES = (b"image/", b"application/octet-stream")
 _HEAD_BYTES = 512

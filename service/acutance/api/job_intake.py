@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from acutance.api.parts import Part
 from acutance.api.submission import Form, check_is_content, read_form
+from acutance.blobs import blob_chunks, read_blob
 from acutance.errors import BadRequest, Notice, UploadTooLarge, quoted
 from acutance.jobs import unzip
 from acutance.jobs.model import MAX_ITEMS, NewItem, NewJob, Recipe, Span, item_name
@@ -16,7 +17,6 @@ from acutance.pipeline.plan import check_names, check_pixels
 from acutance.pipeline.spec import UPLOAD
 from acutance.pipeline.uploads import Upload
 from acutance.pool.messages import Reserve
-from acutance.pool.spool import blob_chunks, read_blob
 
 MAX_SHARED_PARTS = 100
 UNPACKED_UPLOADS = 8

@@ -16,9 +16,9 @@ from acutance.api.replies import Reply
 from acutance.api.service import service_of
 from acutance.api.submission import Form, read_form
 from acutance.api.work import Order
+from acutance.blobs import Spooled
 from acutance.errors import BadRequest
 from acutance.pool.messages import Reserve
-from acutance.pool.spool import Spooled
 
 R = TypeVar("R")
 Work = Callable[[Order, Reserve], Reply]

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from acutance.pool.spool import Blob
+from acutance.blobs import Blob
 
 
 @dataclass(frozen=True)

@@ -3,15 +3,18 @@
 import base64
 import io
 import json
+import os
+import time
 import zipfile
 from dataclasses import dataclass, field
-from typing import Any
+from typing import IO, Any
 
 from acutance.api.negotiation import ReplyForm
+from acutance.blobs import Blob, SpoolFile, blob_chunks
 from acutance.pipeline.naming import file_names
 from acutance.pipeline.report import Metrics, WarningReport
 from acutance.pipeline.runner import Outcome
-from acutance.pool.spool import Blob, BlobWriter
+from acutance.pool.spool import SPOOL_THRESHOLD, BlobWriter
 
 _BASE64_CHUNK = 3 << 18
 
@@ -29,31 +32,37 @@ def to_json(value: Any) -> bytes:
 
 
 def json_reply(value: Any) -> Reply:
-    writer = BlobWriter()
-    writer.write(to_json(value))
-    return Reply(writer.take())
+    return Reply(_to_send(to_json(value)))
 
 
 def outcome_reply(outcome: Outcome, form: ReplyForm) -> Reply:
-    report, writer = outcome.report, BlobWriter()
+    report = outcome.report
     headers = {
         "Server-Timing": ", ".join(f"{stage};dur={ms}" for stage, ms in report["timing_ms"].items()),
         "Vary": "Accept",
     } | warning_headers(report["warnings"])
     if len(outcome.outputs) == 1:
         headers |= metric_headers(outcome.outputs[0].report["metrics"])
+    body: Blob
     if form == "image":
         media_type = report["outputs"][0]["media_type"]
         headers["Content-Disposition"] = f'inline; filename="{file_names(report["outputs"])[0]}"'
-        writer.write(outcome.outputs[0].file)
+        body = _to_send(outcome.outputs[0].file)
     elif form == "zip":
-        media_type = "application/zip"
+        media_type, body = "application/zip", _as_zip(outcome)
         headers["Content-Disposition"] = 'attachment; filename="results.zip"'
-        _write_zip(outcome, writer)
     else:
-        media_type = "application/json"
-        _write_json(outcome, writer)
-    return Reply(writer.take(), media_type, headers, [(step["op"], step["ms"] / 1e3) for step in report["steps"]])
+        media_type, body = "application/json", _as_json(outcome)
+    return Reply(body, media_type, headers, [(step["op"], step["ms"] / 1e3) for step in report["steps"]])
+
+
+def _to_send(body: Blob) -> Blob:
+    """Large bodies reach the service as files."""
+    if not isinstance(body, bytes):
+        return body
+    writer = BlobWriter()
+    writer.write(body)
+    return writer.take()
 
 
 def warning_headers(warnings: list[WarningReport]) -> dict[str, str]:
@@ -69,24 +78,37 @@ def metric_headers(metrics: Metrics) -> dict[str, str]:
     }
 
 
-def _write_json(outcome: Outcome, writer: BlobWriter) -> None:
+def _as_json(outcome: Outcome) -> Blob:
     """A piece at a time, since the base64 of a large image is not worth holding whole."""
+    writer = BlobWriter()
     writer.write(to_json({key: value for key, value in outcome.report.items() if key != "outputs"})[:-1])
     for index, output in enumerate(outcome.outputs):
         writer.write((b"," if index else b',"outputs":[') + to_json(output.report)[:-1] + b',"data":"')
-        file = memoryview(output.file)
-        for start in range(0, len(file), _BASE64_CHUNK):
-            writer.write(base64.b64encode(file[start : start + _BASE64_CHUNK]))
+        for chunk in map(memoryview, blob_chunks(output.file, _BASE64_CHUNK)):
+            for start in range(0, len(chunk), _BASE64_CHUNK):
+                writer.write(base64.b64encode(chunk[start : start + _BASE64_CHUNK]))
         writer.write(b'"}')
     writer.write(b"]}")
+    return writer.take()
 
 
-def _write_zip(outcome: Outcome, writer: BlobWriter) -> None:
-    # Built whole, since some readers refuse the kind of ZIP that is written as a stream.
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w") as archive:
+def _as_zip(outcome: Outcome) -> Blob:
+    """Written where it can seek, since some readers refuse the kind of ZIP that is written as a stream."""
+    if sum(len(output.file) for output in outcome.outputs) <= SPOOL_THRESHOLD:
+        _write_zip(outcome, buffer := io.BytesIO())
+        return buffer.getvalue()
+    spool = SpoolFile()
+    with os.fdopen(spool.descriptor, "r+b", closefd=False) as file:
+        _write_zip(outcome, file)
+    return spool.whole()
+
+
+def _write_zip(outcome: Outcome, file: IO[bytes]) -> None:
+    with zipfile.ZipFile(file, "w") as archive:
         for output, name in zip(outcome.outputs, file_names(outcome.report["outputs"]), strict=True):
             output.report["file"] = name
-            archive.writestr(name, output.file)
+            entry = zipfile.ZipInfo(name, time.localtime()[:6])
+            entry.file_size = len(output.file)  # which decides whether it needs ZIP64
+            with archive.open(entry, "w") as target:
+                target.writelines(blob_chunks(output.file))
         archive.writestr("report.json", json.dumps(outcome.report, indent=2, allow_nan=False))
-    writer.write(buffer.getvalue())

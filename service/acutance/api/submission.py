@@ -8,6 +8,7 @@ from typing import Any
 
 from acutance.api.bare_image import is_binary
 from acutance.api.parts import Body, Part
+from acutance.blobs import read_blob
 from acutance.catalogue import WIRING, find_op, name_of, parameter_names
 from acutance.errors import BadRequest, InvalidPipeline, quoted, suggest
 from acutance.framework.model import pointer_token
@@ -17,7 +18,6 @@ from acutance.pipeline.spec import Pipeline
 from acutance.pipeline.text import as_text, read_json, syntax_fault, unique_keys
 from acutance.pipeline.uploads import Files
 from acutance.pipeline.validation import validate_pipeline
-from acutance.pool.spool import read_blob
 
 _IMAGES = ("image", "reference")
 _DATA_URL = re.compile(r"data:[^,]{0,200};base64,")

@@ -7,6 +7,7 @@ from acutance.api.negotiation import negotiate
 from acutance.api.parts import Body
 from acutance.api.replies import Reply, json_reply, outcome_reply
 from acutance.api.submission import Form, Submission, read_submission
+from acutance.blobs import read_blob
 from acutance.errors import Notice
 from acutance.pipeline.comparison import compare_uploads
 from acutance.pipeline.inspection import BYTES_PER_SAMPLE, analyze_upload
@@ -17,7 +18,6 @@ from acutance.pipeline.spec import Pipeline
 from acutance.pipeline.sweep import sweep
 from acutance.pipeline.validation import parse_pipeline
 from acutance.pool.messages import Reserve
-from acutance.pool.spool import read_blob
 
 UNUSED_QUERY = Notice("unused_query", "The query string is not read beside a form or JSON. Put its fields in the body.")
 

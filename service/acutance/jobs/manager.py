@@ -4,11 +4,11 @@ import asyncio
 from collections.abc import AsyncIterator, Callable, Iterator
 from typing import TYPE_CHECKING, TypeVar
 
+from acutance.blobs import CHUNK_BYTES
 from acutance.errors import JobsUnavailable, StorageFull
 from acutance.jobs.background import Chore, Threads, cancel_all, log_fault
 from acutance.jobs.places import Places
 from acutance.pool.pool import Pool
-from acutance.pool.spool import CHUNK_BYTES
 from acutance.settings import Settings
 
 if TYPE_CHECKING:

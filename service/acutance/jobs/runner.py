@@ -10,6 +10,7 @@ from functools import lru_cache
 from typing import TypeVar, TypeVarTuple
 
 from acutance import tracing
+from acutance.blobs import Blob, blob_chunks
 from acutance.errors import AcutanceError, JobsUnavailable, StorageFull, WorkerCrashed
 from acutance.jobs.background import Chore, Threads, cancel_all, log_fault
 from acutance.jobs.model import Assignment, Claim, Span, failure_of, uploads_key
@@ -17,7 +18,7 @@ from acutance.jobs.store.store import Store
 from acutance.jobs.task import ItemTask, Product, Shared, no_room_to_spool
 from acutance.logs import log
 from acutance.pool.pool import Pool
-from acutance.pool.spool import Blob, BlobWriter, blob_chunks
+from acutance.pool.spool import BlobWriter
 from acutance.settings import Settings
 
 R = TypeVar("R")

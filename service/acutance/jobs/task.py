@@ -5,6 +5,7 @@ import zlib
 from dataclasses import dataclass
 from functools import lru_cache
 
+from acutance.blobs import Blob, blob_chunks, read_blob
 from acutance.errors import StorageFull
 from acutance.jobs.model import Packing, Result
 from acutance.jobs.unzip import unpack
@@ -15,7 +16,7 @@ from acutance.pipeline.spec import REFERENCE
 from acutance.pipeline.uploads import Files
 from acutance.pipeline.validation import parse_pipeline
 from acutance.pool.messages import Reserve
-from acutance.pool.spool import Blob, BlobWriter, read_blob
+from acutance.pool.spool import BlobWriter
 
 _parsed = lru_cache(maxsize=2)(parse_pipeline)
 
@@ -58,19 +59,28 @@ class ItemTask:
         report = json.dumps(outcome.report, allow_nan=False, separators=(",", ":")).encode()
         writer = BlobWriter()
         try:
-            for data in (*(output.file for output in outcome.outputs), report):
-                writer.write(data)
+            checksums = [_copy(output.file, writer) for output in outcome.outputs]
+            writer.write(report)
         except OSError:
             raise no_room_to_spool() from None
         result: Result = {
             "outputs": [
-                {"report": output.report, "size": len(output.file), "crc": zlib.crc32(output.file)}
-                for output in outcome.outputs
+                {"report": output.report, "size": len(output.file), "crc": checksum}
+                for output, checksum in zip(outcome.outputs, checksums, strict=True)
             ],
             "report_size": len(report),
             "warnings": outcome.report["warnings"],
         }
         return Product(result, writer.take(), [(step["op"], step["ms"] / 1e3) for step in outcome.report["steps"]])
+
+
+def _copy(file: Blob, writer: BlobWriter) -> int:
+    """Gives its CRC."""
+    checksum = 0
+    for chunk in blob_chunks(file):
+        writer.write(chunk)
+        checksum = zlib.crc32(chunk, checksum)
+    return checksum
 
 
 def no_room_to_spool() -> StorageFull:

@@ -10,10 +10,10 @@ import zlib
 from collections.abc import Iterator
 from contextlib import suppress
 
+from acutance.blobs import Blob
 from acutance.errors import InvalidImage, UnsupportedFormat, UploadTooLarge
 from acutance.jobs.model import MAX_ITEMS, NewItem, Packing, item_name
 from acutance.pipeline.naming import is_clutter
-from acutance.pool.spool import Blob
 
 MAX_ENTRIES = 120_000
 """With folders and clutter: macOS adds an entry for each file."""

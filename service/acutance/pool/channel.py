@@ -10,8 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from acutance.blobs import SpoolFile
 from acutance.errors import AcutanceError
-from acutance.pool.spool import SPOOL_THRESHOLD, SpoolFile
+from acutance.pool.spool import SPOOL_THRESHOLD
 
 _LENGTH = struct.Struct("<Q")
 _MAX_FILES = 8

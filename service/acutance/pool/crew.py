@@ -7,10 +7,10 @@ import os
 from collections import Counter
 from collections.abc import Callable
 
+from acutance.blobs import SpoolFile
 from acutance.logs import log
 from acutance.pool.handle import Handle
 from acutance.pool.nursery import Nursery, WorkerSetup
-from acutance.pool.spool import SpoolFile
 
 RETRY_SECONDS = 0.5
 """The pause after a worker failed to start, so that a broken install does not spin."""

@@ -1,69 +1,9 @@
-"""Large uploads and replies, kept in nameless temporary files that pass between processes as descriptors."""
+"""Gathers large uploads and replies in nameless temporary files."""
 
-import os
-import tempfile
-from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import TypeAlias
+from acutance.blobs import Blob, Spooled, SpoolFile
 
 SPOOL_THRESHOLD = 2 << 20
 """Up to this many bytes stay in memory."""
-CHUNK_BYTES = 1 << 20
-
-
-class SpoolFile:
-    """Has no name, so nothing is left behind however the process ends. Closes when the last reference goes."""
-
-    descriptor = -1
-
-    def __init__(self, descriptor: int | None = None) -> None:
-        if descriptor is None:
-            with tempfile.TemporaryFile() as file:
-                descriptor = os.dup(file.fileno())
-        self.descriptor = descriptor
-        self.size = os.fstat(descriptor).st_size
-
-    def append(self, data: bytes | memoryview) -> None:
-        remaining = memoryview(data)
-        while remaining:
-            written = os.pwrite(self.descriptor, remaining, self.size)
-            self.size, remaining = self.size + written, remaining[written:]
-
-    def close(self) -> None:
-        descriptor, self.descriptor = self.descriptor, -1
-        if descriptor >= 0:
-            os.close(descriptor)
-
-    __del__ = close
-
-
-@dataclass(frozen=True)
-class Spooled:
-    """A run of bytes in a spool file."""
-
-    file: SpoolFile
-    start: int
-    size: int
-
-    def __len__(self) -> int:
-        return self.size
-
-    def chunks(self, size: int = CHUNK_BYTES) -> Iterator[bytes]:
-        end = self.start + self.size
-        for offset in range(self.start, end, size):
-            yield os.pread(self.file.descriptor, min(size, end - offset), offset)
-
-
-Blob: TypeAlias = bytes | Spooled
-
-
-def read_blob(blob: Blob) -> bytes:
-    # One read gives at most 2 GiB.
-    return blob if isinstance(blob, bytes) else b"".join(blob.chunks(1 << 30))
-
-
-def blob_chunks(blob: Blob) -> Iterator[bytes]:
-    return iter([blob]) if isinstance(blob, bytes) else blob.chunks()
 
 
 class BlobWriter:

@@ -5,11 +5,12 @@ import zlib
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from acutance.blobs import blob_chunks
 from acutance.jobs.export.names import TABLE, ArchiveNames
 from acutance.jobs.export.zip_stream import ZipStream
 from acutance.jobs.model import Item, Job
 from acutance.pipeline.report import OutputReport
-from acutance.pool.spool import BlobWriter, blob_chunks
+from acutance.pool.spool import BlobWriter
 
 if TYPE_CHECKING:
     from acutance.jobs.store.store import Store

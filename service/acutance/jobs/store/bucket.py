@@ -9,10 +9,11 @@ from urllib.parse import SplitResult, parse_qsl, unquote
 from obstore.exceptions import BaseError
 from obstore.store import S3Store
 
+from acutance.blobs import CHUNK_BYTES
 from acutance.errors import JobsUnavailable
 from acutance.jobs.store.files import missing_file, storage_full
 from acutance.jobs.store.silence import Silence
-from acutance.pool.spool import CHUNK_BYTES, SPOOL_THRESHOLD
+from acutance.pool.spool import SPOOL_THRESHOLD
 
 ANSWER_SECONDS = 10
 """The longest wait for a reply, or for its next bytes, unless the URL gives a `timeout`."""

@@ -8,8 +8,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Protocol
 
+from acutance.blobs import CHUNK_BYTES
 from acutance.errors import AcutanceError, JobsUnavailable, NotFound, StorageFull
-from acutance.pool.spool import CHUNK_BYTES
 
 SPARE_BYTES = 64 << 20
 """Files leave this much of a disk free, or an eighth of a small one, so that the records can still say what failed."""

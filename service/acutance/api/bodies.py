@@ -12,7 +12,7 @@ from acutance.api.part_names import names_in, undecorated
 from acutance.api.parts import Body, Part
 from acutance.api.service import service_of
 from acutance.errors import BadRequest, Busy, UploadTooLarge
-from acutance.pool.spool import SPOOL_THRESHOLD, BlobWriter
+from acutance.pool.spool import SPOOL_THRESHOLD, BlobWriter, read_blob
 
 MAX_PARTS = 1000
 MAX_HELD_UPLOADS = 8
@@ -117,7 +117,8 @@ def _is_absent(part: Part) -> bool:
     """Forms send an unset field as nothing, or as `null`. An empty file chosen as `image` is a fault to report."""
     if part.name == "image" and part.filename:
         return False
-    return not len(part.content) or (part.name in ("reference", "rank_by") and part.content == b"null")
+    may_be_null = part.name in ("reference", "rank_by") and len(part.content) == len(b"null")
+    return not len(part.content) or (may_be_null and read_blob(part.content) == b"null")
 
 
 class _Intake:

@@ -19,6 +19,7 @@ _DESCRIPTION = """Upload an image with a pipeline of filters; get the result wit
 
 Intensities are in the image's own levels (0–255, 0–65535, or 0–1 for floats), or a share of white such as `"10%"`.
 Values pass between steps unrounded. Sizes are `n` or `[rows, columns]`; angles are in degrees, counter-clockwise.
+An op's route, `/v1/process` and `/v1/analyze` also take the bare image as the body, with other fields in the query.
 Every error is `application/problem+json` with a stable `code`.
 A generated client that expects the JSON report must send `Accept: application/json`."""
 

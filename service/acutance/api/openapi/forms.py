@@ -4,7 +4,7 @@ import base64
 import json
 from typing import Any
 
-from acutance.api.openapi.pieces import BINARY, Json, json_content, ref
+from acutance.api.openapi.pieces import UPLOAD, Json, json_content, ref
 from acutance.api.submission import Form
 from acutance.catalogue import parameter_names
 from acutance.framework.op import Op
@@ -54,7 +54,8 @@ def body_of(form: Form) -> Json:
     examples = {"pipeline": EXAMPLE_PIPELINE, "vary": _OTHERS["vary"]["examples"][0]}
     example = {name: examples.get(name, _EXAMPLE_FILE) for name in form.required}
     document = {"type": "object", "properties": as_json, "required": list(form.required), "additionalProperties": False}
-    return {"required": True, "content": multipart(fields, form.required) | json_content(document, example)}
+    # OpenAPI Generator labels the body as JSON wherever that is listed, but builds it as the first type.
+    return {"required": True, "content": json_content(document, example) | multipart(fields, form.required)}
 
 
 def multipart(fields: dict[str, Json], required: tuple[str, ...]) -> Json:
@@ -76,7 +77,7 @@ def op_body(op: type[Op], form: Form, schema: Json) -> Json:
 
 def _field(name: str, form: Form) -> Json:
     if name in _IMAGES:
-        return BINARY | {"description": _IMAGES[name]}
+        return UPLOAD | {"description": _IMAGES[name]}
     if name == "pipeline":
         described = {"description": "The pipeline as JSON, as text or a file.", "examples": [EXAMPLE_PIPELINE]}
         return ref(Pipeline) | described if form.takes_steps else _OPTIONS

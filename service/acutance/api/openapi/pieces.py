@@ -15,6 +15,8 @@ NAMED_TYPES: dict[str, Any] = {"Problem": Problem}
 """Every type that the document refers to."""
 
 BINARY: Json = {"type": "string", "format": "binary"}
+UPLOAD: Json = BINARY | {"anyOf": [BINARY, {}]}
+"""Means the same as `BINARY`. The choice makes openapi-typescript accept a `Blob`, where it would demand a string."""
 REQUEST_ID: Json = {"X-Request-ID": {"description": "The caller's own, or a new one.", "schema": {"type": "string"}}}
 
 IMAGE_ERRORS = (
@@ -98,9 +100,8 @@ PROCESS_REPLY: Json = {
                 "X-Warnings": _header("The codes of any warnings, comma-separated. The JSON reply has their details."),
                 "Server-Timing": _header("Milliseconds in each stage."),
             },
-            # Swagger UI asks for the first type, and shows it.
-            "content": {"image/png": {"schema": BINARY}}
-            | json_content(ref(Report))
+            # OpenAPI Generator asks for JSON wherever it is listed, but parses the reply as the first type.
+            "content": json_content(ref(Report))
             | {media_type: {"schema": BINARY} for media_type in ("application/zip", *MEDIA_TYPES.values())},
         },
     )

@@ -14,7 +14,17 @@ from acutance.api.job_replies import PAGE_SIZE, job_reply, jobs_path
 from acutance.api.job_views import EXAMPLE_ID, JobList, JobView
 from acutance.api.offload import QUICK_TEXT_BYTES
 from acutance.api.openapi import forms
-from acutance.api.openapi.pieces import BINARY, IMAGE_ERRORS, PROCESS_REPLY, REQUEST_ID, Json, json_ok, operation, ref
+from acutance.api.openapi.pieces import (
+    BINARY,
+    IMAGE_ERRORS,
+    PROCESS_REPLY,
+    REQUEST_ID,
+    UPLOAD,
+    Json,
+    json_ok,
+    operation,
+    ref,
+)
 from acutance.api.service import Service, service_of
 from acutance.api.work import UNUSED_QUERY
 from acutance.jobs.model import MAX_ITEMS, Job, Status
@@ -34,9 +44,9 @@ _STORE_ERRORS = (errors.JobsUnavailable, errors.StorageFull)
 _JOB_ERRORS = (errors.BadRequest, errors.NotFound, *_STORE_ERRORS)
 _SUBMIT_ERRORS = (*(kind for kind in IMAGE_ERRORS if kind is not errors.NotAcceptable), errors.Conflict, *_STORE_ERRORS)
 _FIELDS: dict[str, Json] = {
-    "image": {"type": "array", "items": BINARY, "minItems": 1, "description": "The images, or a ZIP of them."},
+    "image": {"type": "array", "items": UPLOAD, "minItems": 1, "description": "The images, or a ZIP of them."},
     "pipeline": ref(Pipeline) | {"description": "The pipeline as JSON.", "examples": [forms.EXAMPLE_PIPELINE]},
-    "reference": BINARY | {"description": "One true image to score every item against."},
+    "reference": UPLOAD | {"description": "One true image to score every item against."},
 }
 _BODY = {"required": True, "content": forms.multipart(_FIELDS, ("image", "pipeline"))}
 _ACCEPTED = json_ok(JobView, "The job, which is now stored.", 202)

@@ -78,3 +78,16 @@ def test_swagger_ui_needs_no_other_host(client):
     page = client.get("/docs").text
     assert "//" not in page
     assert "SwaggerUIBundle" in client.get("/docs/swagger-ui-bundle.js").text
+
+
+def test_swagger_ui_gets_every_route_and_field_but_no_union_and_one_row_of_errors(client, document):
+    reply = client.get("/docs/openapi.json")
+    assert not re.search(r'"(\$ref|anyOf|oneOf)"', reply.text)
+    paths = reply.json()["paths"]
+    for path, methods in document["paths"].items():
+        for method, whole in methods.items():
+            shown = paths[path][method]
+            assert len(shown["responses"]) <= 2
+            for media_type, body in whole.get("requestBody", {}).get("content", {}).items():
+                fields = shown["requestBody"]["content"][media_type]["schema"].get("properties", {})
+                assert list(fields) == list(body["schema"].get("properties", {}))

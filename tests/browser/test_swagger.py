@@ -21,6 +21,7 @@ def try_it_out(page, path):
         block.locator("button", has_text="Execute").click()
     assert reply.value.status == 200, reply.value.text()
     expect(block.locator(".live-responses-table img")).to_have_js_property("naturalWidth", 48)
+    assert block.bounding_box()["height"] < 2500
     block.locator(".opblock-summary-control").click()
     return reply.value.headers
 
@@ -33,3 +34,20 @@ def test_the_prefilled_forms_run_their_examples(page, server, client):
     for path, pipeline in examples.items():
         direct = post(client, "/v1/process", image=PNG, pipeline=pipeline)
         assert try_it_out(page, path)["x-metric-psnr"] == direct.headers["x-metric-psnr"], path
+
+
+def test_the_report_and_a_job_can_be_had_too(page, server):
+    page.goto(f"{server.url}/docs")
+    for path, status, field in (("/v1/ops/negate", 200, "outputs"), ("/v1/jobs", 202, "progress")):
+        block = page.locator(f".opblock-post:has([data-path='{path}'])")
+        block.locator(".opblock-summary-control").click()
+        block.locator("button", has_text="Try it out").click()
+        if status == 200:
+            block.get_by_label("Media Type").select_option("application/json; charset=utf-8")
+        elif not block.locator("[data-property-name=image] input[type=file]").count():
+            block.locator(".json-schema-form-item-add").click()
+        upload = {"name": "noise.png", "mimeType": "image/png", "buffer": PNG}
+        block.locator("[data-property-name=image] input[type=file]").set_input_files(upload)
+        with page.expect_response(f"**{path}") as reply:
+            block.locator("button", has_text="Execute").click()
+        assert (reply.value.status, field in reply.value.json()) == (status, True)

@@ -11,6 +11,7 @@ from acutance.errors import AcutanceError
 
 if _typing.TYPE_CHECKING:
     from acutance import filters
+    from acutance.client import AsyncClient, Client
     from acutance.library import analyze, compare, process
     from acutance.pipeline.limits import Limits
     from acutance.result import AcutanceWarning, Result
@@ -19,6 +20,8 @@ if _typing.TYPE_CHECKING:
 __all__ = [
     "AcutanceError",
     "AcutanceWarning",
+    "AsyncClient",
+    "Client",
     "Limits",
     "Pipeline",
     "Result",
@@ -31,6 +34,8 @@ __version__ = "0.1.0"
 
 _MODULE_OF = {
     "AcutanceWarning": "result",
+    "AsyncClient": "client",
+    "Client": "client",
     "Limits": "pipeline.limits",
     "Pipeline": "typed.builder",
     "Result": "result",

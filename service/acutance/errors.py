@@ -164,6 +164,12 @@ class StorageFull(AcutanceError):
     code, status = "storage_full", 507
 
 
+class Unreachable(AcutanceError):
+    """The client got no answer, or one that was not the service's. The service itself never raises this."""
+
+    code, status = "unreachable", 502
+
+
 class ParameterError(ValueError):
     """A fault in one field of a step, such as `size` or `psf/values`. The pipeline adds the step's own pointer."""
 

@@ -1,0 +1,187 @@
+"""The client for asyncio. `blocking` is its twin, and a test keeps their signatures the same."""
+
+import asyncio
+import os
+from collections.abc import AsyncIterator, Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, BinaryIO, Literal, Self, TypeVar
+
+import httpx
+
+from acutance.client import calls
+from acutance.client.download import arriving
+from acutance.client.job_state import JobItem, JobState, Status
+from acutance.client.refusals import pause_after
+from acutance.client.uploads import Batch
+from acutance.inputs import ImageLike, PipelineLike
+from acutance.pipeline.report import Metrics
+from acutance.result import Result, warn_of
+
+T = TypeVar("T")
+
+
+class AsyncClient:
+    """`Client` for asyncio, with the same arguments. Files are read and arrays packed on a thread."""
+
+    def __init__(
+        self,
+        url: str,
+        api_key: str | None = None,
+        *,
+        timeout: float | None = calls.TIMEOUT_SECONDS,
+        retries: int = calls.RETRIES,
+        **httpx_options: Any,
+    ) -> None:
+        self._http = httpx.AsyncClient(**calls.http_options(url, api_key, timeout, retries, httpx_options))
+        self._retries = retries
+
+    async def process(
+        self,
+        image: ImageLike,
+        pipeline: PipelineLike,
+        reference: ImageLike | None = None,
+        images: Mapping[str, ImageLike] | None = None,
+        *,
+        bgr: bool = False,
+    ) -> Result:
+        """As `acutance.process`. The result's `files` always hold the outputs as they arrived."""
+        return await self._send(await asyncio.to_thread(calls.process, image, pipeline, reference, images, bgr))
+
+    async def compare(
+        self,
+        image: ImageLike,
+        reference: ImageLike,
+        metrics: Sequence[str] = ("psnr", "ssim"),
+        *,
+        ssim: Mapping[str, Any] | None = None,
+        white: float | None = None,
+        page: int | Literal["all"] | None = None,
+        bgr: bool = False,
+    ) -> Metrics:
+        """As `acutance.compare`."""
+        call = await asyncio.to_thread(calls.compare, image, reference, metrics, ssim, white, page, bgr)
+        return await self._send(call)
+
+    async def analyze(
+        self, image: ImageLike, *, white: float | None = None, page: int | None = None, bgr: bool = False
+    ) -> dict[str, Any]:
+        """As `acutance.analyze`."""
+        return await self._send(await asyncio.to_thread(calls.analyze, image, white, page, bgr))
+
+    async def submit(
+        self,
+        batch: Batch,
+        pipeline: PipelineLike,
+        reference: ImageLike | None = None,
+        images: Mapping[str, ImageLike] | None = None,
+        *,
+        bgr: bool = False,
+        idempotency_key: str | None = None,
+    ) -> "AsyncJob":
+        """Start a job on an image, a folder, a ZIP, a list of those, or a dict of images by name.
+
+        `reference` and `images` go with every item. The same `idempotency_key` and content give the same job.
+        """
+        call = await asyncio.to_thread(calls.submit, batch, pipeline, reference, images, bgr, idempotency_key)
+        job_id, warnings = await self._send(call)
+        warn_of(warnings, stacklevel=2)
+        return self.job(job_id)
+
+    def job(self, job_id: str) -> "AsyncJob":
+        """A job that was submitted earlier with the same API key. Nothing is sent yet."""
+        return AsyncJob(self, job_id)
+
+    async def aclose(self) -> None:
+        await self._http.aclose()
+
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(self, *_exception: object) -> None:
+        await self.aclose()
+
+    async def _send(self, call: calls.Call[T], file: BinaryIO | None = None) -> T:
+        """With a `file`, the body of a successful reply goes there as it arrives."""
+        tries = 0
+        while True:
+            tries += 1
+            try:
+                outcome: httpx.Response | httpx.RequestError = await self._exchange(call, file)
+            except httpx.RequestError as fault:
+                outcome = fault
+            if isinstance(outcome, httpx.Response) and outcome.is_success:
+                return call.answer(outcome)
+            await asyncio.sleep(pause_after(outcome, tries, self._retries))
+
+    async def _exchange(self, call: calls.Call[T], file: BinaryIO | None) -> httpx.Response:
+        reply = await self._http.send(call.request(self._http), stream=True)
+        try:
+            if file and reply.is_success:
+                file.truncate(file.seek(0))
+                async for chunk in reply.aiter_bytes():
+                    file.write(chunk)
+            else:
+                await reply.aread()
+        finally:
+            await reply.aclose()
+        return reply
+
+
+class AsyncJob:
+    """A job on the service. It goes on whether or not anyone waits for it."""
+
+    def __init__(self, client: AsyncClient, job_id: str) -> None:
+        self.id = job_id
+        self._send, self._calls = client._send, calls.JobCalls(job_id)
+
+    def __repr__(self) -> str:
+        return f"AsyncJob({self.id!r})"
+
+    async def state(self) -> JobState:
+        return await self._send(self._calls.state())
+
+    async def progress(self, timeout: float | None = None) -> AsyncIterator[JobState]:
+        """The state now and after each change, until the job ends. Raises `TimeoutError` after `timeout` seconds."""
+        pauses, last = calls.polling_pauses(self.id, timeout), None
+        while True:
+            if (state := await self.state()) != last:
+                yield (last := state)
+            if state.has_ended:
+                return
+            await asyncio.sleep(next(pauses))
+
+    async def wait(
+        self, timeout: float | None = None, on_progress: Callable[[JobState], object] | None = None
+    ) -> JobState:
+        """The state at the end. Items that failed raise nothing here: see `failed`, and `items("failed")`."""
+        async for state in self.progress(timeout):
+            if on_progress:
+                on_progress(state)
+        return state
+
+    async def items(self, status: Status | None = None) -> AsyncIterator[JobItem]:
+        offset, has_more = 0, True
+        while has_more:
+            page, has_more = await self._send(self._calls.items(offset, status))
+            for item in page:
+                offset = item.index + 1
+                yield item
+
+    async def result(self, index: int = 0, *, bgr: bool = False) -> Result:
+        """One item's result. An item that failed raises its error, and one that has not ended raises `Conflict`."""
+        return await self._send(self._calls.result(index, bgr))
+
+    async def download(self, path: str | os.PathLike[str]) -> Path:
+        """Wait for the end, and save a ZIP of all results and `metrics.csv`. It appears whole or not at all."""
+        with arriving(Path(path)) as file:
+            await self.wait()
+            await self._send(self._calls.archive(), file)
+        return Path(path)
+
+    async def cancel(self) -> JobState:
+        """Stop the job, and keep its results so far."""
+        return await self._send(self._calls.cancel())
+
+    async def delete(self) -> None:
+        """Stop the job, and delete its records and files."""
+        await self._send(self._calls.delete())

@@ -11,8 +11,9 @@ from starlette.requests import ClientDisconnect, Request
 from acutance.api.part_names import names_in, undecorated
 from acutance.api.parts import Body, Part
 from acutance.api.service import service_of
+from acutance.blobs import read_blob
 from acutance.errors import BadRequest, Busy, UploadTooLarge
-from acutance.pool.spool import SPOOL_THRESHOLD, BlobWriter, read_blob
+from acutance.pool.spool import SPOOL_THRESHOLD, BlobWriter
 
 MAX_PARTS = 1000
 MAX_HELD_UPLOADS = 8

@@ -55,12 +55,11 @@ class GuidedFilter(HasBorder, HasChannels, LocalOp):
         return guided_filter(*rows_and_columns(self.size), (share * white) ** 2, guide, context.border)
 
     def cost(self, shape: Shape) -> Cost:
-        nanoseconds = 8 if self.guide is None else 12 if shape.channels == 3 and not self.on_luma(shape) else 60
-        # The float64 sums of a tile, which is about ten windows across.
-        tile = min(12 * self.sides[0], shape.rows + self.sides[0]) * min(
-            9 * self.sides[1], shape.columns + self.sides[1]
-        )
-        share = tile * (64 if self.guide is None else 256) / shape.samples
+        fits_colour = self.guide is not None and (shape.channels == 1 or self.on_luma(shape))  # It may, at least.
+        nanoseconds = 60 if fits_colour else 7 if self.guide is None else 10
+        # The sums of a tile, which is up to 12 windows high and 17 wide.
+        rows, columns = (min(12 * self.sides[0], shape.rows), min(17 * self.sides[1], shape.columns))
+        share = (rows + self.sides[0]) * (columns + self.sides[1]) * (256 if fits_colour else 64) / shape.samples
         return Cost(nanoseconds, 4 + share if share > 1 else 0)
 
 

@@ -5,12 +5,12 @@ from itertools import pairwise
 import numpy as np
 
 from acutance.engine.borders import Border, gather, outer_columns, source_indexes
-from acutance.engine.stage import Filter, split_channels
+from acutance.engine.stage import Filter
 from acutance.image import Array
 from acutance.numerics.guided import GuidedFit
 
-_TILE_PIXELS = 1 << 16
-_COLUMNS_PER_MARGIN_COLUMN = 4
+_TILE_PIXELS = 1 << 18
+_COLUMNS_PER_MARGIN_COLUMN = 8
 
 
 def guided_filter(rows: int, columns: int, epsilon: float, guide: Array | None, border: Border) -> Filter:
@@ -43,4 +43,4 @@ def guided_filter(rows: int, columns: int, epsilon: float, guide: Array | None, 
 
 
 def _planes(band: Array) -> list[Array]:
-    return [plane[..., None] for plane in split_channels(band)]
+    return [band[..., channel : channel + 1] for channel in range(band.shape[2])]

@@ -5,8 +5,8 @@ Summed along the right slope, the ink forms sharp bands with blank gaps between 
 
 from typing import NamedTuple
 
+import cv2
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 
 from acutance.analysis.pages.paper import window_for
 from acutance.analysis.pages.strokes import Sketch, otsu_split
@@ -63,7 +63,7 @@ def _sharpness(marks: Marks, degrees: float, sigma: float) -> float:
     places = (marks.y * np.cos(radians) - marks.x * np.sin(radians)) * _BINS_PER_CELL
     profile = np.bincount((places - places.min() + 0.5).astype(np.intp), marks.weights)
     # Reflecting the ends keeps the outline of an evenly marked picture from counting as a line.
-    slope = gaussian_filter1d(profile, sigma * _BINS_PER_CELL, order=1)
+    slope = np.diff(cv2.GaussianBlur(profile[None], (0, 0), sigma * _BINS_PER_CELL, sigmaY=0.01)[0])
     return float(slope @ slope)
 
 

@@ -69,12 +69,22 @@ class Sketch:
         return cv2.subtract(paper, smooth) / np.maximum(paper, 64).astype(np.float32)
 
     @cached_property
+    def _ink(self) -> Array:
+        darkness = self.darkness(self._window)
+        return (darkness > otsu_split(darkness)).view(np.uint8)
+
+    @property
+    def letter_height(self) -> float:
+        """In the page's own pixels. Wide marks count for more, so that dust does not."""
+        boxes = cv2.connectedComponentsWithStats(self._ink)[2][1:]
+        heights = np.repeat(boxes[:, cv2.CC_STAT_HEIGHT], boxes[:, cv2.CC_STAT_WIDTH])
+        return float(np.median(heights)) * self.cell if heights.size else 0.0
+
+    @cached_property
     def stroke_width(self) -> float:
         """In the page's own pixels: the median, along the middles of the marks."""
-        darkness = self.darkness(self._window)
-        ink = (darkness > otsu_split(darkness)).view(np.uint8)
-        depth = cv2.distanceTransform(ink, cv2.DIST_L2, 3)
-        middles = np.sort(depth[(ink > 0) & (depth >= cv2.dilate(depth, np.ones((3, 3), np.uint8)))])
+        depth = cv2.distanceTransform(self._ink, cv2.DIST_L2, 3)
+        middles = np.sort(depth[(self._ink > 0) & (depth >= cv2.dilate(depth, np.ones((3, 3), np.uint8)))])
         # Depths come in steps. The mean of the middle half varies smoothly, as the median would not.
         typical = middles[len(middles) // 4 : len(middles) - len(middles) // 4].mean() if middles.size else 1.0
         return round(min(2 * float(typical) - 0.5, self._window) * self.cell, 1)

@@ -14,13 +14,17 @@ from acutance.analysis.pages.strokes import otsu_split
 from acutance.compiler.jit import FLOAT, kernel, reads, writes
 from acutance.engine import parallel
 from acutance.image import Array
-from acutance.numerics.coarse import enlarged
+from acutance.numerics.coarse import enlarged, ramp
 
 _BAND_ROWS = 64
 _EDGE_LEVEL = 0.45
 """A stroke ends where its darkness has fallen to this share of its peak."""
 _EDGE_REACH = 0.4
 """In pixels: a pixel counts as ink if the stroke's edge comes this near its middle."""
+_SMALL_AND_LARGE = 12, 26
+"""Heights of letters, in pixels, between which that reach grows from nothing."""
+_GAP_DEPTH = 2.0
+"""Blur fills in the narrow gap between two strokes, so a dip between dark neighbours is deepened this many times."""
 _ABOVE_GRAIN, _FAINTEST = 5.0, 0.15
 """Ink is darker than this many deviations of the paper's grain, and than this share of typical ink."""
 _MARK_ABOVE_GRAIN = 8.0
@@ -71,9 +75,12 @@ def _candidates(darkness: Array, peaks: Array, reach: float, floor: float, slope
     for y in range(rows):
         above, line, below = darkness[max(y - 1, 0)], darkness[y], darkness[min(y + 1, rows - 1)]
         for x in range(columns):
-            across, down = line[min(x + 1, columns - 1)] - line[max(x - 1, 0)], below[x] - above[x]
+            left, right = line[max(x - 1, 0)], line[min(x + 1, columns - 1)]
+            across, down = right - left, below[x] - above[x]
             slopes[y, x] = np.float32(0.5) * np.sqrt(across * across + down * down)
-            out[y, x] = line[x] + reach * slopes[y, x] > max(np.float32(_EDGE_LEVEL) * peaks[y, x], floor)
+            dip = max(min(left, right), min(above[x], below[x]), line[x]) - line[x]
+            darkest = line[x] + reach * slopes[y, x] - np.float32(_GAP_DEPTH) * dip
+            out[y, x] = darkest > max(np.float32(_EDGE_LEVEL) * peaks[y, x], floor)
 
 
 @kernel((reads(np.int32, 2), reads(np.float32, 2), reads(np.float32, 2), writes(np.float64, 2)))
@@ -111,10 +118,12 @@ def _are_ink(sums: Array, levels: Levels, stroke_width: float) -> Array:
     return (is_sharp | (peaks > 0.9 * ink)) & stands_out & ~is_speck
 
 
-def find_ink(grey: Array, white: float, paper: Paper, light_print: bool, stroke_width: float) -> Array:
+def find_ink(
+    grey: Array, white: float, paper: Paper, light_print: bool, stroke_width: float, letter_height: float
+) -> Array:
     """Bytes that are 1 on ink, for a float32 plane."""
-    # Thin print has no room for smoothing or bolder strokes: its letters would fill in.
-    room = float(np.clip((stroke_width - 1.4) / 1.0, 0, 1))
+    # Small print has no room for smoothing or bolder strokes: its letters would fill in.
+    room = ramp(letter_height, *_SMALL_AND_LARGE)
     darkness = _darkness(grey, white, paper, light_print, max(0.3 + 0.3 * room, stroke_width / 12))
     step = int(np.sqrt(grey.size / 500_000)) | 1
     sample = np.ascontiguousarray(darkness[::step, ::step])
@@ -132,4 +141,7 @@ def find_ink(grey: Array, white: float, paper: Paper, light_print: bool, stroke_
     _sum_outlines(labels, slopes, peaks, sums)
     if is_blank:
         levels = levels._replace(split=_MARK_ABOVE_GRAIN * levels.grain)
-    return _are_ink(sums, levels, stroke_width).view(np.uint8).take(labels)
+    are_ink = _are_ink(sums, levels, stroke_width).view(np.uint8)
+    for top, bottom in parallel.spans(len(marks), _BAND_ROWS):  # `take` widens its indexes, so it gets few at a time.
+        marks[top:bottom] = are_ink.take(labels[top:bottom])
+    return marks

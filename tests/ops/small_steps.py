@@ -37,6 +37,8 @@ def subject(name):
         return levels[..., 0]
     if name == "blind_deconvolve":
         return np.rint(ndimage.uniform_filter(levels, (1, 4, 1)))
+    if name == "brighten":
+        return np.rint(levels / 6)
     if name == "abs":
         return levels - 100
     if name in ("remove_isolated", "remove_impulses"):

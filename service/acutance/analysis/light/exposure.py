@@ -4,10 +4,10 @@ The levels here are shares of white, of each pixel's brightest channel, so that 
 dark. The constants were chosen on five LOL pairs and 19 well-lit photos; docs/enhancing.md has the scores.
 """
 
+from bisect import bisect_left
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
 
 from acutance.engine.stage import split_channels
 from acutance.image import Array
@@ -18,15 +18,17 @@ from acutance.numerics.srgb import to_levels, to_light
 MOST_EXPOSURE = 10.0
 MOST_SHADOWS = 4.0
 """Stops. Up to here, what was lit more brightly always stays brighter."""
-_WELL_LIT = 0.52
-"""The mean level aimed at. Well-lit photos lay between 0.36 and 0.65."""
+_WELL_LIT = (4, 7), (0.56, 0.45)
+"""The mean level aimed at, by the stops that it takes: the darkest photos are the noisiest, and are left dimmer.
+Well-lit photos lay between 0.36 and 0.65."""
 _DIM, _DARK = 0.36, 0.24
 """Mean levels between which the exposure goes from being left alone to being fully corrected."""
 _HIGHLIGHTS, _BRIGHTEST = 0.9, 0.85
 """Exposure stops rising when this quantile of the picture reaches this level. Lamps and windows may lie above."""
-_SHADED = 0.35
+_SHADED = 0.3
 """The quantile that stands for the shadows: a backlit subject fills this much of a frame, and a dark coat does not."""
-_OPEN_SHADE, _DEEP_SHADE, _LIFTED_SHADE = 0.24, 0.12, 0.33
+_OPEN_SHADE, _DEEP_SHADE, _LIFTED_SHADE = 0.22, 0.11, 0.33
+_MOST_AUTO_SHADOWS = 3.0
 _EMPTY = 0.004
 """Below this lies only black, such as a mask or a night sky, which no light would change."""
 _CELLS = 200_000
@@ -92,13 +94,12 @@ def exposure_needed(levels: Array) -> float:
     if not sample.size or not (share := ramp(sample.mean(), _DIM, _DARK)):
         return 0.0
 
-    def excess(stops: float) -> float:
-        result = exposed(sample, stops)
-        return float(max(result.mean() - _WELL_LIT, np.quantile(result, _HIGHLIGHTS) - _BRIGHTEST))
+    def is_enough(hundredths: int) -> bool:
+        result = exposed(sample, hundredths / 100)
+        aim = np.interp(hundredths / 100, *_WELL_LIT)
+        return bool(result.mean() >= aim or result[int(_HIGHLIGHTS * len(result))] >= _BRIGHTEST)
 
-    if excess(0) >= 0:
-        return 0.0
-    return round(share * (MOST_EXPOSURE if excess(MOST_EXPOSURE) <= 0 else brentq(excess, 0, MOST_EXPOSURE)), 2)
+    return round(share * bisect_left(range(round(100 * MOST_EXPOSURE)), True, key=is_enough)) / 100
 
 
 def shadows_needed(illumination: Array) -> float:
@@ -111,4 +112,4 @@ def shadows_needed(illumination: Array) -> float:
     if not (share := ramp(shade[0], _OPEN_SHADE, _DEEP_SHADE)):
         return 0.0
     stops = np.log2(to_light(np.array(_LIFTED_SHADE)) / to_light(shade)) / shadow_share(shade)
-    return round(share * min(float(stops[0]), MOST_SHADOWS), 2)
+    return round(share * min(float(stops[0]), _MOST_AUTO_SHADOWS), 2)

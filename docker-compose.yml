@@ -12,7 +12,7 @@ x-acutance: &acutance
   <<: *hardened
   init: true
   mem_limit: ${MEMORY_LIMIT:-4g}
-  # Accepted work may wait one deadline and run another.
+  # The drain, and then a request that waits 60 s in the queue and runs for 60 s.
   stop_grace_period: 135s
 
 x-settings: &settings

@@ -134,7 +134,7 @@ def overhead(api: Server, runner: Server, count: int, others: dict[str, Any]) ->
     with api.client.stream("GET", f"{path}/archive") as reply:
         size = sum(map(len, reply.raise_for_status().iter_raw()))
     print(f"{count:,} images accepted in {accepted:.2f} s; slowest health check meanwhile {slowest * 1e3:.0f} ms")
-    print(f"An item: {each * 1e3:.1f} ms; work {work * 1e3:.1f}, overhead {(each - work) * 1e3:.1f} (target 15)")
+    print(f"An item: {each * 1e3:.1f} ms; work {work * 1e3:.1f}, overhead {(each - work) * 1e3:.1f}")
     print(f"CPU ms an item: {', '.join(used)}")
     print(f"Archive: {size >> 20} MiB in {time.perf_counter() - started:.1f} s")
     print(f"MiB before the job, after each fifth, and after the archive: {[*samples, memory()]}")
@@ -153,7 +153,7 @@ def cluster(broker_name: str, count: int, deblurs: int, folder: str) -> None:
         seconds_for(api, DEBLUR, 4)
         two = seconds_for(api, DEBLUR, deblurs)
     print(f"{deblurs} deblurs of {DEBLUR.work_seconds() * 1e3:.0f} ms: one worker {one:.1f} s, two {two:.1f} s")
-    print(f"Two workers are {one / two:.2f} times as fast as one (target 1.7)")
+    print(f"Two workers are {one / two:.2f} times as fast as one")
 
 
 def main() -> None:

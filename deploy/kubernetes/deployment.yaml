@@ -20,10 +20,10 @@ spec:
         prometheus.io/scrape: "true"
         prometheus.io/port: "8000"
     spec:
-      # Or the Service of this name would set ACUTANCE_PORT to tcp://…
+      # With links on, the Service named acutance would set ACUTANCE_PORT to tcp://…, which is not a port.
       enableServiceLinks: false
       automountServiceAccountToken: false
-      # Accepted work may wait one deadline and run another.
+      # The drain, and then a request that waits 60 s in the queue and runs for 60 s.
       terminationGracePeriodSeconds: 135
       securityContext:
         runAsNonRoot: true
@@ -48,7 +48,7 @@ spec:
             - secretRef:
                 name: acutance
                 optional: true
-          # The service reads both limits: one worker a CPU, and admission within the memory.
+          # The service reads both limits: it starts a worker for each CPU, and lets work in as the memory allows.
           resources:
             requests:
               cpu: "2"
@@ -92,6 +92,6 @@ spec:
         - name: data
           persistentVolumeClaim:
             claimName: acutance
-        # On disk: in memory it would count against the limit, unseen by admission.
+        # On disk: in memory it would count against the limit, and the service would not know.
         - name: scratch
           emptyDir: {}

@@ -53,6 +53,16 @@ def test_a_wrong_url_gets_its_cure_and_is_not_repeated(settings, cure, monkeypat
     assert "secret" not in refusal.value.detail
 
 
+def test_a_profile_that_would_be_passed_over_gets_a_warning(monkeypatch, caplog):
+    monkeypatch.setattr(places, "find_spec", Mock())
+    monkeypatch.setenv("AWS_PROFILE", "work")
+    monkeypatch.delenv("AWS_ACCESS_KEY_ID", raising=False)
+    Places.of(Settings(storage_url="s3://key:dummy@bucket?endpoint=http://127.0.0.1:9"))
+    assert not caplog.text
+    Places.of(Settings(storage_url="s3://bucket?endpoint=http://127.0.0.1:9"))
+    assert "AWS_PROFILE is not read" in caplog.text
+
+
 def test_the_log_hides_the_credentials_of_any_url():
     record = logging.makeLogRecord({"msg": "Lost amqp://me:secret@localhost:5672// and redis://:secret@localhost/0"})
     assert "Lost amqp://***@localhost:5672// and redis://***@localhost/0" in JsonLines().format(record)

@@ -1,6 +1,6 @@
 """Durable batch jobs.
 
-`store` keeps records and files, and is the only truth. A `runner` takes an item from it, has a pool worker do the
-`task`, and records the end. Items reach a runner straight from the records, or by way of a `cluster`'s broker.
-`manager` is the API's door to all this.
+A job is a list of items, one for each image. `store` keeps their records and files; no other state matters after a
+crash. A `runner` claims an item in the records, has a pool worker do its `task`, and records how it ended. On one
+machine the runner picks items itself (`dispatch`), and in a `cluster` a broker suggests them. Routes call `manager`.
 """

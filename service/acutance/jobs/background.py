@@ -16,7 +16,7 @@ Ts = TypeVarTuple("Ts")
 
 
 class Threads:
-    """Each kind of work has its own, so that a stalled disk or server holds up nothing else."""
+    """A pool of threads. Each kind of work has its own pool, so that a stalled disk or server holds up nothing else."""
 
     def __init__(self, count: int) -> None:
         self._executor = ThreadPoolExecutor(count, "jobs")

@@ -41,7 +41,7 @@ class LocalDispatch:
         await self._runner.close()
 
     async def _fill(self) -> None:
-        """Items are claimed only as workers come free, so each choice of a job is made as late as it can be."""
+        """Claim items only as workers come free, so that a job that arrives meanwhile gets the next turn."""
         while not self._pool.is_ready:
             await asyncio.sleep(0.05)
         while len(self._runner.active) < self._pool.workers:

@@ -67,7 +67,7 @@ class Jobs:
             self._store.close()
 
     async def _opened(self) -> "Store":
-        """Those who come during one attempt share its outcome. After a failure the next caller tries again."""
+        """Open the store once. Callers who come meanwhile share that attempt; if it fails, the next one tries again."""
         if self._store:
             return self._store
         if self._opening is None or self._opening.done():
@@ -80,7 +80,7 @@ class Jobs:
         return store
 
     def _import_and_open(self) -> tuple["Store", Callable[[], "Dispatch"]]:
-        """SQLAlchemy and Celery take a second and tens of megabytes, which a service with no jobs never pays."""
+        """The imports are late, to spare a service with no jobs a second and tens of megabytes."""
         from acutance.jobs.dispatch import LocalDispatch
         from acutance.jobs.store.store import Store
 

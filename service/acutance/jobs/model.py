@@ -113,7 +113,7 @@ class Item:
 
 
 class Claim(NamedTuple):
-    """The right to end an item. Each new attempt voids the last, so a late or repeated one does no harm."""
+    """One attempt at an item. Only the latest may record a result, so a late or repeated one does no harm."""
 
     job_id: str
     position: int

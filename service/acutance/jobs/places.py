@@ -1,5 +1,6 @@
 """Where records, files and messages go, from the settings. No message here repeats a URL, which may hold a password."""
 
+import logging
 import os
 import re
 from dataclasses import dataclass, field
@@ -11,6 +12,7 @@ from platformdirs import user_data_path
 
 from acutance.errors import BadRequest
 from acutance.jobs.broker_tls import split_tls
+from acutance.logs import log
 from acutance.settings import Settings
 
 _BUCKET_OPTIONS = ("endpoint", "region", "timeout")
@@ -79,6 +81,8 @@ def _storage(url: str) -> Path | SplitResult:
         raise BadRequest("Write ACUTANCE_STORAGE_URL as s3://bucket/prefix. Its options: timeout, endpoint and region.")
     if not re.fullmatch(r"[1-9][0-9]{0,3}", options.get("timeout", "1")):
         raise BadRequest("The timeout of ACUTANCE_STORAGE_URL is not valid. Give whole seconds, from 1 to 9999.")
+    if os.environ.get("AWS_PROFILE") and not (parts.username or os.environ.get("AWS_ACCESS_KEY_ID")):
+        log("AWS_PROFILE is not read. Set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or use a role.", logging.WARNING)
     _require("STORAGE_URL", "obstore")
     return parts
 

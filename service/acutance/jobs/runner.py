@@ -29,6 +29,7 @@ WATCH_SECONDS = 0.25
 HEARTBEAT_SECONDS = 1
 RETRY_SECONDS = 1
 STRAY_SECONDS = 5
+"""A claim in this runner's name that it has not been working on for this long is handed back."""
 
 
 class Runner:
@@ -39,7 +40,7 @@ class Runner:
         self.active: dict[Claim, asyncio.Task[None]] = {}
         self._store, self._pool, self._settings, self._on_step = store, pool, settings, on_step
         self._limits = replace(pool.limits, seconds=settings.job_timeout_seconds, job_seconds=0)
-        # To spare: one each for claims, the heartbeat and the watch.
+        # One thread for each item, and one each for claiming, the heartbeat and the watch.
         self._threads = Threads(pool.workers + 3)
         self._shared = lru_cache(maxsize=8)(self._load_shared)
         self._is_present = asyncio.Event()
@@ -64,7 +65,7 @@ class Runner:
         return assignment
 
     async def close(self) -> None:
-        """Stop, and hand unfinished items back at no cost to them."""
+        """Stop, and queue unfinished items again, without counting that as a setback."""
         await cancel_all([self._heartbeat.task, self.watch.task, *self.active.values()])
         await self._threads.close()
         try:
@@ -170,7 +171,11 @@ class Runner:
         self._is_present.set()
 
     async def _reconcile(self) -> None:
-        """Stop items whose claim is void. Hand back claims that nothing works on, as after a lost answer."""
+        """Bring the running items in line with the records.
+
+        An item that was cancelled or given to another runner is stopped. A claim that we hold unawares, because the
+        connection broke just as it was committed, is handed back.
+        """
         if not self._may_hold_claims:
             self._shared.cache_clear()
             return

@@ -6,7 +6,10 @@ _TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3
 
 
 def reuse_freed_memory() -> None:
-    """Keep freed buffers of up to 32 MiB, or every 4 KiB of every ordinary image costs a page fault. glibc only."""
+    """Have glibc keep freed buffers for the next image. Memory that is new from the system faults on every page.
+
+    32 MiB is the largest size that glibc will keep, and twice that is its own rule for when to give memory back.
+    """
     if set_option := getattr(ctypes.CDLL(None), "mallopt", None):
         set_option(_MMAP_THRESHOLD, 32 << 20)
         set_option(_TRIM_THRESHOLD, 64 << 20)

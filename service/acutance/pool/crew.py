@@ -22,9 +22,9 @@ class Crew:
     def __init__(self, setup: WorkerSetup, on_idle: Callable[[], None]) -> None:
         self.restarts: Counter[str] = Counter()
         self.failed_starts = 0
-        """In a row."""
+        """How many workers have failed to start since the last one that did."""
         self.idle: dict[bool, list[Handle]] = {False: [], True: []}
-        """By whether they take batches."""
+        """Workers for batches are under True, and those for direct requests under False."""
         self._handles: set[Handle] = set()
         self._wanted = {False: 0, True: 0}
         self._on_idle = on_idle
@@ -65,7 +65,7 @@ class Crew:
         if self._closed:
             return
         if not self._nurseries[-1].is_alive:
-            # The old one stays open while any worker lives, since closing it would end those that it made.
+            # Closing a dead nursery kills the workers that it forked, so that waits until there are none.
             if not self._handles:
                 while self._nurseries:
                     self._nurseries.pop().close()
@@ -96,7 +96,7 @@ class Crew:
 
 
 def _shared_byte() -> SpoolFile:
-    # A file in memory needs no writable folder.
+    """Tells every worker how many threads it may use. It is in memory where possible, to need no writable folder."""
     file = SpoolFile(os.memfd_create("threads") if hasattr(os, "memfd_create") else None)
     file.append(b"\1")
     return file

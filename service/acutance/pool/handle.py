@@ -72,7 +72,7 @@ class Handle:
         self._on_end(self, reason)
 
     async def _writable(self) -> None:
-        """Returns also when the worker ends."""
+        """Wait until the socket takes more, or the worker ends."""
         assert self._answer is not None
         ready = asyncio.Event()
         descriptor = self._channel.socket.fileno()

@@ -10,7 +10,7 @@ from pathlib import Path
 CGROUPS = Path("/sys/fs/cgroup")
 MEMBERSHIP = Path("/proc/self/cgroup")
 _THREAD_STACK_BYTES = 8 << 20
-"""Counts as allocated, though little of it is ever used."""
+"""Linux's default. Each thread's stack counts against the cap in full, though little of it is ever used."""
 
 
 def usable_cpus() -> int:

@@ -40,4 +40,4 @@ class NeedsMemory(NamedTuple):
 
 
 class Postponed(NamedTuple):
-    """The worker is idle again. Without this, the next task could arrive in one read with the False before it."""
+    """The worker has dropped its task. The service waits for this, since a channel carries one message at a time."""

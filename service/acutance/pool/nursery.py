@@ -99,7 +99,7 @@ def main() -> None:
     warm_up(log if setup.verbose else lambda message: print(message, file=sys.stderr))
     for module in ("acutance.pool.worker", *setup.preload):
         import_module(module)
-    gc.freeze()  # A collection in a worker would otherwise copy every shared page.
+    gc.freeze()  # Or a worker's garbage collector would write to, and so copy, all the memory that it shares.
     cap_growth(setup.memory)  # Work that outgrows its estimate is then refused, and the container is not killed.
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     share = mmap.mmap(thread_share, 1)

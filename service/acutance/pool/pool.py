@@ -19,14 +19,18 @@ from acutance.settings import Settings, comma_separated
 R = TypeVar("R")
 
 QUEUE_PER_WORKER = 16
+USABLE_SHARE = 0.9
+"""Of the memory limit. The rest is a margin for estimates that are too low."""
 IDLE_BYTES = 350 << 20
-"""What the service and the shared part of its workers hold when they do nothing."""
+"""What the service and its workers hold when they do nothing, as `benchmarks.jobs` measures it."""
 WAIT_GRACE_SECONDS = 1
-"""A request may wait this much longer than the deadline, so that an overdue one ahead of it does not cost it too."""
+"""A request may wait this much longer than the deadline, so that it outlasts one ahead of it that runs out of time."""
 
 
 @dataclass(eq=False)
 class _Ticket:
+    """A task's place in the queue, and then its share of the memory."""
+
     batch: bool
     memory: int
     turn: "asyncio.Future[Handle] | None" = None
@@ -42,7 +46,8 @@ class Pool:
         self.workers = settings.workers or cpus
         self.queue_size = QUEUE_PER_WORKER * self.workers if settings.queue_size is None else settings.queue_size
         memory = min(settings.max_memory_bytes or usable_memory(), usable_memory())
-        self.memory_bytes = max(UNRESERVED_BYTES, int(0.9 * memory) - IDLE_BYTES - self.workers * UNRESERVED_BYTES)
+        overhead = IDLE_BYTES + self.workers * UNRESERVED_BYTES
+        self.memory_bytes = max(UNRESERVED_BYTES, int(USABLE_SHARE * memory) - overhead)
         self.limits = Limits(
             settings.max_pixels, settings.max_steps, settings.max_window,
             settings.timeout_seconds, settings.job_timeout_seconds, self.memory_bytes,
@@ -64,7 +69,7 @@ class Pool:
 
     @property
     def is_ready(self) -> bool:
-        """All workers have been warm, and some are now. Replacing one does not take the service out of rotation."""
+        """True once all workers have warmed up, while any is alive. So replacing one does not fail /readyz."""
         warm = self.crew.warm(False) + self.crew.warm(True)
         self._was_warm |= warm >= self.workers
         return self._was_warm and warm > 0
@@ -190,7 +195,8 @@ class Pool:
     def _dispatch(self) -> None:
         memory_is_spoken_for = False
         for ticket in sorted(self._waiting, key=lambda ticket: ticket.batch):
-            # A new task may still go ahead to read its upload, so that a refusal need not wait for memory.
+            # Tasks that were sent back for memory keep their order. A new one may pass them, since it has yet to read
+            # its headers, and may turn out to be small or to be refused.
             must_yield = memory_is_spoken_for and ticket.is_retry
             if ticket.memory and (must_yield or self.reserved_bytes + ticket.memory > self.memory_bytes):
                 memory_is_spoken_for = True
@@ -202,5 +208,5 @@ class Pool:
         self.crew.allow_threads(self._cores // max(1, self.busy))
 
     def _has_room_for_batch(self) -> bool:
-        """Batches take idle cores only, though one may always creep along."""
+        """Batches take idle cores only, except that one may always run, so that jobs never stand still."""
         return self.busy < self.workers or not any(ticket.batch for ticket in self._running)

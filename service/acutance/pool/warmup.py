@@ -1,4 +1,4 @@
-"""Gets all that a request could need ready before the first. `python -m acutance.pool.warmup` only compiles."""
+"""Loads every kernel and codec before the first request. `python -m acutance.pool.warmup` only compiles the kernels."""
 
 import os
 import pkgutil

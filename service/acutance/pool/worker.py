@@ -26,7 +26,7 @@ class _MemoryDenied(BaseException):
 def work(connection: socket.socket, threads: Callable[[], int], batch: bool) -> None:
     if batch:
         os.nice(BATCH_NICENESS)
-    with suppress(OSError):  # If memory runs out after all, the kernel takes a worker and not the service.
+    with suppress(OSError):  # If memory runs out after all, Linux should kill a worker before the service.
         Path("/proc/self/oom_score_adj").write_text("1000")
     channel = Channel(connection, trusts_peer=True)
 

@@ -102,7 +102,7 @@ class _Consumer:
         state.should_stop = 0
         if self._handling:
             await asyncio.wait(self._handling, timeout=GRACE_SECONDS)
-        await asyncio.sleep(0.05)  # For a thread that had just passed the check.
+        await asyncio.sleep(0.05)  # A Celery thread may have read `_is_stopping` just before it was set.
         await cancel_all(self._handling)
 
     def _consume(self) -> None:

@@ -1,4 +1,7 @@
-"""Who runs which item. An item ends once, because ending it needs the latest claim, and voids that claim."""
+"""Who runs which item. Only the latest claim can end an item, and only once.
+
+To offer an item is to send it to the broker. A slot is one worker process of a cluster.
+"""
 
 from typing import Literal, TypeAlias
 
@@ -11,10 +14,10 @@ from acutance.jobs.store.schema import items, jobs, runners
 
 MAX_CRASHES = 3
 MAX_INTERRUPTIONS = 10
-"""The whole service being killed is seldom an item's doing. But if it is, that must end."""
+"""How often the whole service may die during one item. That is seldom the item's fault, but must not go on for ever."""
 LOST_WITH_IDLE_WORKERS_SECONDS = 3
 LOST_SECONDS = 60
-"""A message that nobody has taken up for this long is sent again: soon if workers are idle, as it must be lost."""
+"""A message that no worker has taken for this long is sent again. If workers are idle, the shorter wait applies."""
 
 Setback: TypeAlias = Literal["crash", "interruption", "none"]
 
@@ -143,7 +146,7 @@ class Ledger:
         return offers
 
     def _due(self, connection: Connection, job_id: str, slots: int, patience: float) -> list[int]:
-        """The broker holds one round of each job and no more, so a new job never waits behind a long one."""
+        """The broker gets at most one item of each job for each slot, so a new job never waits behind a long one."""
         rows = connection.execute(self._next_in_line, {"job": job_id, "window": max(1, slots)})
         return [index for index, offered_at, now in rows if not offered_at or (slots and now - offered_at > patience)]
 

@@ -64,7 +64,7 @@ def _is_locked_else_sweep(path: Path) -> bool:
 
 
 class Heartbeats:
-    """Across machines a runner is taken for dead once it has been silent for a lease."""
+    """Across machines a runner is taken for dead once it has been silent for LEASE_SECONDS."""
 
     def __init__(self, database: Database) -> None:
         self._database = database
@@ -83,7 +83,7 @@ class Heartbeats:
     def living(self) -> set[str] | None:
         with self._database.writing(durable=False) as connection:
             rows = connection.execute(select(runners.c.id, self._database.now - runners.c.seen_at)).all()
-            # After a gap the database may have been down, and then every runner was silent through no fault of its own.
+            # If we could not look for a while, the database may have been down. Give runners time to report again.
             now = time.monotonic()
             if now - self._last_look > LEASE_SECONDS / 2:
                 self._watching_since = now

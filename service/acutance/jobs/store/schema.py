@@ -19,7 +19,7 @@ jobs = Table(
     Column("done", Integer, nullable=False, default=0),
     Column("failed", Integer, nullable=False, default=0),
     Column("running", Integer, nullable=False, default=0),
-    # Seconds of work had so far, counted from where the other jobs stood when this one came.
+    # Seconds of work received; the job with the least goes next. A new job starts level with that one, not at 0.
     Column("served", Double, nullable=False),
     Column("created_at", Double, nullable=False),
     Column("finished_at", Double),

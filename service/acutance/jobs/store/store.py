@@ -1,4 +1,4 @@
-"""Keeps records and files in step, so that a crash at any point leaves either a whole job or nothing that stays."""
+"""Keeps records and files in step, so that a crash at any point leaves a whole job, or files that are swept later."""
 
 import secrets
 from contextlib import suppress
@@ -30,7 +30,7 @@ class Store:
         self.presence: Presence = Heartbeats(database)
         if database.file and not places.broker:
             self.presence = FileLocks(database.file.with_suffix(".runners"))
-        # A cluster's runner does nothing but run items. A service may die of anything.
+        # When a cluster worker dies, its item is the likely cause. A service does much else, so its items get more tries.
         self._cost_of_death: Setback = "crash" if places.broker else "interruption"
 
     def submit(self, new: NewJob) -> Job:
@@ -65,7 +65,7 @@ class Store:
 
     def recover(self) -> int:
         """Queue again the items of runners that have died. Gives their number."""
-        held = self.ledger.held()  # First, since a runner is present before it claims.
+        held = self.ledger.held()  # In this order, or a runner that had just started could be taken for dead.
         living = self.presence.living()
         orphans = [claim for claim, runner in held.items() if living is not None and runner not in living]
         for claim in orphans:
@@ -80,7 +80,7 @@ class Store:
         try:
             self.records.delete(job_id)
         except StorageFull:
-            # Even deleting rows takes room, and this is how a full disk is cured.
+            # Even deleting rows takes room, so on a full disk the files go first.
             self.files.delete_job(job_id)
             self.records.delete(job_id)
         with suppress(AcutanceError):  # Then the sweep does it.

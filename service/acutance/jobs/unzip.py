@@ -16,7 +16,7 @@ from acutance.jobs.model import MAX_ITEMS, NewItem, Packing, item_name
 from acutance.pipeline.naming import is_clutter
 
 MAX_ENTRIES = 120_000
-"""With folders and clutter: macOS adds an entry for each file."""
+"""Over twice the limit on items, since folders count too and macOS adds a hidden entry for each file."""
 MAX_DIRECTORY_BYTES = 24 << 20
 
 _LOCAL_HEADER = struct.Struct("<4s22xHH")
@@ -81,7 +81,7 @@ def _is_a_users_file(name: str) -> bool:
 
 
 def _name_of(entry: zipfile.ZipInfo) -> str:
-    """macOS writes UTF-8 without saying so, with accents apart. Windows writes code page 437, and at times `\\`."""
+    """macOS writes unmarked UTF-8 with separate accents. Windows writes code page 437, and at times backslashes."""
     name = entry.orig_filename
     if not entry.flag_bits & _UTF8:
         raw = name.encode("cp437")

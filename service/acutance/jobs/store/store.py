@@ -30,7 +30,7 @@ class Store:
         self.presence: Presence = Heartbeats(database)
         if database.file and not places.broker:
             self.presence = FileLocks(database.file.with_suffix(".runners"))
-        # When a cluster worker dies, its item is the likely cause. A service does much else, so its items get more tries.
+        # When a cluster worker dies, its item is the likely cause. A service does much else, so it gets more tries.
         self._cost_of_death: Setback = "crash" if places.broker else "interruption"
 
     def submit(self, new: NewJob) -> Job:

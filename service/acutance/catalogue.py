@@ -39,7 +39,7 @@ def find_op(name: str) -> type[Op]:
 
 
 def find_op_by_any_name(name: str) -> type[Op]:
-    """For looking an op up. A step takes only the op's own name, since a namesake may differ in its details."""
+    """For help and searches only. A step must use the op's own name, as MATLAB's may have other defaults."""
     for own, op in all_ops().items():
         if plain_name(name) in map(plain_name, (own, *op.also_called)):
             return op

@@ -141,7 +141,7 @@ class WorkerCrashed(AcutanceError):
 
 
 class Draining(AcutanceError):
-    """The service is starting or shutting down, and takes no work."""
+    """The service is starting or shutting down, so new work should go to another."""
 
     code, status = "draining", 503
 

@@ -118,10 +118,18 @@ def test_null_means_the_default_in_a_form(client):
     assert "x-warnings" not in reply.headers
 
 
+def test_null_is_seen_after_a_large_upload_too(client):
+    reply = post(client, "/v1/ops/negate", image=np.zeros((1500, 1500), np.uint8), reference=None)
+    assert from_npy(reply.content).min() == 255
+
+
 def test_a_job_warns_at_once_of_what_it_will_not_use(client):
     reply = post(client, "/v1/jobs?priority=1", image=SCENE, pipeline=[], callback_url="done", reference=None)
     assert (reply.status_code, reply.headers["x-warnings"]) == (202, "unused_part, unused_query")
     assert "'callback_url'" in reply.json()["warnings"][0]["detail"]
+    for path in ("/v1/jobs", reply.headers["location"]):
+        assert "Did you mean 'status'?" in client.get(f"{path}?state=failed").json()["warnings"][0]["detail"]
+        assert "x-warnings" not in client.get(f"{path}?status=failed").headers
 
 
 @pytest.mark.parametrize(

@@ -17,6 +17,7 @@ SHARE_MADE_REAL = 0.9
 @schemathesis.hook
 def before_load_schema(_context, document):
     """Generate what a field of JSON text holds, not the text."""
+    _plain_files(document["paths"])
     for path, methods in document["paths"].items():
         if path.startswith("/v1/ops/") and "post" in methods:
             fields = methods["post"]["requestBody"]["content"]["multipart/form-data"]["schema"]["properties"]
@@ -27,6 +28,15 @@ def before_load_schema(_context, document):
                 if content := choice.get("contentSchema"):
                     choice.clear()
                     choice.update(content)
+
+
+def _plain_files(node):
+    """Generate bytes for an upload, whichever way it is spelled."""
+    if isinstance(node, dict):
+        if node.get("format") == "binary":
+            node.pop("anyOf", None)
+        for child in node.values():
+            _plain_files(child)
 
 
 @schemathesis.hook

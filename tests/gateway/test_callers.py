@@ -6,6 +6,8 @@ import re
 import shutil
 import subprocess
 import sys
+import urllib.error
+import urllib.request
 from importlib import resources
 from pathlib import Path
 
@@ -67,6 +69,15 @@ def test_every_way_to_post_gives_the_result(request, url, tmp_path, caller, coun
     for path in images:
         with Image.open(path) as image:
             assert np.array_equal(image, 255 - pixels), path.name
+
+
+def test_a_refusal_reaches_a_caller_that_is_still_sending(url):
+    request = urllib.request.Request(f"{url}/v1/ops/medain", bytes(20 << 20), {"Content-Type": "image/png"})
+    for _ in range(5):
+        with pytest.raises(urllib.error.HTTPError) as caught:
+            urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request, timeout=60)
+        with caught.value as refusal:
+            assert json.load(refusal)["code"] == "not_found"
 
 
 def example(language, holding, server):

@@ -46,7 +46,7 @@ class _FormReader:
         self.write = self._parser.write
 
     def close(self) -> None:
-        """The parser's callbacks would otherwise keep the upload until the next garbage collection."""
+        """Breaks the cycle between this and its parser, which would hold the upload until a garbage collection."""
         self._parser.callbacks = {}
 
     def _on_header_field(self, data: bytes, start: int, end: int) -> None:

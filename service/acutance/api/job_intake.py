@@ -46,7 +46,7 @@ class JobForm:
         return form
 
     def outline(self) -> list[Part]:
-        """The form as a direct request would have it, with no content in its one image."""
+        """The shared parts and one empty image, so that the checks of a direct request can be run on them."""
         return [Part(UPLOAD, "", b""), *self.shared]
 
 
@@ -62,7 +62,7 @@ def check_outline(outline: list[Part], limits: Limits, _reserve: Reserve | None 
     pixels = sum(Upload(name, read_blob(parts[name].content), None).pixels for name in sorted(used))
     check_pixels(pixels, "The images that go with every item hold", limits)
     notices = [
-        Notice("unused_part", f"A job has no field {quoted(name)}, and no step or metric uses it. Leave it out.")
+        Notice("unused_part", f"No step or metric uses the part {quoted(name)}, so it has no effect. Leave it out.")
         for name in parts
         if name != UPLOAD and name not in used
     ]

@@ -47,7 +47,7 @@ async def job_reply(
     status: Status | None = None,
     notices: list[Notice] | None = None,
 ) -> Response:
-    """`notices` are for the reply to a submission."""
+    """`notices` are about this request, not about the job's items. With None, the reply has no `warnings`."""
     service = service_of(request)
 
     def render(store: "Store") -> bytes:
@@ -62,8 +62,10 @@ async def job_reply(
     return Response(await service.jobs.call(render), headers=headers, media_type="application/json")
 
 
-async def list_reply(request: Request, offset: int, limit: int, status: Status | None) -> Response:
-    service = service_of(request)
+async def list_reply(
+    request: Request, offset: int, limit: int, status: Status | None, notices: list[Notice]
+) -> Response:
+    service, warnings = service_of(request), describe_notices(notices)
 
     def render(store: "Store") -> bytes:
         jobs = store.records.newest(request.scope["owner"], offset, limit + 1, status)
@@ -71,9 +73,10 @@ async def list_reply(request: Request, offset: int, limit: int, status: Status |
             "jobs": [job_view(job, service.settings.job_ttl_hours) for job in jobs[:limit]],
             "next": _link(request, "", offset + limit, limit, status) if jobs[limit:] else None,
         }
-        return to_json(listing)
+        return to_json(listing | {"warnings": warnings} if warnings else listing)
 
-    return Response(await service.jobs.call(render), headers=_PRIVATE, media_type="application/json")
+    headers = _PRIVATE | warning_headers(warnings)
+    return Response(await service.jobs.call(render), headers=headers, media_type="application/json")
 
 
 async def item_reply(request: Request, job_id: str, index: int) -> Response:

@@ -2,7 +2,7 @@
 
 from datetime import UTC, datetime
 from http import HTTPStatus
-from typing import Annotated, NotRequired, cast
+from typing import Annotated, NotRequired, TypeAlias, cast
 
 from pydantic import Field
 from typing_extensions import TypedDict
@@ -13,6 +13,7 @@ from acutance.jobs.model import Failure, Item, Job, Status
 from acutance.pipeline.report import Metrics, OutputReport, WarningReport, Warnings
 
 EXAMPLE_ID = "6f1c0c7e9d0b4a52b1e83a7c5d942e10"
+_Unused: TypeAlias = Annotated[list[WarningReport], Field(description="What this request held that has no effect.")]
 
 
 class Progress(TypedDict):
@@ -45,9 +46,7 @@ class JobView(TypedDict):
     finished_at: Annotated[str | None, about("When it ended.", "2026-03-01T09:31:10Z")]
     expires_at: Annotated[str | None, about("When it will be deleted, once it has ended.", "2026-03-02T09:31:10Z")]
     items: NotRequired[Annotated[list[ItemView], Field(description="A page of them. Not in lists or events.")]]
-    warnings: NotRequired[
-        Annotated[list[WarningReport], Field(description="In the reply to a submission: parts that will not be used.")]
-    ]
+    warnings: NotRequired[_Unused]
     next: NotRequired[
         Annotated[str | None, about("The next page of items, if any.", f"/v1/jobs/{EXAMPLE_ID}?offset=1000&limit=1000")]
     ]
@@ -58,6 +57,7 @@ class JobList(TypedDict):
 
     jobs: Annotated[list[JobView], Field(description="Newest first.")]
     next: Annotated[str | None, about("The next page, if any.", "/v1/jobs?offset=100&limit=100")]
+    warnings: NotRequired[_Unused]
 
 
 def job_view(job: Job, ttl_hours: float) -> JobView:

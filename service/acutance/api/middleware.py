@@ -108,7 +108,7 @@ class Guard:
             return ""
         scheme, _, token = headers.get("authorization", "").partition(" ")
         offered = [headers.get("x-api-key", ""), token if scheme.lower() == "bearer" else ""]
-        # Digests are of one length, and every one is compared, so the time tells nothing of the keys.
+        # Against timing attacks: compare digests, which are all of one length, and do not stop at the first match.
         digests = [_digest(key.strip().encode("latin-1")) for key in offered]
         matches = [known for given in digests for known in self._digests if hmac.compare_digest(given, known)]
         if not matches:

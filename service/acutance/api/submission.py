@@ -146,7 +146,7 @@ def _step(op: type[Op], parts: dict[str, Part]) -> dict[str, Any]:
 
 
 def _field_value(op: type[Op], name: str, content: bytes) -> Any:
-    """JSON where it is JSON, else the text itself, as in `size=5`, `size=[3,5]` and `footprint=disk`."""
+    """Parsed as JSON if it can be, and else kept as text, as in `size=5`, `size=[3,5]` and `footprint=disk`."""
     text = as_text(content, f"field {quoted(name)}").strip()
     field = next((field for key, field in op.model_fields.items() if (field.alias or key) == name.lower()), None)
     if field is not None and (field.annotation is str or name == "id"):
@@ -180,7 +180,7 @@ def _from_document(document: bytes, form: Form, limits: Limits) -> Submission:
     fields = {name: value for name, value in fields.items() if value not in (None, "")}
     _check_fields(list(fields), form)
     given = fields.get("pipeline", {})
-    # Written out again, it meets the same limits on size and depth as a pipeline that came as text.
+    # Turned back into text, so that the limits on size and depth apply as they do to a form's pipeline.
     text = given if isinstance(given, str) else json.dumps(given, separators=(",", ":"))
     pipeline = _pipeline(read_json(text), form, limits)
     others, rank_by = fields.get("images", {}), fields.get("rank_by", "psnr")

@@ -32,7 +32,7 @@ class Order:
     accept: str
     has_unused_query: bool
     queued_at: float
-    """By the monotonic clock, which all processes of a machine share."""
+    """A reading of `time.monotonic`, which a worker can compare with its own: the clock is the machine's."""
 
     def read(self) -> Submission:
         return read_submission(self.body, self.form, self.limits)

@@ -20,7 +20,7 @@ def _leaves(annotation: Any) -> list[Any]:
 
 @cache
 def _vocabulary(model: type[BaseModel]) -> dict[str, tuple[frozenset[str], bool]]:
-    """For each field: the words that it takes, and whether it takes true and false."""
+    """For each field: its literal words, such as "auto", taken in any case; and whether it takes a boolean."""
     leaves = {field.alias or name: _leaves(field.annotation) for name, field in model.model_fields.items()}
     return {
         name: (frozenset(leaf for leaf in found if isinstance(leaf, str)), any(leaf is bool for leaf in found))

@@ -75,7 +75,7 @@ def _schemas() -> Json:
 
 
 def _constants_as_enums(field: Json) -> None:
-    """The same meaning, in the form that client generators can put in a union."""
+    """Rewrite `const: x` in a union as `enum: [x]`. It means the same, and client generators cope with it."""
     for choice in field.get("anyOf", ()):
         if "const" in choice:
             choice["enum"] = [choice.pop("const")]
@@ -87,7 +87,7 @@ def _schema_name(schemas: Json, op: str) -> str:
 
 
 def _complete(described: Json, is_guarded: bool) -> None:
-    """Drop what FastAPI assumes of a route, and add the errors."""
+    """Remove the stock replies that FastAPI gives every route, and add our own errors."""
     assumed = ("Successful Response", "Validation Error")
     replies = {
         status: {"$ref": reply["$ref"]} if "$ref" in reply else reply
@@ -99,7 +99,7 @@ def _complete(described: Json, is_guarded: bool) -> None:
             del reply["content"]["application/json"]
     refusals = [*described.pop("x-refusals"), *(("unauthorized", "internal", "draining") if is_guarded else ())]
     described["responses"] = replies | problems(refusals)
-    # openapi-python-client makes a module that cannot be imported if such a route has no optional parameter.
+    # For a route with two kinds of body and no optional parameter, openapi-python-client writes a broken module.
     if len(described.get("requestBody", {}).get("content", ())) > 1:
         described.setdefault("parameters", []).append(_REQUEST_ID)
     if is_guarded:

@@ -89,14 +89,14 @@ def _base64(description: str) -> Json:
 
 
 def _as_form_field(field: Json, example: Any) -> Json:
-    """A list or an object travels as JSON text, and an empty field counts as absent."""
+    """A parameter's schema as a form carries it: a list or an object as JSON text, and null as an empty field."""
     notes = {key: field[key] for key in ("description", "default") if field.get(key) is not None}
     shape = {key: value for key, value in field.items() if key not in ("description", "default", "examples")}
     choices = [choice for choice in shape.get("anyOf", [shape]) if choice.get("type") != "null"]
     plain = [choice for choice in choices if choice.get("type") in ("string", "number", "integer", "boolean")]
     if nested := [choice for choice in choices if choice not in plain]:
         content = nested[0] if len(nested) == 1 else {"anyOf": nested}
-        # Swagger UI draws the first choice: a file chooser if it has a `contentMediaType`, a closed menu if an `enum`.
+        # Tools that draw only the first choice would show a closed menu for an `enum`, so free text goes before it.
         if names := [f"`{name}`" for choice in plain for name in choice.get("enum", ())]:
             notes["description"] += f" The names are {', '.join(names)}."
         plain.insert(0 if names else len(plain), {"type": "string", "contentSchema": content})

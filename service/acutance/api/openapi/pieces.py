@@ -16,7 +16,8 @@ NAMED_TYPES: dict[str, Any] = {"Problem": Problem}
 
 BINARY: Json = {"type": "string", "format": "binary"}
 UPLOAD: Json = BINARY | {"anyOf": [BINARY, {}]}
-"""Means the same as `BINARY`. The choice makes openapi-typescript accept a `Blob`, where it would demand a string."""
+"""Means the same as `BINARY`. The empty choice makes openapi-typescript accept a `Blob`, where it would demand a
+string. With anything in that choice, such as `contentMediaType`, OpenAPI Generator no longer sees a file."""
 REQUEST_ID: Json = {"X-Request-ID": {"description": "The caller's own, or a new one.", "schema": {"type": "string"}}}
 
 IMAGE_ERRORS = (

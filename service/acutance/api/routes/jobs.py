@@ -61,7 +61,7 @@ _ARCHIVE = _streamed("Every result, and `metrics.csv`.", "application/zip", BINA
 _BYTES = "application/octet-stream"
 """The only binary type that openapi-python-client knows."""
 _ARCHIVE["200"]["content"][_BYTES] = {"schema": BINARY}
-# No type: some tools hold the whole text to this schema, and others each parsed event.
+# It has no `type`, because some tools check the whole stream against this schema, and others each parsed event.
 _EVENT: Json = {"description": "The `data` of each event is the job, without its items."}
 _EVENTS = _streamed("Server-sent events.", "text/event-stream", _EVENT)
 _DELETED = {"204": {"description": "The job and its files are gone.", "headers": REQUEST_ID}}
@@ -116,7 +116,7 @@ async def list_jobs(
     status: StatusFilter = None,
 ) -> Response:
     """Those that were made with the caller's API key, newest first."""
-    return await job_replies.list_reply(request, offset, min(limit, PAGE_SIZE), status)
+    return await job_replies.list_reply(request, offset, min(limit, PAGE_SIZE), status, _unused_query(request))
 
 
 @router.get("/{id}", **operation("Get a job", json_ok(JobView), _JOB_ERRORS))
@@ -128,7 +128,16 @@ async def get_job(
     status: StatusFilter = None,
 ) -> Response:
     """Its status, its progress and a page of its items."""
-    return await job_reply(request, job_id, offset, min(limit, PAGE_SIZE), status)
+    return await job_reply(request, job_id, offset, min(limit, PAGE_SIZE), status, _unused_query(request) or None)
+
+
+def _unused_query(request: Request) -> list[errors.Notice]:
+    """A misspelt filter would otherwise look as if everything matched it."""
+    known = ("offset", "limit", "status")
+    return [
+        errors.Notice("unused_query", f"The parameter {errors.quoted(name)} is not read. {errors.suggest(name, known)}")
+        for name in [name for name in request.query_params if name not in known][:5]
+    ]
 
 
 @router.get(

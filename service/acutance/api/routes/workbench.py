@@ -14,7 +14,7 @@ from acutance.sample import sample_picture
 router = APIRouter(include_in_schema=False)
 
 _FOLDER = Path(__file__).parents[2] / "web"
-# Not the system's table, which on some machines calls a script plain text.
+# Not `mimetypes`: on some machines it calls .js plain text, which browsers then refuse to run.
 _MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 _HEADERS = {
     "Content-Security-Policy": (

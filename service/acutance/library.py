@@ -6,6 +6,7 @@ from typing import Any, Literal
 import numpy as np
 
 from acutance import codecs
+from acutance.codecs.missing import to_array
 from acutance.codecs.model import Decoded
 from acutance.engine.parallel import using_threads
 from acutance.errors import BadRequest, InvalidImage, quoted
@@ -50,9 +51,9 @@ def process(
         outcome = execute(make_plan(parsed, _files(contents, parsed), limits), make_files=False)
 
     taken = [content for content in contents.values() if isinstance(content, np.ndarray)]
-    arrays = {}
+    arrays, masks = {}, np.ma.isMaskedArray(contents[UPLOAD])
     for output in outcome.outputs:
-        array = _array(output, parsed.input.page == "all", taken)
+        array = _array(output, parsed.input.page == "all", taken, masks)
         arrays[output.report["id"]] = red_and_blue_swapped(array) if bgr and _is_colour(output) else array
         taken.append(array)
     return Result(
@@ -70,13 +71,15 @@ def compare(
     metrics: Sequence[str] = ("psnr", "ssim"),
     *,
     ssim: Mapping[str, Any] | None = None,
-    white: float | None = None,
+    white: float | Literal["auto"] | None = None,
     page: int | Literal["all"] | None = None,
+    bands: Sequence[int] | Literal["all"] | None = None,
+    nodata: float | Literal["none"] | None = None,
     threads: int = 1,
     bgr: bool = False,
 ) -> Metrics:
-    """Score an image against a reference. `ssim` is a pipeline's `ssim`; `white` and `page` are its `input`'s."""
-    given = {"metrics": list(metrics), "ssim": ssim or {}, "input": {"white": white, "page": page}}
+    """Score an image against a reference. `ssim` is a pipeline's `ssim`; `white` to `nodata` are its `input`'s."""
+    given = {"metrics": list(metrics), "ssim": ssim or {}, "input": _input(white, page, bands, nodata)}
     options = validate_pipeline(given, LOCAL_LIMITS)
     plan = make_plan(options, _files(_contents(image, reference, None, bgr), options), LOCAL_LIMITS)
     with using_threads(lambda: threads):
@@ -84,12 +87,23 @@ def compare(
 
 
 def analyze(
-    image: ImageLike, *, white: float | None = None, page: int | None = None, bgr: bool = False
+    image: ImageLike,
+    *,
+    white: float | Literal["auto"] | None = None,
+    page: int | None = None,
+    bands: Sequence[int] | Literal["all"] | None = None,
+    nodata: float | Literal["none"] | None = None,
+    bgr: bool = False,
 ) -> dict[str, Any]:
-    """Say what is wrong with an image, as `/v1/analyze` does. `white` and `page` are those of a pipeline's `input`."""
-    options = validate_pipeline({"input": {"white": white, "page": page}}, LOCAL_LIMITS)
+    """Say what is wrong with an image, as `/v1/analyze` does. `white` to `nodata` are those of a pipeline's `input`."""
+    options = validate_pipeline({"input": _input(white, page, bands, nodata)}, LOCAL_LIMITS)
     with using_threads(lambda: 1):
         return analyze_upload(make_plan(options, _files(_contents(image, None, None, bgr), options), LOCAL_LIMITS))
+
+
+def _input(white: object, page: object, bands: Sequence[int] | str | None, nodata: object) -> dict[str, Any]:
+    listed = bands if bands is None or isinstance(bands, str) else list(bands)
+    return {"white": white, "page": page, "bands": listed, "nodata": nodata}
 
 
 def _contents(
@@ -102,8 +116,11 @@ def _contents(
 
 
 def _files(contents: Mapping[str, bytes | Array], pipeline: Pipeline) -> Files:
+    def has_pages(samples: Array) -> bool:
+        return is_stack(samples) if pipeline.input.bands is None else samples.ndim == 4
+
     named: dict[str, Content] = {
-        name: _pages(content, pipeline) if isinstance(content, np.ndarray) and is_stack(content) else content
+        name: _pages(content, pipeline) if isinstance(content, np.ndarray) and has_pages(content) else content
         for name, content in contents.items()
     }
     return Files(named.pop(UPLOAD), named.pop(REFERENCE, None), named)
@@ -114,9 +131,10 @@ def _pages(stack: Array, pipeline: Pipeline) -> Decoded:
     if not len(stack) or (pipeline.input.page is None and not any(step.reads_pages() for step in pipeline.steps)):
         raise InvalidImage(
             f"An array of shape {quoted(stack.shape)} is not an image. Use (rows, columns) or (rows, columns, channels)"
-            ', with 1 to 4 channels. If its first axis is pages, set input.page to "all".'
+            ', with 1 to 4 channels. If its first axis is pages, set input.page to "all"; if its last is bands, set'
+            ' input.bands to "all".'
         )
-    pages = [codecs.from_array(page) for page in stack]
+    pages = [codecs.from_array(page, pipeline.reading) for page in stack]
     return Decoded([page.pages[0] for page in pages], [notice for page in pages for notice in page.notices])
 
 
@@ -124,12 +142,12 @@ def _is_colour(output: Output) -> bool:
     return output.pages[0].shape.channels == 3
 
 
-def _array(output: Output, stacked: bool, taken: list[Array]) -> Array:
+def _array(output: Output, stacked: bool, taken: list[Array], masks: bool) -> Array:
     """An array that the caller may write to without changing any in `taken`."""
-    pages = [page.to_samples() for page in output.pages]
+    pages = [to_array(page, masks) for page in output.pages]
     if stacked:
         if len({page.shape for page in pages}) > 1:
             raise BadRequest("The pages differ in size, so they make no array. Ask for one input.page at a time.")
-        return np.stack(pages)
+        return np.ma.stack(pages) if any(map(np.ma.isMaskedArray, pages)) else np.stack(pages)
     shared = not pages[0].flags.writeable or any(np.may_share_memory(pages[0], array) for array in taken)
     return pages[0].copy() if shared else pages[0]

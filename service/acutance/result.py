@@ -61,7 +61,7 @@ class Result:
     def save(self, path: str | os.PathLike[str], output: str | None = None, *, quality: int | None = None) -> Path:
         """Write the first output, or the one with the id `output`, in the format that the path's suffix names.
 
-        The file keeps the upload's colour profile and resolution, and appears whole or not at all. What the format
+        The file keeps the result's metadata and missing cells, and appears whole or not at all. What the format
         cannot hold is told by an `AcutanceWarning`. `quality`, from 1 to 100, is for lossy formats.
         """
         path, forms = Path(path), {form["id"]: form for form in self.report["outputs"]}
@@ -78,7 +78,9 @@ class Result:
         if name in self._metadata:
             samples = self.images[name].reshape(form["pages"], form["height"], form["width"], -1)
             samples = red_and_blue_swapped(samples) if self.bgr else samples
-            data, reported = converted(pages_of(samples, self._metadata[name]), form, wanted, quality)
+            data, reported = converted(
+                pages_of(samples, self._metadata[name], form.get("bands")), form, wanted, quality
+            )
         else:
             data, reported = converted(self.files[name], form, wanted, quality)
         replace_file(path, data)

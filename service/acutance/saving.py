@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from acutance import codecs
 from acutance.codecs.model import Decoded, OutputFormat
 from acutance.image import Array, Metadata
@@ -14,10 +16,15 @@ from acutance.pipeline.uploads import Content, Files
 from acutance.pipeline.validation import validate_pipeline
 
 
-def pages_of(stack: Array, metadata: Sequence[Metadata]) -> Decoded:
-    """An output's samples, as pages that have their metadata back."""
-    pages = [codecs.from_array(array).pages[0] for array in stack]
-    return Decoded([replace(page, metadata=kept) for page, kept in zip(pages, metadata, strict=True)], [])
+def pages_of(stack: Array, metadata: Sequence[Metadata], bands: int | None) -> Decoded:
+    """An output's samples, as pages that have their metadata back. `bands` is as in its report."""
+    pages = []
+    for samples, kept in zip(stack, metadata, strict=True):
+        (page,) = codecs.from_array(samples[..., :bands], codecs.Reading("all" if bands else None)).pages
+        if bands and samples.shape[2] > bands:
+            page = replace(page, alpha=np.ascontiguousarray(samples[..., bands]))
+        pages.append(replace(page, metadata=replace(kept, dropped=())))
+    return Decoded(pages, [])
 
 
 def converted(
@@ -25,8 +32,10 @@ def converted(
 ) -> tuple[bytes, list[WarningReport]]:
     options = {
         "metrics": [],
-        "input": {"white": form["white"], "page": "all" if form["pages"] > 1 else None},
-        "output": {"format": format} | ({} if quality is None else {"quality": quality}),
+        "input": {"white": form["white"], "page": "all" if form["pages"] > 1 else None}
+        | ({"bands": "all"} if "bands" in form else {}),
+        # Whatever the result still carries is what its pipeline chose to keep.
+        "output": {"format": format, "metadata": "all"} | ({} if quality is None else {"quality": quality}),
     }
     outcome = execute(make_plan(validate_pipeline(options, LOCAL_LIMITS), Files(content), LOCAL_LIMITS))
     return outcome.outputs[0].file, outcome.report["warnings"]

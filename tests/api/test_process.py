@@ -129,7 +129,7 @@ def test_nothing_is_ignored_in_silence(client):
         ({"image": b"plain words", "pipeline": []}, 415, "unsupported_format", ""),
         ({"image": PNG[:-200], "pipeline": []}, 422, "invalid_image", ""),
         ({"image": PNG, "reference": PNG[:-200], "pipeline": []}, 422, "invalid_image", "'reference'"),
-        ({"image": np.float32([[np.nan]]), "pipeline": []}, 422, "invalid_image", "NaN"),
+        ({"image": np.float32([[np.inf]]), "pipeline": []}, 422, "invalid_image", "infinite"),
         ({"image": PNG, "pipeline": [{"op": "medain"}]}, 422, "invalid_pipeline", "'median'"),
         ({"image": PNG, "pipeline": [{"op": "resize", "width": 20000}]}, 413, "image_too_large", "resize"),
     ],

@@ -175,7 +175,7 @@ def test_a_raw_pnm_may_start_with_a_sample_that_looks_like_space():
         (b"iVBORw0KGgo=", "base64"),
         (npy(np.array([[print]]), allow_pickle=True), "'object' is not an image"),
         (npy(np.zeros((2, 2), complex)), "complex128"),
-        (bare_tiff(GREY.tobytes(), {262: 32803}), "raw mosaic"),
+        (bare_tiff(GREY.tobytes(), {262: 32803}), "camera raw"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from acutance.api.parts import Part
 from acutance.api.submission import Form, check_is_content, read_form
 from acutance.blobs import blob_chunks, read_blob
+from acutance.codecs.model import Reading
 from acutance.errors import BadRequest, Notice, UploadTooLarge, quoted
 from acutance.jobs import unzip
 from acutance.jobs.model import MAX_ITEMS, NewItem, NewJob, Recipe, Span, item_name
@@ -59,7 +60,8 @@ def check_outline(outline: list[Part], limits: Limits, _reserve: Reserve | None 
     """Refuse what would fail every item, and warn of parts that none will use."""
     pipeline, parts = read_form(outline, _FORM, limits)
     used = check_names(pipeline, list(parts)) - {UPLOAD}
-    pixels = sum(Upload(name, read_blob(parts[name].content), None).pixels for name in sorted(used))
+    reading = Reading(None if pipeline.input.bands is None else "all")
+    pixels = sum(Upload(name, read_blob(parts[name].content), None, reading).pixels for name in sorted(used))
     check_pixels(pixels, "The images that go with every item hold", limits)
     notices = [
         Notice("unused_part", f"No step or metric uses the part {quoted(name)}, so it has no effect. Leave it out.")

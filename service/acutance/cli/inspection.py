@@ -12,7 +12,7 @@ import typer
 
 from acutance.cli.files import read_file, write_atomically
 from acutance.cli.messages import describe_metrics, printable
-from acutance.cli.options import Json, MaxPixels, White
+from acutance.cli.options import Bands, Json, MaxPixels, Nodata, White, input_options
 from acutance.cli.startup import importing
 from acutance.errors import BadRequest
 from acutance.pipeline.limits import LOCAL_LIMITS, Limits
@@ -26,6 +26,8 @@ def compare(
     reference: Annotated[Path, typer.Argument(metavar="REFERENCE", help="The true image.")],
     metrics: Annotated[str, typer.Option(help="Any of psnr, ssim, ms_ssim, mse, mae and snr.")] = "psnr,ssim",
     white: White = None,
+    bands: Bands = None,
+    nodata: Nodata = None,
     max_pixels: MaxPixels = LOCAL_LIMITS.max_pixels,
     as_json: Json = False,
 ) -> None:
@@ -33,7 +35,7 @@ def compare(
     with importing():
         from acutance.pipeline.comparison import compare_uploads
 
-    options = {"metrics": metrics.split(","), "input": {"white": white}}
+    options = {"metrics": metrics.split(","), "input": input_options(white, bands, nodata)}
     comparison = compare_uploads(_plan(options, max_pixels, image, reference))
     _show(comparison, as_json, [describe_metrics(comparison["metrics"])])
 
@@ -41,6 +43,8 @@ def compare(
 def analyze(
     image: Annotated[Path, typer.Argument(metavar="IMAGE", help="The image to examine; - is standard input.")],
     white: White = None,
+    bands: Bands = None,
+    nodata: Nodata = None,
     page: Annotated[int | None, typer.Option(min=0, help="The page or frame to examine, from 0.")] = None,
     max_pixels: MaxPixels = LOCAL_LIMITS.max_pixels,
     as_json: Json = False,
@@ -49,7 +53,7 @@ def analyze(
     with importing():
         from acutance.pipeline.inspection import analyze_upload
 
-    analysis = analyze_upload(_plan({"input": {"white": white, "page": page}}, max_pixels, image))
+    analysis = analyze_upload(_plan({"input": input_options(white, bands, nodata) | {"page": page}}, max_pixels, image))
     lines = ["{width}×{height} {format}, {depth}, white {white}".format(**analysis["input"])]
     for channel in analysis["statistics"]:
         lines.append("{channel:<6} min {min:<8.5g} max {max:<8.5g} mean {mean:<8.5g} std {std:.5g}".format(**channel))

@@ -1,6 +1,6 @@
 """Bytes to images and back. Each format's libraries are imported when it is first met."""
 
-from acutance.codecs.model import Decoded, Encoded, Header, OutputFormat, OutputPlan, Page, PageHeader
+from acutance.codecs.model import Decoded, Encoded, Header, OutputFormat, OutputPlan, Page, PageHeader, Reading, Writing
 from acutance.codecs.planning import EXTENSIONS, MEDIA_TYPES, plan_output
 from acutance.codecs.reading import decode, probe
 from acutance.codecs.samples import from_array
@@ -17,6 +17,8 @@ __all__ = [
     "OutputPlan",
     "Page",
     "PageHeader",
+    "Reading",
+    "Writing",
     "decode",
     "encode",
     "from_array",

@@ -41,3 +41,9 @@ def first(boxes: list[Box], kind: bytes) -> Box | None:
 def media_end(data: bytes) -> int:
     """The length that the file must have to hold its coded pictures."""
     return max((box.end for box in children(data) if box.kind in (b"mdat", b"meta", b"moov", b"jp2c")), default=0)
+
+
+def has_gain_map(data: bytes) -> bool:
+    """Whether an AVIF or HEIC file lists one: as ISO 21496's item, or as Apple's auxiliary picture."""
+    meta = first(children(data), b"meta")
+    return meta is not None and any(data.find(mark, meta.start, meta.end) >= 0 for mark in (b"\0tmap", b"hdrgainmap"))

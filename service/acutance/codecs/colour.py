@@ -17,7 +17,7 @@ _BAND_PIXELS = 1 << 16
 
 def describes(profile: bytes, channels: int) -> bool:
     """Whether `profile` is an ICC profile for this number of colour channels."""
-    return len(profile) <= MAX_PROFILE_BYTES and profile[36:40] == b"acsp" and profile[16:20] == _SPACES[channels]
+    return len(profile) <= MAX_PROFILE_BYTES and profile[36:40] == b"acsp" and profile[16:20] == _SPACES.get(channels)
 
 
 def to_srgb(samples: Array, white: float, profile: bytes) -> Array | None:

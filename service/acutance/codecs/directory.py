@@ -1,33 +1,61 @@
 """TIFF's directories of tags, which EXIF and the index of an MPO file use too."""
 
 import struct
+from collections.abc import Iterator
 from enum import IntEnum
+from typing import Literal
 
 from acutance.codecs.reader import Damaged
 
 
 class Tag(IntEnum):
+    KIND = 254
+    OLD_KIND = 255
     WIDTH = 256
     HEIGHT = 257
     BITS = 258
     COMPRESSION = 259
     PHOTOMETRIC = 262
+    DESCRIPTION = 270
     ORIENTATION = 274
     SAMPLES = 277
     X_RESOLUTION = 282
     Y_RESOLUTION = 283
     RESOLUTION_UNIT = 296
+    ARTIST = 315
+    COLOUR_MAP = 320
     TILE_WIDTH = 322
     TILE_HEIGHT = 323
+    SUB_DIRECTORIES = 330
     EXTRA_SAMPLES = 338
     SAMPLE_FORMAT = 339
+    XMP = 700
     SLICES = 32997
+    COPYRIGHT = 33432
+    PIXEL_SCALE = 33550
+    TIE_POINTS = 33922
+    TRANSFORMATION = 34264
+    EXIF = 34665
     ICC_PROFILE = 34675
+    GEO_KEYS = 34735
+    GEO_NUMBERS = 34736
+    GEO_TEXT = 34737
+    GPS = 34853
+    GDAL_ITEMS = 42112
+    GDAL_NODATA = 42113
     MPO_ENTRIES = 45058
+    DNG_VERSION = 50706
+    IMAGEJ_LENGTHS = 50838
+    IMAGEJ_EXTRAS = 50839
+    CAMERA_MODEL = 50844
 
 
 _RATIONAL = 5
-_FIELD_CODES = {1: "B", 3: "H", 4: "I", _RATIONAL: "II", 6: "b", 7: "B", 8: "h", 9: "i", 11: "f", 12: "d", 16: "Q"}
+_FIELD_CODES = {
+    1: "B", 2: "B", 3: "H", 4: "I", _RATIONAL: "II", 6: "b", 7: "B", 8: "h", 9: "i", 11: "f", 12: "d", 13: "I",
+    16: "Q", 18: "Q",
+}  # fmt: skip
+"""The `struct` code of each of TIFF's types of value."""
 
 
 class Layout:
@@ -35,8 +63,8 @@ class Layout:
 
     def __init__(self, data: bytes) -> None:
         self.data = data
-        self.order = "<" if data[:2] == b"II" else ">"
-        big = b"+" in data[2:4]
+        self.order: Literal["<", ">"] = "<" if data[:2] == b"II" else ">"
+        big = b"+" in bytes(data[2:4])
         self.count = struct.Struct(self.order + ("Q" if big else "H"))
         self.offset = struct.Struct(self.order + ("Q" if big else "I"))
         self.entry = struct.Struct(self.order + ("HHQ8s" if big else "HHI4s"))
@@ -56,14 +84,17 @@ class Directory:
     """Tags, whose values are only read when asked for."""
 
     def __init__(self, layout: Layout, offset: int) -> None:
-        self._layout = layout
+        self.layout, self.offset = layout, offset
         start, end = layout.entries_at(offset)
         self._entries = {entry[0]: entry for entry in layout.entry.iter_unpack(layout.data[start:end])}
 
-    def __contains__(self, tag: Tag) -> bool:
+    def __contains__(self, tag: int) -> bool:
         return tag in self._entries
 
-    def raw(self, tag: Tag, limit: int | None = None) -> bytes:
+    def __iter__(self) -> Iterator[int]:
+        return iter(self._entries)
+
+    def raw(self, tag: int, limit: int | None = None) -> bytes:
         """The bytes of the first `limit` values."""
         if tag not in self._entries:
             return b""
@@ -74,16 +105,16 @@ class Directory:
         wanted = size * (count if limit is None else min(count, limit))
         if size * count <= len(value):
             return value[:wanted]
-        start = self._layout.offset.unpack(value)[0]
-        if start + size * count > len(self._layout.data):
+        start = self.layout.offset.unpack(value)[0]
+        if start + size * count > len(self.layout.data):
             raise Damaged("a tag's value lies beyond its end")
-        return self._layout.data[start : start + wanted]
+        return bytes(self.layout.data[start : start + wanted])
 
-    def numbers(self, tag: Tag, limit: int) -> list[float]:
+    def numbers(self, tag: int, limit: int) -> list[float]:
         if not (raw := self.raw(tag, limit)):
             return []
         kind = self._entries[tag][1]
-        values = struct.iter_unpack(self._layout.order + _FIELD_CODES[kind], raw)
+        values = struct.iter_unpack(self.layout.order + _FIELD_CODES[kind], raw)
         if kind == _RATIONAL:
             return [above / below if below else 0 for above, below in values]
         return [value for (value,) in values]
@@ -91,3 +122,16 @@ class Directory:
     def integer(self, tag: Tag, default: int = 0) -> int:
         values = self.numbers(tag, 1)
         return int(values[0]) if values else default
+
+    def optional(self, tag: int) -> bytes:
+        """Like `raw`, for a tag whose damage is no reason to refuse the picture."""
+        try:
+            return self.raw(tag)
+        except Damaged:
+            return b""
+
+    def optional_number(self, tag: int) -> float:
+        try:
+            return sum(self.numbers(tag, 1))
+        except Damaged:
+            return 0

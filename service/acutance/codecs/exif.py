@@ -1,5 +1,6 @@
-"""Orientation and resolution: all that is read from EXIF, and all that is written to it."""
+"""EXIF and XMP: what every request reads of them is orientation, resolution, author and copyright."""
 
+import re
 import struct
 from dataclasses import replace
 from fractions import Fraction
@@ -7,20 +8,25 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from acutance.codecs import markup
 from acutance.codecs.directory import Directory, Layout, Tag
 from acutance.codecs.reader import Damaged
-from acutance.image import Array, Image, Move
+from acutance.image import Array, Image, Metadata, Move
 
 Resolution: TypeAlias = tuple[float, float]
 
 PREFIX = b"Exif\0\0"
 INCHES_PER_METRE = 1 / 0.0254
 _UNITS_PER_INCH = {2: 1.0, 3: 2.54}
+_XMP_ORIENTATION = re.compile(rb"""(tiff:Orientation(?:=["']|>))[2-8]""")
 
 
 class Exif(NamedTuple):
     orientation: int = 1
     dots_per_inch: Resolution | None = None
+    author: str = ""
+    copyright: str = ""
+    block: bytes = b""
 
 
 def parse(block: bytes | None) -> Exif:
@@ -30,7 +36,7 @@ def parse(block: bytes | None) -> Exif:
         return Exif()
     try:
         layout = Layout(block)
-        return from_directory(Directory(layout, layout.first))
+        return from_directory(Directory(layout, layout.first))._replace(block=block)
     except (Damaged, struct.error, ValueError, OverflowError):
         return Exif()
 
@@ -43,7 +49,27 @@ def from_directory(tags: Directory) -> Exif:
         dots_per_inch = resolution(across * scale, down * scale)
     except (Damaged, ValueError):
         dots_per_inch = None
-    return Exif(orientation if 1 <= orientation <= 8 else 1, dots_per_inch)
+    author, copyright = (credit(tags.optional(tag)) for tag in (Tag.ARTIST, Tag.COPYRIGHT))
+    return Exif(orientation if 1 <= orientation <= 8 else 1, dots_per_inch, author, copyright)
+
+
+def credit(text: bytes) -> str:
+    """EXIF parts a photographer's notice from an editor's with a zero byte."""
+    parts = (part.strip() for part in markup.decoded(text).split("\0"))
+    return "; ".join(filter(None, parts))
+
+
+def to_metadata(said: Exif, xmp: bytes, keeps_all: bool) -> Metadata:
+    """Where EXIF names no author or copyright, XMP may."""
+    author, copyright = said.author, said.copyright
+    if re.search(rb":(?:creator|rights)>", xmp) and (root := markup.parse(xmp)) is not None:
+        author = author or "; ".join((name.text or "").strip() for name in root.iterfind(".//creator//li"))
+        copyright = copyright or root.findtext(".//rights//li", "").strip()
+    metadata = Metadata(dots_per_inch=said.dots_per_inch, author=author, copyright=copyright)
+    if not keeps_all:
+        return metadata
+    # The pixels are turned upright as they are read.
+    return replace(metadata, exif=said.block, xmp=_XMP_ORIENTATION.sub(rb"\g<1>1", xmp.rstrip(b"\0")))
 
 
 def resolution(across: float, down: float) -> Resolution | None:
@@ -68,22 +94,6 @@ def to_dots_per_metre(dots_per_inch: Resolution) -> tuple[int, int]:
 def rational(value: float) -> tuple[int, int]:
     """The nearest fraction of two 32-bit numbers."""
     return Fraction(value).limit_denominator(max(1, int((2**32 - 1) / (value + 1)))).as_integer_ratio()
-
-
-def build(dots_per_inch: Resolution | None) -> bytes:
-    """An EXIF block that holds the resolution and nothing else; empty if there is none."""
-    if dots_per_inch is None:
-        return b""
-    values_at = 8 + 2 + 3 * 12 + 4
-    return b"".join(
-        [
-            PREFIX + b"II*\0" + struct.pack("<IH", 8, 3),
-            struct.pack("<HHII", Tag.X_RESOLUTION, 5, 1, values_at),
-            struct.pack("<HHII", Tag.Y_RESOLUTION, 5, 1, values_at + 8),
-            struct.pack("<HHII", Tag.RESOLUTION_UNIT, 3, 1, 2),
-            struct.pack("<5I", 0, *rational(dots_per_inch[0]), *rational(dots_per_inch[1])),
-        ]
-    )
 
 
 def upright(image: Image, orientation: int) -> Image:

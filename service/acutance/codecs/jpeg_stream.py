@@ -44,6 +44,10 @@ class Stream:
         if self._process not in _SEQUENTIAL + _PROGRESSIVE + _LOSSLESS:
             raise Unreadable("hierarchical or lossless arithmetic coding")
 
+    @property
+    def is_lossless(self) -> bool:
+        return self._process in _LOSSLESS
+
     def find(self, marker: int, prefix: bytes) -> list[slice]:
         """Where the bodies of the segments of one kind lie, after their `prefix`."""
         return [

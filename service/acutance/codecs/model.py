@@ -8,6 +8,26 @@ from acutance.image import Depth, Image, Shape
 
 OutputFormat: TypeAlias = Literal["png", "jpeg", "tiff", "webp", "avif", "bmp", "pnm", "npy"]
 Page: TypeAlias = int | Literal["all"]
+Compression: TypeAlias = Literal["none", "deflate", "lzw", "zstd", "packbits", "group4"]
+
+
+class Reading(NamedTuple):
+    """The caller's wishes for reading a file."""
+
+    bands: Literal["all"] | tuple[int, ...] | None = None
+    nodata: float | Literal["none"] | None = None
+    keeps_all: bool = False
+    """Whether EXIF and XMP are kept whole."""
+
+
+class Writing(NamedTuple):
+    """The caller's wishes for writing one, beyond its format and quality."""
+
+    bilevel: bool = False
+    compression: Compression | None = None
+
+
+PLAIN_READING, PLAIN_WRITING = Reading(), Writing()
 
 
 class PageHeader(NamedTuple):
@@ -15,6 +35,22 @@ class PageHeader(NamedTuple):
     """Upright, as it will be decoded."""
     has_alpha: bool
     depth: Depth
+
+
+class Traits(NamedTuple):
+    """What else in a page's header changes the work that it takes."""
+
+    separate: bool = False
+    """Whether its channels are separate bands."""
+    marks_missing: bool = False
+    """Whether it says that cells may be missing. NaN shows only in the pixels."""
+    is_slice: bool = False
+    """Whether the file puts it on a Z or T axis."""
+    is_packed: bool = False
+    """Whether it is a compressed TIFF, whose result will be one too."""
+
+
+PLAIN_TRAITS = Traits()
 
 
 @dataclass(frozen=True)
@@ -25,6 +61,8 @@ class Header:
     page_count: int
     pages: list[PageHeader]
     """The pages that were asked for."""
+    traits: Traits = PLAIN_TRAITS
+    """Of the first of those."""
 
 
 @dataclass(frozen=True)

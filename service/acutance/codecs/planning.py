@@ -16,20 +16,34 @@ class Capacity(NamedTuple):
     lossy: bool = False
     profile: Literal["carried", "applied", "ignored"] = "carried"
     max_side: int = 2**31 - 1
+    tags: bool = True
+    """Whether it holds EXIF and XMP, and so an author and a copyright."""
+    bands: bool = False
+    bilevel: bool = False
 
 
+LOSSLESS_QUALITY = 100
+"""At which WebP is written without loss."""
 _EVERY_DEPTH = tuple(FULL_SCALE)
 
 CAPACITIES: dict[OutputFormat, Capacity] = {
     # Where the usual library reads less than the format allows, `max_side` is the library's limit.
-    "png": Capacity("image/png", ".png", ("uint8", "uint16"), max_side=1_000_000),
+    "png": Capacity("image/png", ".png", ("uint8", "uint16"), max_side=1_000_000, bilevel=True),
     "jpeg": Capacity("image/jpeg", ".jpg", ("uint8",), alpha=False, lossy=True, max_side=65500),
-    "tiff": Capacity("image/tiff", ".tif", _EVERY_DEPTH),
+    "tiff": Capacity("image/tiff", ".tif", _EVERY_DEPTH, bands=True, bilevel=True),
     "webp": Capacity("image/webp", ".webp", ("uint8",), grey=False, lossy=True, max_side=16383),
     "avif": Capacity("image/avif", ".avif", ("uint8",), lossy=True, max_side=32768),
-    "bmp": Capacity("image/bmp", ".bmp", ("uint8",), profile="applied"),
-    "pnm": Capacity("image/x-portable-anymap", ".pnm", ("uint8", "uint16", "float32"), alpha=False, profile="applied"),
-    "npy": Capacity("application/x-npy", ".npy", _EVERY_DEPTH, profile="ignored"),
+    "bmp": Capacity("image/bmp", ".bmp", ("uint8",), profile="applied", tags=False),
+    "pnm": Capacity(
+        "image/x-portable-anymap",
+        ".pnm",
+        ("uint8", "uint16", "float32"),
+        alpha=False,
+        profile="applied",
+        tags=False,
+        bilevel=True,
+    ),
+    "npy": Capacity("application/x-npy", ".npy", _EVERY_DEPTH, profile="ignored", tags=False, bands=True),
 }
 MEDIA_TYPES: dict[OutputFormat, str] = {name: capacity.media_type for name, capacity in CAPACITIES.items()}
 EXTENSIONS: dict[OutputFormat, str] = {name: capacity.extension for name, capacity in CAPACITIES.items()}
@@ -46,13 +60,22 @@ def plan_output(
     shape: Shape,
     has_alpha: bool,
     page_count: int,
+    bilevel: bool = False,
+    lossless: bool = False,
 ) -> OutputPlan:
-    """How to store a result. `format` and `depth` are the caller's wishes; `white_declared` means `input.white`."""
-    wanted = depth or source_depth
-    format = format or _default_format(upload_format, wanted, shape, has_alpha, page_count)
+    """How to store a result. `format` and `depth` are the caller's wishes; `white_declared` means `input.white`.
+
+    `lossless` means that the upload was, and that the caller gave no quality.
+    """
+    wanted = "uint8" if bilevel else depth or source_depth
+    if bilevel:
+        shape, has_alpha = shape._replace(channels=1) if shape.channels == 3 else shape, False
+    format = format or _default_format(upload_format, wanted, shape, has_alpha, page_count, bilevel, lossless)
     if obstacle := _obstacle(format, shape, page_count):
         raise InvalidPipeline.at("/output/format", obstacle)
 
+    if bilevel:
+        return _bilevel_plan(format, shape)
     depths = CAPACITIES[format].depths
     if wanted not in depths:
         stored: Depth = "uint16" if "uint16" in depths else "uint8"
@@ -77,9 +100,27 @@ def plan_output(
     return OutputPlan(format, wanted, full_scale, [Notice("levels_rescaled", detail)])
 
 
-def _default_format(upload_format: str, depth: Depth, shape: Shape, has_alpha: bool, page_count: int) -> OutputFormat:
+def _bilevel_plan(format: OutputFormat, shape: Shape) -> OutputPlan:
+    if shape.channels != 1:
+        detail = f"A bilevel result has one band, not {shape.channels}. Pick one with a `channel` step."
+        raise InvalidPipeline.at("/output/depth", detail)
+    detail = (
+        f"{format.upper()} output cannot hold 1-bit pixels, so black and white were written as 0 and 255. "
+        "Use png, pnm or tiff for a small file."
+    )
+    notices = [] if CAPACITIES[format].bilevel or format == "npy" else [Notice("depth_reduced", detail)]
+    return OutputPlan(format, "uint8", FULL_SCALE["uint8"], notices)
+
+
+def _default_format(
+    upload_format: str, depth: Depth, shape: Shape, has_alpha: bool, page_count: int, bilevel: bool, lossless: bool
+) -> OutputFormat:
     for name in (cast(OutputFormat, upload_format), "png"):
         capacity = CAPACITIES.get(name)
+        if capacity and (
+            (bilevel and not capacity.bilevel and name != "npy") or (lossless and name in ("jpeg", "avif"))
+        ):
+            continue
         holds_samples = capacity and depth in capacity.depths and (capacity.alpha or not has_alpha)
         if holds_samples and not _obstacle(name, shape, page_count):
             return name
@@ -89,6 +130,11 @@ def _default_format(upload_format: str, depth: Depth, shape: Shape, has_alpha: b
 def _obstacle(format: OutputFormat, shape: Shape, page_count: int) -> str | None:
     if page_count > 1 and format != "tiff":
         return f"{format.upper()} output holds one page, not {page_count}. Use tiff, or set input.page to a number."
+    if shape.channels not in (1, 3) and not CAPACITIES[format].bands:
+        return (
+            f"{format.upper()} output holds grey or three colours, not {shape.channels} bands. "
+            "Use tiff or npy, or list one or three in input.bands."
+        )
     limit = CAPACITIES[format].max_side
     if max(shape.rows, shape.columns) > limit:
         return (

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+MOST_HEARD = 1000
 _heard: ContextVar[list[str] | None] = ContextVar("heard", default=None)
 
 
@@ -21,7 +22,7 @@ def complaints() -> Iterator[list[str]]:
 
 def _divert(record: logging.LogRecord) -> bool:
     heard = _heard.get()
-    if heard is not None and len(heard) < 100:
+    if heard is not None and len(heard) < MOST_HEARD:
         heard.append(record.getMessage())
     return heard is None
 

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 
-from acutance.codecs.model import PageHeader
+from acutance.codecs.model import PLAIN_READING, PageHeader, Traits
 from acutance.errors import Notice
 from acutance.image import Depth, Image, Shape
 
@@ -21,6 +21,10 @@ class FileReader(ABC):
     """One file. Making it, and `header`, read headers only; any exception means that the file is refused."""
 
     page_count = 1
+    reading = PLAIN_READING
+    """Set before any page is asked for."""
+    chooses_bands = False
+    """True if the reader honours `reading.bands` and `reading.nodata` itself. Otherwise that is done to its result."""
 
     def __init__(self, data: bytes) -> None:
         self.data = data
@@ -33,6 +37,11 @@ class FileReader(ABC):
     @abstractmethod
     def read(self, index: int) -> Image:
         """A page, upright. Pages are asked for in rising order."""
+
+    def traits(self, index: int, header: PageHeader) -> Traits:
+        """`header` is the page's, with the caller's bands."""
+        separate = self.reading.bands is not None and header.shape.channels > 1
+        return Traits(separate, self.reading.nodata not in (None, "none"))
 
     def require(self, end: int) -> None:
         if end > len(self.data):

@@ -1,31 +1,36 @@
 """From a file of any format to its header or its pixels."""
 
 from acutance.codecs import formats
-from acutance.codecs.model import Decoded, Header, Page
+from acutance.codecs.model import PLAIN_READING, Decoded, Header, Page, PageHeader, Reading
 from acutance.codecs.reader import MAX_PAGES, Damaged, FileReader, Unreadable
+from acutance.codecs.samples import as_read, header_as_read
 from acutance.errors import AcutanceError, InvalidImage, InvalidPipeline, Notice, TooCostly, UnsupportedFormat
 from acutance.image import Image
 
 
-def probe(data: bytes, page: Page | None) -> Header:
+def probe(data: bytes, page: Page | None, reading: Reading = PLAIN_READING) -> Header:
     """What `decode` would give, from the headers alone."""
     name = formats.identify(data)
     open_file = formats.load(name).Reader
     try:
         reader: FileReader = open_file(data)
-        return Header(name, reader.page_count, [reader.header(index) for index in _chosen(page, reader.page_count)])
+        reader.reading = reading
+        chosen = _chosen(page, reader.page_count)
+        pages = [_header(reader, index) for index in chosen]
+        return Header(name, reader.page_count, pages, reader.traits(chosen[0], pages[0]))
     except AcutanceError:
         raise
     except Exception as error:
         raise _refusal(name, error) from error
 
 
-def decode(data: bytes, page: Page | None) -> Decoded:
+def decode(data: bytes, page: Page | None, reading: Reading = PLAIN_READING) -> Decoded:
     """The chosen pages, upright and at full depth. There is no limit on their size: `probe` first."""
     name = formats.identify(data)
     open_file = formats.load(name).Reader
     try:
         reader: FileReader = open_file(data)
+        reader.reading = reading
         pages = [_read(reader, index) for index in _chosen(page, reader.page_count)]
     except AcutanceError:
         raise
@@ -52,12 +57,16 @@ def _chosen(page: Page | None, count: int) -> range:
     return range(index, index + 1)
 
 
+def _header(reader: FileReader, index: int) -> PageHeader:
+    return reader.header(index) if reader.chooses_bands else header_as_read(reader.header(index), reader.reading)
+
+
 def _read(reader: FileReader, index: int) -> Image:
     promised = reader.header(index)
     image = reader.read(index)
     if (image.shape, image.alpha is not None, image.depth) != promised:
         raise Damaged("its pixels do not match its header")
-    return image
+    return image if reader.chooses_bands else as_read(image, reader.reading)
 
 
 def _refusal(name: str, error: Exception) -> AcutanceError:

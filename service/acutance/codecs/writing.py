@@ -5,26 +5,53 @@ from dataclasses import replace
 import numpy as np
 
 from acutance.codecs import colour, formats
-from acutance.codecs.model import Encoded, OutputFormat
+from acutance.codecs.losses import lost_in
+from acutance.codecs.missing import as_numbers
+from acutance.codecs.model import PLAIN_WRITING, Encoded, OutputFormat, Writing
 from acutance.codecs.planning import CAPACITIES
 from acutance.codecs.samples import rounded_like
 from acutance.errors import Notice
 from acutance.image import Image
 
 
-def encode(pages: list[Image], format: OutputFormat, quality: int) -> Encoded:
+def encode(pages: list[Image], format: OutputFormat, quality: int, writing: Writing = PLAIN_WRITING) -> Encoded:
     """Write pages that are already in the depth that `plan_output` chose. Only TIFF takes more than one."""
     capacity = CAPACITIES[format]
     notices: list[Notice] = []
     fitted = [_fitted(page, format, notices) for page in pages]
     module = formats.load(format)
     if format == "tiff":
-        data = module.write(fitted)
+        data = module.write(fitted, writing, notices)
     else:
         (image,) = fitted
-        data = module.write(image, quality) if capacity.lossy else module.write(image)
+        notices += lost_in(image, format)
+        if writing.compression:
+            detail = f"output.compression is for TIFF, and the result is {format.upper()}. Set output.format to tiff."
+            notices.append(Notice("no_effect", detail))
+        image = as_numbers(image, notices)
+        if capacity.lossy:
+            data = module.write(image, quality, notices)
+        elif format == "png":
+            data = module.write(image, notices, writing.bilevel)
+        else:
+            data = module.write(image, writing.bilevel) if capacity.bilevel else module.write(image)
     altered = capacity.lossy or any(new.pixels is not old.pixels for new, old in zip(fitted, pages, strict=True))
     return Encoded(data, capacity.media_type, fitted[0].channels, altered, list(dict.fromkeys(notices)))
+
+
+def in_srgb(image: Image, cause: str, notices: list[Notice]) -> Image:
+    """The image in sRGB, which is what a file with no profile is taken for. `cause` is the start of a warning."""
+    profile, image = image.metadata.icc_profile, _without_profile(image)
+    if not profile or not colour.describes(profile, image.shape.channels):
+        return image
+    if colour.is_srgb(profile, image.shape.channels):
+        return image
+    pixels = colour.to_srgb(image.pixels, image.white, profile)
+    if pixels is None:
+        notices.append(Notice("profile_dropped", f"{cause}, and it is too damaged to apply, so it was left out."))
+        return image
+    notices.append(Notice("colour_converted", f"{cause}, so the colours were converted to sRGB."))
+    return image.with_pixels(pixels)
 
 
 def _fitted(image: Image, format: OutputFormat, notices: list[Notice]) -> Image:
@@ -39,13 +66,13 @@ def _fitted(image: Image, format: OutputFormat, notices: list[Notice]) -> Image:
             notices.append(Notice("profile_dropped", detail))
             image = _without_profile(image)
         elif capacity.profile == "applied" or needs_colour:
-            image = _in_srgb(image, profile, format, notices)
+            image = in_srgb(image, f"{format.upper()} output cannot carry this ICC profile", notices)
     if image.alpha is not None and not capacity.alpha:
         detail = (
             f"{format.upper()} output cannot hold alpha, so the image was laid on white. Use png or tiff to keep it."
         )
         notices.append(Notice("alpha_flattened", detail))
-        image = _on_white(image)
+        image = on_white(image)
     if image.metadata.dots_per_inch and format == "pnm":
         notices.append(Notice("resolution_dropped", "PNM cannot record the resolution. Use png or tiff to keep it."))
     return image.with_pixels(np.repeat(image.pixels, 3, axis=2)) if needs_colour else image
@@ -55,20 +82,7 @@ def _without_profile(image: Image) -> Image:
     return replace(image, metadata=replace(image.metadata, icc_profile=None))
 
 
-def _in_srgb(image: Image, profile: bytes, format: OutputFormat, notices: list[Notice]) -> Image:
-    image = _without_profile(image)
-    if colour.is_srgb(profile, image.shape.channels):
-        return image
-    cause = f"{format.upper()} output cannot carry this ICC profile"
-    pixels = colour.to_srgb(image.pixels, image.white, profile)
-    if pixels is None:
-        notices.append(Notice("profile_dropped", f"{cause}, and it is too damaged to apply, so it was left out."))
-        return image
-    notices.append(Notice("colour_converted", f"{cause}, so the colours were converted to sRGB."))
-    return image.with_pixels(pixels)
-
-
-def _on_white(image: Image) -> Image:
+def on_white(image: Image) -> Image:
     assert image.alpha is not None
     pixels = np.empty_like(image.pixels)
     for band in colour.bands(pixels):

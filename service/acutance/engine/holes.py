@@ -5,26 +5,13 @@ import numpy as np
 
 from acutance.engine.stage import Filter
 from acutance.image import Array
+from acutance.image.holes import plugged
 
 _RELAXATIONS = 4
-"""Passes at each scale. On a slope with a 20-pixel hole, more of them change the fill by under a tenth of a step."""
+"""Passes at each scale: enough to hide the step between a hole's rim and the coarser guess."""
+_MIRRORS = 5
+"""Each doubles the width of the valid ground. What is left then takes the nearest cell."""
 _SAFE_TO_SUM = 1e30
-
-
-def first_valid(pixels: Array, missing: Array) -> Array:
-    """For each channel its first valid sample, or 0 if it has none."""
-    values = np.zeros(pixels.shape[2], pixels.dtype)
-    for channel in range(len(values)):
-        for row, holes in zip(pixels[..., channel], missing[..., channel], strict=True):
-            if not holes.all():
-                values[channel] = row[holes.argmin()]
-                break
-    return values
-
-
-def plugged(pixels: Array, missing: Array) -> Array:
-    """A copy whose missing cells repeat one valid value, so that they add nothing to its range."""
-    return np.where(missing, first_valid(pixels, missing), pixels)
 
 
 def blanking(missing: Array, dtype: np.dtype[np.generic]) -> Filter:
@@ -67,6 +54,30 @@ def _fill(plane: Array, holes: Array) -> None:
     cv2.copyTo(guess, mask, plane)
     for _ in range(_RELAXATIONS):
         cv2.copyTo(cv2.blur(plane, (3, 3), guess, borderType=cv2.BORDER_REPLICATE), mask, plane)
+
+
+def mirrored_in(pixels: Array, missing: Array) -> Array:
+    """A copy whose holes show the valid cells beside them as in a mirror, with all their noise and detail."""
+    filled, (rows, columns, channels) = plugged(pixels, missing), pixels.shape
+    alike = channels == 1 or bool((missing == missing[..., :1]).all())
+    for group in [np.s_[:]] if alike else [np.s_[channel : channel + 1] for channel in range(channels)]:
+        holes, planes = missing[..., group][..., 0].copy(), filled[..., group]
+        for attempt in range(_MIRRORS, -1, -1):
+            if holes.all() or not holes.any():
+                break
+            _, labels = cv2.distanceTransformWithLabels(
+                holes.view(np.uint8), cv2.DIST_L2, 3, labelType=cv2.DIST_LABEL_PIXEL
+            )
+            # Valid cells are numbered from 1 in reading order, and each hole gets the number of its nearest.
+            y, x = (axis.astype(np.int32) for axis in np.nonzero(holes))
+            from_y, from_x = np.divmod(np.flatnonzero(~holes)[np.asarray(labels, np.int32)[y, x] - 1], columns)
+            if attempt:
+                from_y, from_x = 2 * from_y - y, 2 * from_x - x
+                found = (from_y >= 0) & (from_y < rows) & (from_x >= 0) & (from_x < columns)
+                found[found] = ~holes[from_y[found], from_x[found]]
+                y, x, from_y, from_x = y[found], x[found], from_y[found], from_x[found]
+            planes[y, x], holes[y, x] = planes[from_y, from_x], False
+    return filled
 
 
 def hidden_pixels(missing: Array) -> Array:

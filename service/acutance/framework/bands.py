@@ -28,6 +28,13 @@ def band_count(step: Op, source: Source, context: Context) -> int:
         return 0
     if source.separate:
         return source.shape.channels
+    if step.keeps_channels_apart and source.shape.channels == 3:
+        others = [
+            *map(context.image, step.named_images().values()),
+            *(context.other_pages() if step.reads_pages() else ()),
+        ]
+        if any(other.missing is not None and other.shape.channels == 3 for other in others):
+            return 3
     for field, name in step.named_images().items():
         if (other := context.image(name)).separate:
             if source.shape.channels == 1 and step.input_shape(source.shape, [other.shape]) != source.shape:
@@ -46,7 +53,7 @@ def run_by_band(
     step.result_shape(image.shape._replace(channels=1))
     for index in range(count):
         band = Source.of(_band(image, index))
-        contexts.append(own := replace(_band_context(step, context, index, count), missing=band.missing))
+        contexts.append(own := _band_context(step, context, index, count))
         result = run(step, band, own)
         if index == 0:
             pixels, missing = np.empty((*result.shape[:2], count), result.dtype), None
@@ -57,10 +64,13 @@ def run_by_band(
             missing = np.zeros(pixels.shape, bool) if missing is None else missing
             missing[..., index] = result.missing[..., 0]
     _report(contexts, context)
-    described = image.metadata if image.separate else image.metadata.of_mixed_bands(count)
-    bands, profile = described.bands if step.keeps_places else (), described.icc_profile if image.separate else None
+    is_spread = image.shape.channels != count
+    described = image.metadata.of_mixed_bands(count) if is_spread else image.metadata
+    bands, profile = described.bands if step.keeps_places else (), None if is_spread else described.icc_profile
     metadata = replace(result.metadata, bands=bands, icc_profile=profile)
-    return replace(result, chain=Chain(pixels), missing=missing, metadata=metadata, separate=True)
+    return replace(
+        result, chain=Chain(pixels), missing=missing, metadata=metadata, separate=image.separate or is_spread
+    )
 
 
 def _band(image: Image, index: int) -> Image:

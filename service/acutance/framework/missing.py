@@ -1,14 +1,17 @@
 """Runs an op on an image with missing cells, so that one which knows nothing of them is still right."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from pydantic import ValidationError
 
-from acutance.engine.holes import hidden_pixels, plugged, smoothly_filled
+from acutance.engine.holes import hidden_pixels, mirrored_in, smoothly_filled
 from acutance.framework.context import Context
 from acutance.framework.op import Op, PointOp
 from acutance.framework.source import Source
 from acutance.image import Array
+from acutance.image.holes import plugged
 
 
 def run_round_holes(step: Op, source: Source, context: Context) -> Source:
@@ -16,16 +19,45 @@ def run_round_holes(step: Op, source: Source, context: Context) -> Source:
     assert source.missing is not None
     if step.handles_missing:
         return step.run(source, context)
+    keeps_shape = step.keeps_places and not step.named_images() and step.result_shape(source.shape) == source.shape
+    if keeps_shape and context.slab is None and source.missing.all():  # There is nothing to measure or to filter.
+        return source
     maps_samples = isinstance(step, PointOp) and not step.tunes_itself
+    measured = context
+    if step.reads_neighbours and step.tunes_itself:
+        # A smooth fill would pass for a part of the picture that has no noise, blur or pattern.
+        lifelike = source.with_pixels(mirrored_in(source.pixels, source.missing))
+        result = _run_filled(step, lifelike, context)
+        if (settled := _settled(step, context.resolved)) is None:
+            return result
+        step, context = settled, replace(context, resolved={}, estimates={})
     filled = source.with_pixels((plugged if maps_samples else smoothly_filled)(source.pixels, source.missing))
-    shown = filled if maps_samples else _with_transparent_holes(filled, source.missing)
+    if maps_samples:
+        return step.run(filled, context)
+    result = step.from_valid_cells(filled, context) or _run_filled(step, filled, context)
+    measured.resolve(**context.resolved | measured.resolved)
+    measured.estimate(**context.estimates | measured.estimates)
+    return result
+
+
+def _run_filled(step: Op, filled: Source, context: Context) -> Source:
+    assert filled.missing is not None
+    shown = _with_transparent_holes(filled, filled.missing)
     result = step.run(shown, context)
-    if shown is not filled:
-        kept = source.alpha is None or result.alpha is shown.alpha
-        result = replace(result, alpha=source.alpha if kept else result.alpha, opaque=source.opaque)
-    if result.missing is None:
-        result = replace(result, missing=source.missing)
-    return step.from_valid_cells(filled, result, context)
+    alpha = filled.alpha if filled.alpha is None or result.alpha is shown.alpha else result.alpha
+    missing = filled.missing if result.missing is None else result.missing
+    return replace(result, alpha=alpha, opaque=filled.opaque, missing=missing)
+
+
+def _settled(step: Op, resolved: dict[str, Any]) -> Op | None:
+    """The step with what each "auto" came to; None if some have no value to put in their place."""
+    given = step.model_dump(exclude_unset=True, by_alias=True)
+    found = {name: value for name, value in resolved.items() if name in type(step).model_fields}
+    try:
+        settled = type(step).model_validate(given | found)
+    except ValidationError:
+        return None
+    return None if settled.tunes_itself else settled
 
 
 def _with_transparent_holes(source: Source, missing: Array) -> Source:

@@ -87,14 +87,24 @@ class Op(Model):
     def run(self, source: Source, context: Context) -> Source:
         raise NotImplementedError
 
-    def from_valid_cells(self, filled: Source, result: Source, context: Context) -> Source:
-        """For an op that can do better than work on filled holes: its `result`, mended where a window meets one."""
-        return result
+    def from_valid_cells(self, filled: Source, context: Context) -> Source | None:
+        """For a mean or a rank: its result over the valid cells of each window. None lets it run on filled holes."""
+        return None
 
     @property
     def tunes_itself(self) -> bool:
         """Whether any parameter is left to be measured from the image."""
         return any(_has_auto(getattr(self, name)) for name in type(self).model_fields if name not in ("id", "input"))
+
+    @property
+    def keeps_channels_apart(self) -> bool:
+        """True for an op that reads other images sample by sample. Where they have holes, it is run on each channel."""
+        return False
+
+    @property
+    def shares_levels(self) -> bool:
+        """Whether it maps each pixel alone, by levels measured over its whole input. Slices are measured together."""
+        return self.family == "tone" and not self.reads_neighbours and self.tunes_itself
 
     def cost(self, shape: Shape) -> Cost:
         """For an input of this shape. It decides `too_costly` and memory admission, so measure it."""

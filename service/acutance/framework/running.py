@@ -22,7 +22,7 @@ def run_step(step: Op, source: Source, context: Context) -> Source:
 
 
 def _run_on_picture(step: Op, source: Source, context: Context) -> Source:
-    context.metadata, context.missing = source.metadata, source.missing
+    context.metadata, context.missing, context.alpha = source.metadata, source.missing, source.alpha
     if step.sees_paper and source.alpha is not None:
         # A page op gives the paper back with the print. A plain filter keeps the image's alpha.
         opaque = step.family == "pages"

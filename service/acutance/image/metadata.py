@@ -1,14 +1,23 @@
 """What a file said about its numbers. It travels with the pixels, follows each move, and is written back."""
 
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal, NamedTuple
+from itertools import cycle
+from typing import NamedTuple
 
 from acutance.image.move import Move
 from acutance.image.place import Place
+from acutance.image.stack import Plane
 
 JPEG_BLOCK = 8
+
+
+class Note(NamedTuple):
+    """One of GDAL's items of text."""
+
+    name: str
+    value: str
+    domain: str = ""
 
 
 class Band(NamedTuple):
@@ -20,7 +29,7 @@ class Band(NamedTuple):
     unit: str = ""
     colour: str = ""
     """The light that it shows, such as "red", if the file says."""
-    notes: tuple[tuple[str, str], ...] = ()
+    notes: tuple[Note, ...] = ()
     """Further names and values, such as a wavelength."""
 
 
@@ -30,29 +39,6 @@ class PixelSize(NamedTuple):
     across: float
     down: float
     unit: str
-
-
-@dataclass(frozen=True)
-class Stack:
-    """What a microscope file says of its pages."""
-
-    style: Literal["imagej", "ome"]
-    axes: str
-    """Letters of T, Z and C, from the one that changes slowest with the page number to the fastest."""
-    sizes: tuple[int, ...]
-    channel_names: tuple[str, ...] = ()
-    notes: Mapping[str, Any] = field(default_factory=dict)
-    """Spacing, interval, value calibration and the like, by the names that the style gives them."""
-
-    @property
-    def page_count(self) -> int:
-        return math.prod(self.sizes)
-
-    def channel_of(self, page: int) -> int:
-        if "C" not in self.axes:
-            return 0
-        axis = self.axes.index("C")
-        return page // math.prod(self.sizes[axis + 1 :]) % self.sizes[axis]
 
 
 class JpegCoding(NamedTuple):
@@ -86,7 +72,11 @@ class Metadata:
     place: Place | None = None
     bands: tuple[Band, ...] = ()
     """One for each channel, or none."""
-    stack: Stack | None = None
+    plane: Plane | None = None
+    display_table: bytes = b""
+    """The colours in which a viewer shows each grey level: 16-bit reds, then greens, then blues."""
+    is_bare: bool = False
+    """True if the caller wants no tags at all, not even for a float image's white level or missing cells."""
     nodata: float | None = None
     """The value that stood for a missing cell, which may be NaN."""
     has_mask: bool = False
@@ -96,10 +86,11 @@ class Metadata:
     copyright: str = ""
     exif: bytes = b""
     xmp: bytes = b""
-    notes: tuple[tuple[str, str], ...] = ()
+    """Both are read only if `output.metadata` is "all", since they may say where a photo was taken."""
+    notes: tuple[Note, ...] = ()
     """GDAL's names and values for the whole file."""
     compression: str = ""
-    """How the upload's pixels were packed, where its format has several ways: a TIFF's scheme, or "lossless"."""
+    """The scheme that suits a result of a compressed TIFF; or "lossless", in a format that is usually lossy."""
     dropped: tuple[str, ...] = ()
     """What the file said that cannot be carried, as phrases for the warning `metadata_dropped`."""
 
@@ -117,7 +108,12 @@ class Metadata:
         if size:
             size = PixelSize(*move.pixel_sides(size.across, size.down), size.unit)
         moved = replace(
-            self, dots_per_inch=dots, pixel_size=size, place=place, jpeg=self.jpeg and self.jpeg.moved(move)
+            self,
+            dots_per_inch=dots,
+            pixel_size=size,
+            place=place,
+            plane=self.plane and self.plane.moved(move),
+            jpeg=self.jpeg and self.jpeg.moved(move),
         )
         if place and self.place and self.place.camera_model and not place.camera_model:
             return moved.dropping("the camera model (RPC), which cannot follow a turn")
@@ -133,6 +129,23 @@ class Metadata:
         scales = {Band(scale=band.scale, offset=band.offset, unit=band.unit) for band in self.bands}
         mixed = replace(self, bands=tuple(scales) * count if len(scales) == 1 else ())
         return mixed.dropping("the bands' scales, which differ") if len(scales) > 1 else mixed
+
+    def relevelled(self, lows: Sequence[float], gains: Sequence[float]) -> "Metadata":
+        """For levels that have become (level − low) × gain, so that scales and calibrations still give true values.
+
+        There is one low and one gain for all bands, or one for each.
+        """
+        bands = tuple(
+            band._replace(scale=band.scale / gain, offset=band.offset + band.scale * low)
+            if gain and (band.unit or (band.scale, band.offset) != (1, 0))
+            else band
+            for band, low, gain in zip(self.bands, cycle(lows), cycle(gains))
+        )
+        plane = self.plane and self.plane.relevelled(lows[0], gains[0])
+        changed = replace(self, bands=bands, plane=plane)
+        if plane and self.plane and self.plane.calibration and not plane.calibration:
+            return changed.dropping("ImageJ's calibration of the values, which cannot follow a change of scale")
+        return changed
 
     def placeless(self) -> "Metadata":
         """For a result that is no picture of the same ground, such as a spectrum."""

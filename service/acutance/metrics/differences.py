@@ -35,4 +35,4 @@ def _mean_error(pair: Pair, norm: int) -> float:
 def _mean(pair: Pair, total: Callable[[Array, Array], float]) -> float:
     totals = pair.each_band(total)
     # OpenCV may square a square root, which leaves a whole sum off in its last digit.
-    return (sum(map(round, totals)) if pair.is_whole else sum(totals)) / pair.shape.samples
+    return (sum(map(round, totals)) if pair.is_whole else sum(totals)) / pair.sample_count

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-import cv2
 import numpy as np
 
 from acutance.engine import parallel
@@ -23,6 +22,8 @@ class Pair:
     pixels: Array
     reference: Array
     reference_scale: float = 1
+    missing: Array | None = None
+    """(rows, columns): the cells that either side lacks. Both are read as 0 there."""
 
     @property
     def shape(self) -> Shape:
@@ -35,10 +36,16 @@ class Pair:
         same_levels = self.reference_scale == 1 and self.pixels.shape == self.reference.shape
         return same_levels and "f" not in (self.pixels.dtype.kind, self.reference.dtype.kind)
 
+    @property
+    def sample_count(self) -> int:
+        return self.shape.samples - (0 if self.missing is None else int(np.count_nonzero(self.missing)))
+
     def channel(self, index: int) -> "Pair":
         if self.shape.channels == 1:
             return self
-        pixels, reference = (cv2.extractChannel(image, index)[..., None] for image in (self.pixels, self.reference))
+        pixels, reference = (
+            np.ascontiguousarray(image[..., index : index + 1]) for image in (self.pixels, self.reference)
+        )
         return replace(self, pixels=pixels, reference=reference)
 
     def each_band(self, work: Callable[[Array, Array], R], overlap: int = 0, most_rows: int = 1 << 16) -> list[R]:
@@ -50,14 +57,16 @@ class Pair:
         rows, columns, channels = self.shape
         height = 2 * max(1, min(_BAND_SAMPLES // (columns * channels), most_rows) // 2, 2 * overlap)
         bands = parallel.spans(rows - overlap, height)
-        return parallel.each(lambda band: work(*self._rows(band[0], band[1] + overlap)), bands)
+        return parallel.each(lambda band: work(*self.rows(band[0], band[1] + overlap)), bands)
 
-    def _rows(self, start: int, stop: int) -> tuple[Array, Array]:
+    def rows(self, start: int, stop: int) -> tuple[Array, Array]:
         pixels, reference = self.pixels[start:stop], self.reference[start:stop]
         if pixels.shape[2] != reference.shape[2]:
             pixels, reference = luma(pixels), luma(reference)
         if self.reference_scale != 1:
             # Scaled in float64 and rounded once, the same picture at another depth comes out identical.
             reference = np.multiply(reference, self.reference_scale, dtype=np.float64)
+        if self.missing is not None:
+            pixels, reference = (np.where(self.missing[start:stop, :, None], 0, side) for side in (pixels, reference))
         dtype = np.uint8 if pixels.dtype == reference.dtype == np.uint8 else np.float32
         return np.ascontiguousarray(pixels, dtype), np.ascontiguousarray(reference, dtype)

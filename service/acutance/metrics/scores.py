@@ -1,19 +1,22 @@
 """The metrics by name, and what to say when one cannot be had."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from statistics import fmean
 from typing import Literal, TypeAlias
 
 import numpy as np
 
 from acutance.errors import Notice
 from acutance.image import Array
+from acutance.metrics import valid_cells
 from acutance.metrics.differences import mean_absolute_error, mean_squared_error, reference_power
 from acutance.metrics.pair import Pair
 from acutance.metrics.structure import SsimWindow, multiscale_ssim, ssim
 
 MetricName: TypeAlias = Literal["psnr", "ssim", "mse", "mae", "snr", "ms_ssim"]
+_NO_WINDOW = "every valid cell is too near the edge for its window. Use a smaller ssim.size, or psnr."
 
 
 @dataclass(frozen=True)
@@ -38,8 +41,12 @@ def score(
     names: Sequence[MetricName],
     window: SsimWindow,
     reference_scale: float = 1,
+    missing: Sequence[Array] = (),
 ) -> Scores:
-    """Score (rows, columns, 1 or 3) arrays of any depths. `reference` × `reference_scale` is in the same levels."""
+    """Score (rows, columns, channels) arrays of any depths. `reference` × `reference_scale` is in the same levels.
+
+    `missing` holds the mask of each side that has one. A cell that either lacks is left out.
+    """
     scores = Scores()
     names = list(dict.fromkeys(names))
     if not names:
@@ -48,9 +55,16 @@ def score(
         sizes = f"the result is {_size(pixels)} but the image that it is scored against is {_size(reference)}."
         scores.mark_unavailable(names, f'{sizes} Send a reference of the result\'s size, or set "metrics": [].')
         return scores
+    if (counts := (pixels.shape[2], reference.shape[2]))[0] != counts[1] and set(counts) != {1, 3}:
+        bands = f"the result has {counts[0]} bands but the image that it is scored against has {counts[1]}."
+        scores.mark_unavailable(names, f'{bands} Send a reference with as many, or set "metrics": [].')
+        return scores
+    if not (pairs := _parts(Pair(pixels, reference, reference_scale), missing)):
+        scores.mark_unavailable(names, "no cell is valid in both images. Check input.nodata.")
+        return scores
     if pixels.shape[2] > reference.shape[2]:
         scores.notices.append(Notice("scored_on_luma", "The reference is grey, so only the image's luma was scored."))
-    scorer = _Scorer(Pair(pixels, reference, reference_scale), white, window)
+    scorer = _Scorer(pairs, white, window)
     with np.errstate(over="ignore"):
         for name in names:
             try:
@@ -62,13 +76,25 @@ def score(
     return scores
 
 
+def _parts(pair: Pair, masks: Sequence[Array]) -> list[Pair]:
+    """The pair whole; or each of its channels that has a valid cell, if it has holes or is not grey or colour."""
+    channels = pair.shape.channels
+    if not masks:
+        return [pair] if channels in (1, 3) else [pair.channel(index) for index in range(channels)]
+    parts = []
+    for index in range(channels):
+        holes = [mask[..., index] if mask.shape[2] == channels else mask.any(axis=2) for mask in masks]
+        parts.append(replace(pair.channel(index), missing=holes[0] | holes[-1]))
+    return [part for part in parts if part.sample_count]
+
+
 def _size(pixels: Array) -> str:
     return f"{pixels.shape[1]}×{pixels.shape[0]}"
 
 
 @dataclass
 class _Scorer:
-    pair: Pair
+    pairs: list[Pair]
     white: float
     window: SsimWindow
     _mse: float | None = None
@@ -81,35 +107,51 @@ class _Scorer:
 
     def mse(self) -> float:
         if self._mse is None:
-            self._mse = mean_squared_error(self.pair)
+            self._mse = self._over_samples(mean_squared_error)
         return self._mse
 
     def mae(self) -> float:
-        return mean_absolute_error(self.pair)
+        return self._over_samples(mean_absolute_error)
 
     def psnr(self) -> float | None:
         return self._decibels(self.white**2)
 
     def snr(self) -> float | None:
-        power = reference_power(self.pair)
+        power = self._over_samples(reference_power)
         if power == 0 and self.mse() > 0:
             raise _Unavailable("the reference is all zeros, so it holds no signal. Use psnr.")
         return self._decibels(power)
 
     def ssim(self) -> float:
         self._need_side(self.window.size, "its window")
-        return ssim(self.pair, self.white, self.window)
+        if self.pairs[0].missing is None:
+            return fmean(ssim(pair, self.white, self.window) for pair in self.pairs)
+        totals, _, counts = zip(
+            *(valid_cells.ssim_sums(pair, self.white, self.window) for pair in self.pairs), strict=True
+        )
+        if not any(counts):
+            raise _Unavailable(_NO_WINDOW)
+        return float(sum(totals) / sum(counts))
 
     def ms_ssim(self) -> float:
         self._need_side(self.window.multiscale_size, "its window at five scales")
-        return multiscale_ssim(self.pair, self.white, self.window)
+        measure = multiscale_ssim if self.pairs[0].missing is None else valid_cells.multiscale_ssim
+        values = [value for pair in self.pairs if (value := measure(pair, self.white, self.window)) is not None]
+        if not values:
+            raise _Unavailable(_NO_WINDOW)
+        return fmean(values)
+
+    def _over_samples(self, mean: Callable[[Pair], float]) -> float:
+        if len(self.pairs) == 1:
+            return mean(self.pairs[0])
+        return fmean(map(mean, self.pairs), [pair.sample_count for pair in self.pairs])
 
     def _decibels(self, power: float) -> float | None:
         return 10 * (math.log10(power) - math.log10(self.mse())) if self.mse() else None
 
     def _need_side(self, side: int, purpose: str) -> None:
-        if min(self.pair.shape[:2]) < side:
+        if min(self.pairs[0].shape[:2]) < side:
             raise _Unavailable(
-                f"the image is {_size(self.pair.pixels)}, and needs {side} pixels a side for {purpose}. "
+                f"the image is {_size(self.pairs[0].pixels)}, and needs {side} pixels a side for {purpose}. "
                 "Use a smaller ssim.size, or leave this metric out."
             )

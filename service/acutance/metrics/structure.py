@@ -10,7 +10,7 @@ from acutance.image import Array
 from acutance.metrics.pair import Pair
 from acutance.metrics.ssim_kernel import ssim_sums
 
-_SCALE_EXPONENTS = (0.0448, 0.2856, 0.3001, 0.2363, 0.1333)
+SCALE_EXPONENTS = (0.0448, 0.2856, 0.3001, 0.2363, 0.1333)
 _BAND_ROWS = 128
 """The kernel's scratch grows with a band's height, not its width."""
 
@@ -23,7 +23,7 @@ class SsimWindow(NamedTuple):
     @property
     def multiscale_size(self) -> int:
         """The shortest side that still holds the window at the coarsest scale."""
-        return (self.size - 1) * 2 ** (len(_SCALE_EXPONENTS) - 1) + 1
+        return (self.size - 1) * 2 ** (len(SCALE_EXPONENTS) - 1) + 1
 
 
 def ssim(pair: Pair, white: float, window: SsimWindow) -> float:
@@ -36,10 +36,10 @@ def multiscale_ssim(pair: Pair, white: float, window: SsimWindow) -> float:
     total = 0.0
     for index in range(channels):
         scaled, product = pair.channel(index), 1.0
-        for exponent in _SCALE_EXPONENTS[:-1]:
+        for exponent in SCALE_EXPONENTS[:-1]:
             product *= max(_means(scaled, white, window)[1], 0) ** exponent
             scaled = _halved(scaled)
-        total += product * max(ssim(scaled, white, window), 0) ** _SCALE_EXPONENTS[-1]
+        total += product * max(ssim(scaled, white, window), 0) ** SCALE_EXPONENTS[-1]
     return total / channels
 
 
@@ -52,6 +52,13 @@ def _means(pair: Pair, white: float, window: SsimWindow) -> tuple[float, float]:
     )
     count = (rows - overlap) * (columns - overlap) * channels
     return sum(band.ssim for band in sums) / count, sum(band.contrast_structure for band in sums) / count
+
+
+def window_weights(window: SsimWindow) -> Array:
+    """Along one side."""
+    weights, half = np.zeros(window.size), _half_weights(window)
+    weights[: len(half)] = half
+    return weights + weights[::-1]
 
 
 @lru_cache(16)

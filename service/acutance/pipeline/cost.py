@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acutance.codecs.model import Header, PageHeader
+from acutance.codecs.model import Header, PageHeader, Traits
 from acutance.engine.chain import MAX_FUSED_MARGIN, ROWS_PER_MARGIN_ROW
 from acutance.engine.stage import MIN_COLUMNS
 from acutance.errors import TooCostly
@@ -35,6 +35,10 @@ _THINNEST = 16
 """Transforms and patches pad a thinner image to about this many lines."""
 _ALPHA_BYTES = 16
 """For each pixel: finding the nearest visible colour, and two more copies of the image."""
+_MISSING_BYTES, _MISSING_BYTES_PER_PIXEL, _MISSING_NANOSECONDS = 6, 16, 10
+"""The mask and the filled copy; the planes in which one channel is filled; and the time that filling takes."""
+_JOINED_BYTES = 12
+"""For each sample of slices that share their levels: as they come, joined, and as they leave."""
 
 
 @dataclass(frozen=True)
@@ -74,10 +78,12 @@ class Bill:
 
 def estimate(pipeline: Pipeline, uploads: list[Upload], layouts: list[Layout]) -> Bill:
     """The first of `uploads` is the image."""
-    steps = Estimate()
+    steps, traits = Estimate(), uploads[0].header.traits
     for upload, shapes, page_count in layouts:
-        one_page, step_seconds = _estimate_steps(pipeline, shapes, upload, len(uploads[0].header.pages))
+        one_page, step_seconds = _estimate_steps(pipeline, shapes, upload, traits, len(uploads[0].header.pages))
         steps = steps.then(Estimate(one_page.seconds * page_count, one_page.bytes))
+        if (traits.is_slice or pipeline.input.axes) and pipeline.shares_levels:
+            steps += Estimate(0, _JOINED_BYTES * page_count * max(shape.samples for shape in shapes.values()))
     encoding = _estimate_encoding(pipeline, uploads[0].header, output_pixels(pipeline, layouts))
     return Bill(_estimate_decoding(uploads), steps, encoding, step_seconds)
 
@@ -87,7 +93,7 @@ def output_pixels(pipeline: Pipeline, layouts: list[Layout]) -> int:
 
 
 def _estimate_steps(
-    pipeline: Pipeline, shapes: dict[str, Shape], upload: PageHeader, page_count: int
+    pipeline: Pipeline, shapes: dict[str, Shape], upload: PageHeader, traits: Traits, page_count: int
 ) -> tuple[Estimate, list[float]]:
     """For one page: the whole, metrics included, and the seconds of each step."""
     readers = dict(pipeline.readers)
@@ -102,8 +108,18 @@ def _estimate_steps(
         if step.reads_neighbours and not isinstance(step, LocalOp) and step.sides == (1, 1):
             rows, columns, channels = shapes[source]
             samples = max(samples, max(rows, _THINNEST) * max(columns, _THINNEST) * channels)
-        in_bands = isinstance(step, LocalOp) and not cost.bytes and not upload.has_alpha
+        in_bands = (
+            isinstance(step, LocalOp)
+            and not cost.bytes
+            and not (upload.has_alpha or traits.separate or traits.marks_missing)
+        )
         working = cost.bytes * samples + upload.has_alpha * (_ALPHA_BYTES * shapes[name].pixels + 8 * samples)
+        if traits.separate:  # One band at a time, into a whole result.
+            working = working / shapes[source].channels + 4 * samples + 8 * shapes[name].pixels
+        if traits.marks_missing:
+            working += _MISSING_BYTES_PER_PIXEL * shapes[name].pixels + _MISSING_BYTES * samples
+            passes = 1 + (step.reads_neighbours and step.tunes_itself)
+            cost = cost._replace(nanoseconds=passes * (cost.nanoseconds + _MISSING_NANOSECONDS * step.reads_neighbours))
         margin = step.sides[0] - 1
         fused_margins[name] = margin + fused_margins.get(source, 0) if in_bands else 0
         if fused_margins[name] > MAX_FUSED_MARGIN and source in held:  # The chain so far is computed whole.
@@ -159,7 +175,9 @@ def _estimate_encoding(pipeline: Pipeline, header: Header, pixels: int) -> Estim
     page = header.pages[0]
     samples = pixels * (page.shape.channels + page.has_alpha)
     format_name = pipeline.output.format or header.format
-    sample_bytes = 3 * np.dtype(pipeline.output.depth or page.depth).itemsize
+    if format_name == "tiff" and (header.traits.is_packed or pipeline.output.compression not in (None, "none")):
+        format_name = "png"  # which packs about as fast
+    sample_bytes = 3 * np.dtype(pipeline.output.sample_depth or page.depth).itemsize
     sample_bytes += _SLOW_ENCODER_BYTES * (format_name in ("webp", "avif"))
     return Estimate(samples * _ENCODE_NANOSECONDS.get(format_name, 1) / 1e9, samples * sample_bytes)
 

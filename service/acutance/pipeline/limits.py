@@ -9,8 +9,11 @@ MAX_PIPELINE_DEPTH = 32
 
 @dataclass(frozen=True)
 class Limits:
-    max_pixels: int = 120_000_000
-    """Over all images and pages of a request; likewise over its outputs, and for any step's result."""
+    max_pixels: int = 250_000_000
+    """Over all images and pages of a request; likewise over its outputs, and for any step's result.
+
+    A Sentinel-2 tile has 120.6 million, so one fits with its reference.
+    """
     max_steps: int = 64
     max_window: int = 511
     seconds: float = math.inf

@@ -8,11 +8,12 @@ from acutance.codecs.model import Page, PageHeader
 from acutance.errors import ImageTooLarge, InvalidImage, InvalidPipeline, Notice, quoted, suggest
 from acutance.framework.bands import shape_after
 from acutance.image import Shape
+from acutance.pipeline.axes import page_positions
 from acutance.pipeline.cost import Bill, Layout, estimate, output_pixels, refuse_if_too_costly
 from acutance.pipeline.limits import Limits
 from acutance.pipeline.spec import REFERENCE, UPLOAD, Pipeline
 from acutance.pipeline.steps import pointing_at
-from acutance.pipeline.uploads import Content, Files, Upload
+from acutance.pipeline.uploads import Content, Files, Upload, companion
 
 
 @dataclass(frozen=True)
@@ -89,19 +90,34 @@ def _open_uploads(pipeline: Pipeline, files: Files) -> tuple[dict[str, Upload], 
         if name not in used
     ]
     page = pipeline.input.page
-    image = Upload(UPLOAD, files.image, page)
+    image = Upload(UPLOAD, files.image, page, pipeline.reading)
     if any(step.reads_pages() for step in pipeline.steps):
-        image = Upload(UPLOAD, files.image, "all")
+        image = Upload(UPLOAD, files.image, "all", pipeline.reading)
     uploads = {UPLOAD: image}
     for name in sorted(used - {UPLOAD}):
-        uploads[name] = _matching_pages(Upload(name, contents[name], None), contents[name], image, page)
-    return uploads, notices
+        uploads[name] = _matching_pages(companion(name, contents[name], None, image), contents[name], image, page)
+    if pipeline.input.axes:
+        page_positions(pipeline.input.axes, image.header.page_count)
+    return uploads, notices + _psf_notices(pipeline, uploads)
+
+
+def _psf_notices(pipeline: Pipeline, uploads: dict[str, Upload]) -> list[Notice]:
+    names = (name for reads in pipeline.reads for field, name in reads.items() if field.startswith("psf/"))
+    detail = (
+        "The PSF {} has {} pages, but this is not 3-D deconvolution: each page of the image is treated alone, with "
+        "one page of the PSF, and light from other slices stays. Send the PSF's plane of focus as a single page."
+    )
+    return [
+        Notice("not_3d", detail.format(quoted(name), uploads[name].header.page_count))
+        for name in names
+        if name in uploads and uploads[name].header.page_count > 1
+    ]
 
 
 def _matching_pages(upload: Upload, content: Content, image: Upload, page: Page | None) -> Upload:
     """Another file with as many pages as the image is read page for page with it."""
     if page is not None and upload.header.page_count == image.header.page_count > 1:
-        return Upload(upload.name, content, page)
+        return Upload(upload.name, content, page, upload.reading)
     return upload
 
 

@@ -25,7 +25,8 @@ class ImageReport(TypedDict):
     format: Annotated[str, about("The file format.", "png")]
     width: Annotated[int, about("Columns of pixels, upright.", 512)]
     height: Annotated[int, about("Rows of pixels, upright.", 512)]
-    channels: Annotated[int, about("1 grey, 2 grey with alpha, 3 RGB, 4 RGBA.", 1)]
+    channels: Annotated[int, about("1 grey, 2 grey with alpha, 3 RGB, 4 RGBA; or the bands, and any alpha.", 1)]
+    bands: NotRequired[Annotated[int, about("How many of the channels are separate bands, if there are several.", 5)]]
     depth: Annotated[Depth, about("The type of a sample.", "uint8")]
     white: Annotated[float, about("The level that means white.", 255)]
     pages: Annotated[int, about("Pages or frames in the file.", 1)]
@@ -95,7 +96,7 @@ class Report(TypedDict):
 
 
 def describe_image(image: Image, format_name: str, pages: int) -> ImageReport:
-    return {
+    form: ImageReport = {
         "format": format_name,
         "width": image.shape.columns,
         "height": image.shape.rows,
@@ -104,6 +105,9 @@ def describe_image(image: Image, format_name: str, pages: int) -> ImageReport:
         "white": image.white if image.white % 1 else int(image.white),
         "pages": pages,
     }
+    if image.separate:
+        form["bands"] = image.shape.channels
+    return form
 
 
 def describe_notices(notices: list[Notice]) -> list[WarningReport]:

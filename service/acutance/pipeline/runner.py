@@ -2,23 +2,29 @@
 
 from dataclasses import dataclass, replace
 from time import perf_counter
-from typing import cast
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from acutance import codecs, timeline
 from acutance.codecs.model import OutputPlan
+from acutance.codecs.planning import LOSSLESS_QUALITY
 from acutance.engine.luma import luma
 from acutance.errors import Notice
+from acutance.framework.slices import can_join, joined, parted
 from acutance.framework.source import Source
 from acutance.image import Image
+from acutance.pipeline.axes import channel_of, slice_groups
 from acutance.pipeline.clipping import Clipping, clipping_notices
-from acutance.pipeline.output import finish, plan_output
+from acutance.pipeline.decoding import decode_uploads
+from acutance.pipeline.output import Range, finish, level_ranges, plan_output, stays_lossless, widest
 from acutance.pipeline.plan import Plan
 from acutance.pipeline.report import OutputReport, Report, StepReport, Timing, describe_image, describe_notices
 from acutance.pipeline.scoring import score_pages
 from acutance.pipeline.spec import REFERENCE, UPLOAD, Pipeline
-from acutance.pipeline.steps import StepRunner
+from acutance.pipeline.steps import StepRunner, pointing_at
+from acutance.pipeline.stripping import stripped
+from acutance.pipeline.white import suspicion
 
 
 @dataclass(frozen=True)
@@ -41,13 +47,25 @@ class Outcome:
     outputs: list[Output]
 
 
+class PageResult(NamedTuple):
+    steps: list[StepReport]
+    outputs: dict[str, Image]
+
+
 def execute(plan: Plan, make_files: bool = True) -> Outcome:
     """Without `make_files`, results stay arrays unless the pipeline names a format."""
     run = Run(plan, make_files)
     pipeline = plan.pipeline
-    results: dict[str, list[Image]] = {name: [] for name in pipeline.output_ids}
-    steps = [run.page(page, results) for page in plan.pages]
-    outputs = [run.deliver(pipeline, name, pages) for name, pages in results.items()]
+    done = {page: result for group in run.groups() for page, result in zip(group, run.together(group), strict=True)}
+    steps = [done[page].steps for page in plan.pages]
+    outputs = [
+        run.deliver(pipeline, name, [done[page].outputs.pop(name) for page in plan.pages])
+        for name in pipeline.output_ids
+    ]
+    changes_depth = pipeline.output.scale != "normalize" and any(
+        output.report["depth"] not in (run.pages[0].depth, "float32") for output in outputs
+    )
+    run.notices += run.white_notices(run.used_white or changes_depth)
     header = plan.uploads[UPLOAD].header
     report: Report = {
         "input": describe_image(run.pages[0], header.format, header.page_count),
@@ -74,52 +92,79 @@ class Run:
         self._scoring, self._encoding = _Stage("metrics"), _Stage("encode")
         self._storage: dict[str, OutputPlan] = {}
         self._clipping: dict[str, list[Clipping | None]] = {}
-        self.images: dict[str, list[Image]] = {}
-        depth = plan.uploads[UPLOAD].header.pages[0].depth
+        self.used_white = False
         with self._decoding:
-            for name, upload in plan.uploads.items():
-                decoded = upload.decode(plan.pipeline.input.white, depth)
-                self.images[name] = decoded.pages
-                self.notices += decoded.notices
+            self.images, notices = decode_uploads(plan)
+        self.notices += notices
         self.pages = [self.images[UPLOAD][page] for page in plan.pages]
         self.references = self.images.get(REFERENCE, self.pages)
 
     def start_page(self, page: int) -> tuple[StepRunner, dict[str, Source]]:
         stack = self.images[UPLOAD]
-        runner = StepRunner(self.plan.limits.max_window, page, lambda: stack[:page] + stack[page + 1 :])
+
+        def other_pages() -> list[Image]:
+            return [other for other in stack[:page] + stack[page + 1 :] if channel_of(other) == channel_of(stack[page])]
+
+        runner = StepRunner(self.plan.limits.max_window, page, other_pages)
         return runner, {name: Source.of(pages[page % len(pages)]) for name, pages in self.images.items()}
 
-    def page(self, page: int, results: dict[str, list[Image]]) -> list[StepReport]:
-        """Run every step on one page, and add its outputs to `results`. An image is let go after its last reader."""
+    def white_notices(self, is_used: bool) -> list[Notice]:
+        """A warning if white was assumed and the upload's levels are plainly on another scale."""
+        return suspicion(self.pages, is_used) if self.plan.pipeline.input.white is None else []
+
+    def groups(self) -> list[list[int]]:
+        """The pages, with those together that must share their levels."""
+        if len(self.plan.pages) > 1 and self.plan.pipeline.shares_levels:
+            return slice_groups(self.images[UPLOAD], self.plan.pages)
+        return [[page] for page in self.plan.pages]
+
+    def together(self, pages: list[int]) -> list[PageResult]:
+        """Run each step on all these pages before the next. An image is let go after its last reader."""
         pipeline = self.plan.pipeline
-        runner, sources = self.start_page(page)
+        runners, sources = map(list, zip(*map(self.start_page, pages), strict=True))
         readers = dict(pipeline.readers)
         with self._processing, np.errstate(all="ignore"):
             for position, name in enumerate(pipeline.step_ids):
-                sources[name] = runner.run(pipeline, position, sources, keep=readers[name] > 1)
+                _run_step(pipeline, position, runners, sources, keep=readers[name] > 1)
                 for read in pipeline.reads[position].values():
                     readers[read] -= 1
-                    if not readers[read]:
-                        del sources[read]
-                if not readers[name]:
-                    del sources[name]
-            for name, pages in results.items():
-                pages.append(self.stored(pipeline, name, sources.pop(name), first=not pages))
-        self.notices += runner.notices(pipeline)
-        reports = [runner.report(pipeline, position) for position in range(len(pipeline.steps))]
-        timeline.divide_last((report["op"], report["ms"] / 1e3) for report in reports)
-        return reports
+                for unread in {name, *pipeline.reads[position].values()}:
+                    for own in sources if not readers[unread] else ():
+                        del own[unread]
+            stored = {name: self._stored_together(name, sources) for name in pipeline.output_ids}
+        results = []
+        for index, runner in enumerate(runners):
+            self.notices += runner.notices(pipeline)
+            self.used_white |= runner.used_white
+            reports = [runner.report(pipeline, position) for position in range(len(pipeline.steps))]
+            results.append(PageResult(reports, {name: images[index] for name, images in stored.items()}))
+        timeline.divide_last((report["op"], report["ms"] / 1e3) for result in results for report in result.steps)
+        return results
 
-    def stored(self, pipeline: Pipeline, name: str, source: Source, first: bool = True) -> Image:
+    def _stored_together(self, name: str, sources: list[dict[str, Source]]) -> list[Image]:
+        pipeline, ranges = self.plan.pipeline, None
+        if len(sources) > 1 and pipeline.output.scale == "normalize":
+            with pointing_at(pipeline.step_ids.index(name) if name != UPLOAD else 0):
+                ranges = widest([level_ranges(own[name]) for own in sources])
+        return [self.stored(pipeline, name, own.pop(name), name not in self._storage, ranges) for own in sources]
+
+    def stored(
+        self,
+        pipeline: Pipeline,
+        name: str,
+        source: Source,
+        first: bool = True,
+        ranges: list[Range | None] | None = None,
+    ) -> Image:
         """A result in the levels and depth of its file."""
         upload_format = self.plan.uploads[UPLOAD].header.format if self._make_files else "npy"
         storage = plan_output(pipeline, source, upload_format, len(self.pages))
         if first:
             self._storage[name], self._clipping[name] = storage, []
-        image, clipping = finish(pipeline, name, source, storage)
+        image, clipping = finish(pipeline, name, source, storage, ranges)
         self._clipping[name].append(clipping)
         self.notices += storage.notices
-        return image
+        return stripped(image, pipeline.output, self.notices)
 
     def deliver(self, pipeline: Pipeline, name: str, pages: list[Image]) -> Output:
         """Encode a result, and score it as the caller will see it."""
@@ -128,13 +173,15 @@ class Run:
         form, data = describe_image(pages[0], format_name, len(pages)), None
         is_grey = pages[0].shape.channels == 1
         if self._make_files or pipeline.output.format:
+            is_lossless = format_name == "webp" and stays_lossless(pipeline, pages[0].metadata)
+            quality = LOSSLESS_QUALITY if is_lossless else pipeline.output.quality
             with self._encoding:
-                encoded = codecs.encode(pages, format_name, pipeline.output.quality)
+                encoded = codecs.encode(pages, format_name, quality, pipeline.output.writing)
             self.notices += encoded.notices
             form["channels"], data = encoded.channels, encoded.data
             if encoded.altered and (pipeline.metrics or not self._make_files):
                 with self._scoring:
-                    pages = codecs.decode(data, "all").pages
+                    pages = list(map(_with_holes_of, codecs.decode(data, "all").pages, pages))
         with self._scoring:
             scored = pages
             if is_grey and pipeline.metrics and pages[0].shape.channels == 3:  # The format holds grey as RGB.
@@ -160,6 +207,30 @@ class Run:
             "metrics": self._scoring.ms,
             "encode": self._encoding.ms,
         }
+
+
+def _run_step(
+    pipeline: Pipeline, position: int, runners: list[StepRunner], sources: list[dict[str, Source]], keep: bool
+) -> None:
+    """On each page; or once on all of them, if it measures levels that they must share."""
+    name, read = pipeline.step_ids[position], pipeline.input_of(position)
+    if not (pipeline.steps[position].shares_levels and can_join(slices := [own[read] for own in sources])):
+        for runner, own in zip(runners, sources, strict=True):
+            own[name] = runner.run(pipeline, position, own, keep)
+        return
+    with pointing_at(position):
+        results = parted(runners[0].run(pipeline, position, sources[0] | {read: joined(slices)}, keep=True), slices)
+    for runner in runners[1:]:
+        runner.share(position, runners[0])
+    for own, result in zip(sources, results, strict=True):
+        own[name] = result
+
+
+def _with_holes_of(decoded: Image, page: Image) -> Image:
+    """A lossy file does not say which cells are missing, but they must still not be scored."""
+    if page.missing is None:
+        return decoded
+    return replace(decoded, missing=np.broadcast_to(page.missing, decoded.shape).copy())
 
 
 class _Stage:

@@ -6,6 +6,7 @@ from statistics import fmean
 from acutance.errors import Notice
 from acutance.image import Image
 from acutance.metrics import MetricName, score
+from acutance.metrics.scores import Scores
 from acutance.pipeline.report import Metrics
 from acutance.pipeline.spec import Pipeline
 
@@ -15,10 +16,12 @@ def score_pages(pipeline: Pipeline, pages: list[Image], references: list[Image])
     if not pipeline.metrics:
         return {}, []
     names: list[MetricName] = list(dict.fromkeys(pipeline.metrics))
-    scores = [
-        score(page.pixels, reference.pixels, page.white, names, pipeline.ssim.as_window(), page.white / reference.white)
-        for page, reference in zip(pages, references * (len(pages) // len(references)), strict=True)
-    ]
+    pairs = list(zip(pages, references * (len(pages) // len(references)), strict=True))
+    # A page with no valid cell has nothing to add to a stack's score.
+    pairs = [
+        pair for pair in pairs if not any(side.missing is not None and side.missing.all() for side in pair)
+    ] or pairs
+    scores = [_score(page, reference, names, pipeline) for page, reference in pairs]
     notices = [notice for page in scores for notice in page.notices]
     differing = [page.values for page in scores if not page.values.get("identical")]
     if len(scores) == 1 or not differing:
@@ -34,3 +37,9 @@ def score_pages(pipeline: Pipeline, pages: list[Image], references: list[Image])
         else:
             metrics[name] = fmean(values)
     return metrics, notices
+
+
+def _score(page: Image, reference: Image, names: list[MetricName], pipeline: Pipeline) -> Scores:
+    masks = [side.missing for side in (page, reference) if side.missing is not None]
+    window, scale = pipeline.ssim.as_window(), page.white / reference.white
+    return score(page.pixels, reference.pixels, page.white, names, window, scale, masks)

@@ -2,11 +2,15 @@
 
 from collections.abc import Callable, Mapping
 from copy import deepcopy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cache
 from time import perf_counter
 from typing import Any
 
+import numpy as np
+
 from acutance.engine.overflow import Overflow, check_finite
+from acutance.engine.stage import Stopwatch
 from acutance.errors import InvalidPipeline, Notice, ParameterError
 from acutance.framework.context import Context
 from acutance.framework.op import HasBorder, LocalOp
@@ -46,10 +50,9 @@ class StepRunner:
         """`keep` computes the result now, since it will be read more than once."""
         step, source = pipeline.steps[position], sources[pipeline.input_of(position)]
         border = (step.border if isinstance(step, HasBorder) else None) or pipeline.border
-        context = self.contexts[position] = Context(
-            source.white, border, position, lambda name: sources[name].image(), self.other_pages, self.max_window,
-            page=self.page,
-        )  # fmt: skip
+        named = cache(lambda name: _with_plain_holes(sources[name].image()))
+        context = Context(source.white, border, position, named, self.other_pages, self.max_window, page=self.page)
+        self.contexts[position] = context
         started, counted = perf_counter(), self._seconds()
         with pointing_at(position):
             result = run_step(step, source, context)
@@ -57,9 +60,20 @@ class StepRunner:
                 check_finite(result.pixels)
             elif keep:
                 result.image()
+        # The context is kept for the report, and must not keep the images alive.
+        named.cache_clear()
+        context.missing = context.alpha = None
         # Bands that were computed meanwhile have been put down to their own steps.
         context.stopwatch.seconds += max(0, perf_counter() - started - (self._seconds() - counted))
         return result
+
+    def share(self, position: int, other: "StepRunner") -> None:
+        """Report a step as another page's runner does, which ran it for both."""
+        self.contexts[position] = replace(other.contexts[position], stopwatch=Stopwatch())
+
+    @property
+    def used_white(self) -> bool:
+        return any("white" in context.asked for context in self.contexts.values())
 
     def _seconds(self) -> float:
         return sum(context.stopwatch.seconds for context in self.contexts.values())
@@ -85,3 +99,8 @@ class StepRunner:
             "estimates": context.estimates,
             "ms": round(context.stopwatch.seconds * 1e3, 3),
         }
+
+
+def _with_plain_holes(image: Image) -> Image:
+    """Another image's missing cells hold 0, so that they weigh nothing in a PSF, and no earlier step shows in them."""
+    return image if image.missing is None else image.with_pixels(np.where(image.missing, 0, image.pixels))

@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import TypeAlias
 
 import numpy as np
 
 from acutance import codecs
-from acutance.codecs.model import Decoded, Header, Page, PageHeader
+from acutance.codecs.model import PLAIN_READING, Decoded, Header, Page, PageHeader, Reading, Traits
 from acutance.errors import InvalidImage, InvalidPipeline, Notice, UnsupportedFormat, quoted
-from acutance.image import FULL_SCALE, Array, Depth, Image
+from acutance.image import Array, Image
 from acutance.pipeline.spec import UPLOAD
 
 Content: TypeAlias = bytes | Array | Decoded
@@ -29,17 +29,18 @@ class Files:
 class Upload:
     """One image of a request. Its `header` is read at once."""
 
-    def __init__(self, name: str, content: Content, page: Page | None) -> None:
-        self.name, self._content, self._page = name, content, page
+    def __init__(self, name: str, content: Content, page: Page | None, reading: Reading = PLAIN_READING) -> None:
+        self.name, self._content, self._page, self.reading = name, content, page, reading
         self._decoded: Decoded | None = None
         with self._naming_errors():
             if isinstance(content, np.ndarray | Decoded):
-                stack = codecs.from_array(content) if isinstance(content, np.ndarray) else content
+                stack = codecs.from_array(content, reading) if isinstance(content, np.ndarray) else content
                 self._decoded = _chosen_pages(stack, page)
-                pages = [PageHeader(image.shape, image.alpha is not None, image.depth) for image in self._decoded.pages]
-                self.header = Header("npy", len(stack.pages), pages)
+                pages = self._decoded.pages
+                traits = Traits(pages[0].separate, any(image.marks_missing for image in pages))
+                self.header = Header("npy", len(stack.pages), list(map(_header_of, pages)), traits)
             else:
-                self.header = codecs.probe(content, page)
+                self.header = codecs.probe(content, page, reading)
 
     @property
     def pixels(self) -> int:
@@ -49,15 +50,24 @@ class Upload:
     def file_bytes(self) -> int:
         return 0 if isinstance(self._content, np.ndarray | Decoded) else len(self._content)
 
-    def decode(self, white: float | None = None, of_depth: Depth | None = None) -> Decoded:
-        """The pages, with `white` set on those of the given depth."""
+    @property
+    def first_page(self) -> int:
+        """The number in the file of the first page that is decoded."""
+        return self._page if isinstance(self._page, int) else 0
+
+    def stored_bands(self) -> int:
+        every = (
+            self if self.reading.bands == "all" else Upload(self.name, self._content, self.first_page, Reading("all"))
+        )
+        return every.header.pages[0].shape.channels
+
+    def decode(self) -> Decoded:
         decoded = self._decoded
         if decoded is None:
             assert not isinstance(self._content, np.ndarray | Decoded)
             with self._naming_errors():
-                decoded = codecs.decode(self._content, self._page)
-        pages = [_with_white(page, white) if white and page.depth == of_depth else page for page in decoded.pages]
-        return Decoded(pages, [Notice(notice.code, self._named(notice.detail)) for notice in decoded.notices])
+                decoded = codecs.decode(self._content, self._page, self.reading)
+        return Decoded(decoded.pages, [Notice(notice.code, self._named(notice.detail)) for notice in decoded.notices])
 
     def _named(self, detail: str) -> str:
         return detail if self.name == UPLOAD else f"In {quoted(self.name)}: {detail}"
@@ -81,11 +91,18 @@ def _chosen_pages(stack: Decoded, page: Page | None) -> Decoded:
     return Decoded([stack.pages[page or 0]], stack.notices + [unread] * (page is None and count > 1))
 
 
-def _with_white(image: Image, white: float) -> Image:
-    if image.depth != "float32":
-        if white > FULL_SCALE[image.depth] or white % 1:
-            detail = f"White in {image.depth} is a whole number from 1 to {FULL_SCALE[image.depth]}, not {white:g}."
-            raise InvalidPipeline.at("/input/white", detail)
-        return replace(image, white=white)
-    alpha_in_levels = image.alpha is not None and image.alpha.max() > 1
-    return replace(image, white=white, opaque=white if alpha_in_levels else image.opaque)
+def _header_of(image: Image) -> PageHeader:
+    return PageHeader(image.shape, image.alpha is not None, image.depth)
+
+
+def companion(name: str, content: Content, page: Page | None, image: Upload) -> Upload:
+    """Another upload, read as the image is: with its bands if it has as many, and its nodata if it is as deep."""
+    reading = image.reading
+    if reading.bands is None and reading.nodata is None:
+        return Upload(name, content, page)
+    own = Upload(name, content, page, Reading("all")).header.pages[0]
+    bands = reading.bands
+    if bands is not None and own.shape.channels != image.stored_bands():
+        bands = None if own.shape.channels in (1, 3) else "all"
+    nodata = reading.nodata if own.depth == image.header.pages[0].depth else None
+    return Upload(name, content, page, Reading(bands, nodata))

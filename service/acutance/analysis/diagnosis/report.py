@@ -7,9 +7,11 @@ from pydantic import Field
 
 from acutance.analysis.diagnosis.damage import DIRECTIONS, find_damage
 from acutance.analysis.diagnosis.findings import Finding, damage_findings, taste_findings
+from acutance.analysis.levels.histogram import visible
 from acutance.analysis.levels.lighting import contrast_of, lighting_falloff
 from acutance.analysis.levels.statistics import ChannelHistogram, ChannelStatistics, describe_channels
 from acutance.described import about
+from acutance.engine.holes import hidden_pixels, mirrored_in
 from acutance.engine.luma import luma
 from acutance.engine.transparency import with_nearest_visible
 from acutance.image import Image
@@ -93,13 +95,18 @@ class Diagnosis:
 
 def diagnose(image: Image) -> Diagnosis:
     statistics, histogram = describe_channels(image)
+    if image.shape.channels not in (1, 3):
+        image = image.of_bands([0])
+    valid = None if image.missing is None else ~hidden_pixels(image.missing)
+    if image.missing is not None:
+        image = image.with_pixels(mirrored_in(image.pixels, image.missing))
     if image.alpha is not None and image.alpha.min() <= 0:
         image = image.with_pixels(with_nearest_visible(image.pixels, image.alpha <= 0))
     if any(max(channel.max, -channel.min) > _LARGEST_LEVEL for channel in statistics):
         image = image.with_pixels(image.pixels.clip(-_LARGEST_LEVEL, _LARGEST_LEVEL))
     damage = find_damage(image)
     grey = luma(image.pixels)[..., 0]
-    contrast, falloff = contrast_of(grey, image.white), lighting_falloff(grey)
+    contrast, falloff = contrast_of(visible(grey[..., None], valid)[..., 0], image.white), lighting_falloff(grey)
     findings = [*damage_findings(damage), *taste_findings(contrast, falloff)]
     return Diagnosis(
         statistics=statistics,

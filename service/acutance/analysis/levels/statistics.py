@@ -12,7 +12,7 @@ from acutance.engine.stage import split_channels
 from acutance.image import Array, Image
 from acutance.numerics.counting import Bins, count_binned, count_levels
 
-Channel: TypeAlias = Literal["grey", "red", "green", "blue"]
+Channel: TypeAlias = Literal["grey", "red", "green", "blue", "band"]
 
 BINS = 256
 _MOST_SORTED = 1 << 20
@@ -21,9 +21,9 @@ _MOST_SORTED = 1 << 20
 
 @dataclass(frozen=True)
 class ChannelStatistics:
-    """One channel's levels, over the pixels that are not wholly transparent."""
+    """One channel's levels, over the cells that are neither missing nor wholly transparent."""
 
-    channel: Annotated[Channel, about("Which channel.", "grey")]
+    channel: Annotated[Channel, about("Which channel. Separate bands come in their order.", "grey")]
     min: Annotated[float, about("The darkest level.", 0)]
     max: Annotated[float, about("The brightest level.", 255)]
     mean: Annotated[float, about("The mean level.", 129.1)]
@@ -46,10 +46,22 @@ class ChannelHistogram:
 
 
 def describe_channels(image: Image) -> tuple[list[ChannelStatistics], list[ChannelHistogram]]:
-    planes = split_channels(visible(image.pixels, image.alpha))
-    names: tuple[Channel, ...] = ("grey",) if len(planes) == 1 else ("red", "green", "blue")
+    """A channel with no valid cell is left out."""
+    count = image.shape.channels
+    names: list[Channel] = ["band"] * count if image.separate else ["grey"] if count == 1 else ["red", "green", "blue"]
+    if image.missing is None and not image.separate:
+        planes = split_channels(visible(image.pixels, image.alpha))
+    else:
+        planes = [_valid_samples(image.of_bands([index])) for index in range(count)]
+        names = [name for name, plane in zip(names, planes, strict=True) if plane.size]
+        planes = [plane for plane in planes if plane.size]
     statistics = [_statistics(name, plane, image.white) for name, plane in zip(names, planes, strict=True)]
     return statistics, [_histogram(own, plane, image.white) for own, plane in zip(statistics, planes, strict=True)]
+
+
+def _valid_samples(grey: Image) -> Array:
+    samples = visible(grey.pixels, grey.alpha)
+    return (samples if grey.missing is None else samples[~visible(grey.missing, grey.alpha)]).reshape(-1, 1)
 
 
 def _statistics(channel: Channel, plane: Array, white: float) -> ChannelStatistics:

@@ -27,13 +27,19 @@ _OTHER_SPELLINGS = {"jpg": "jpeg", "tif": "tiff", "heif": "heic", "jp2": "jpeg20
 _TITLES = {"jpeg2000": "JPEG 2000", "webp": "WebP"}
 _allowed = list(SIGNATURES)
 
+RAW_CURE = "Develop it into a 16-bit TIFF first, for example with darktable, RawTherapee or `dcraw_emu -6 -T`."
+_DICOM = rb".{128}DICM"
+_TO_CONVERT = {
+    "DICOM": (_DICOM, "Convert it first: `dcmj2pnm +on2 in.dcm out.png`, or save pydicom's array as NPY."),
+    "FITS": (rb"SIMPLE  =", "Convert it first: `gdal_translate in.fits out.tif`, or save Astropy's array as NPY."),
+    "a camera raw file": (rb"IIR[OS]|MMOR|IIU\0|FUJIFILMCCD|....ftypcrx |II\x1a\0\0\0HEAPCCDR|FOVb|\0MRM", RAW_CURE),
+}
 _OFTEN_SENT = {
     "a PDF": rb"%PDF",
     "a ZIP archive": rb"PK\x03\x04",
     "gzip-compressed": rb"\x1f\x8b",
     "SVG, HTML or XML text": rb"\s{0,64}<",
     "JPEG XL": rb"\xff\x0a|\0\0\0\x0cJXL ",
-    "DICOM": rb".{128}DICM",
     "a Photoshop document": rb"8BPS",
     "a MATLAB file": rb"MATLAB ",
     "base64 text": rb"data:|iVBORw0K|/9j/",
@@ -73,11 +79,16 @@ def _cure() -> str:
 
 def identify(data: bytes) -> str:
     """The name of the format, from the first bytes. One that is turned off is refused."""
-    if (match := _SIGNATURE.match(data)) and match.lastgroup:
+    match = _SIGNATURE.match(data)
+    # A DICOM file may begin as a TIFF does.
+    if match and match.lastgroup and not (match.lastgroup == "tiff" and re.match(_DICOM, data, re.S)):
         require_allowed(match.lastgroup)
         return match.lastgroup
     if not data:
         raise InvalidImage("The file is empty. Send the image's bytes.")
+    for name, (start, cure) in _TO_CONVERT.items():
+        if re.match(start, data, re.S):
+            raise UnsupportedFormat(f"The file is {name}, which cannot be read. {cure}")
     kind = next((kind for kind, start in _OFTEN_SENT.items() if re.match(start, data, re.S)), None)
     cause = f"The file is {kind}, which cannot be read" if kind else "The file is not an image in a known format"
     raise UnsupportedFormat(f"{cause}. {_cure()}")

@@ -1,20 +1,25 @@
 """AVIF. Pillow reads the container and 8-bit pixels; imagecodecs reads 10 and 12 bits, which Pillow would cut."""
 
 import struct
+from dataclasses import replace
+from functools import cached_property
 
 import imagecodecs
-import numpy as np
 from PIL.AvifImagePlugin import AvifImageFile
 
-from acutance.codecs import boxes, exif
+from acutance.codecs import boxes, exif, exif_blocks
 from acutance.codecs.code_points import equivalent_profile
 from acutance.codecs.frames import Frames, save
+from acutance.codecs.losses import GAIN_MAP
 from acutance.codecs.model import PageHeader
 from acutance.codecs.reader import FileReader, page_header
-from acutance.image import Array, Depth, Image, Metadata
+from acutance.errors import ImageTooLarge, Notice
+from acutance.image import Array, Depth, Image
 
 _HIGH_DEPTH, _TWELVE_BITS, _MONOCHROME = 0x40, 0x20, 0x10
 _FULL_CHROMA_FROM_QUALITY = 90
+_MAX_ANIMATION_BYTES = 512 << 20
+_UNSPECIFIED, _IDENTITY = 2, 0
 
 
 class Reader(FileReader):
@@ -40,20 +45,36 @@ class Reader(FileReader):
     def read(self, index: int) -> Image:
         self.require(boxes.media_end(self.data))
         samples = self._frames.samples(index, self._channels) if self._bits == 8 else self._deep_samples(index)
-        metadata = Metadata(
-            self._frames.file.info.get("icc_profile") or self._named_profile(), self._exif.dots_per_inch
+        info, (primaries, transfer, matrix) = self._frames.file.info, self._code_points()
+        metadata = replace(
+            exif.to_metadata(self._exif, info.get("xmp") or b"", self.reading.keeps_all),
+            icc_profile=info.get("icc_profile") or equivalent_profile(primaries, transfer, self.notices),
+            # Only lossless coding keeps red, green and blue as they are, since that packs so much worse.
+            compression="lossless" if matrix == _IDENTITY else "",
+            dropped=(GAIN_MAP,) * boxes.has_gain_map(self.data),
         )
         return exif.upright(Image.from_samples(samples, 2**self._bits - 1, metadata), self._exif.orientation)
 
-    def _named_profile(self) -> bytes | None:
-        named = boxes.first(self._properties, b"colr")
-        if named is None or not self.data.startswith(b"nclx", named.start):
-            return None
-        primaries, transfer = struct.unpack_from(">HH", self.data, named.start + 4)
-        return equivalent_profile(primaries, transfer, self.notices)
+    def _code_points(self) -> tuple[int, ...]:
+        """The numbers of its primaries, its tone curve and its matrix."""
+        for box in self._properties:
+            if box.kind == b"colr" and self.data.startswith(b"nclx", box.start):
+                return struct.unpack_from(">HHH", self.data, box.start + 4)
+        return (_UNSPECIFIED,) * 3
+
+    @cached_property
+    def _deep_frames(self) -> Array:
+        """All at once: imagecodecs crashes when asked for one frame of several."""
+        columns, rows = self._frames.file.size
+        if (size := 8 * self.page_count * rows * columns) > _MAX_ANIMATION_BYTES and self.page_count > 1:
+            raise ImageTooLarge(
+                f"The frames of a {self._bits}-bit AVIF animation are read together, and these need {size >> 20:,} "
+                f"MiB, where the limit is {_MAX_ANIMATION_BYTES >> 20}. Save the frames that you need as PNG or TIFF."
+            )
+        return imagecodecs.avif_decode(self.data, numthreads=1).reshape(self.page_count, rows, columns, -1)
 
     def _deep_samples(self, index: int) -> Array:
-        samples = np.atleast_3d(imagecodecs.avif_decode(self.data, index, numthreads=1))
+        samples = self._deep_frames[index]
         if self._channels < 3 <= samples.shape[2]:
             return samples[..., [0, 3][: self._channels]]
         return samples
@@ -89,7 +110,7 @@ def _property_numbers(data: bytes, associations: boxes.Box | None, item: int) ->
     return []
 
 
-def write(image: Image, quality: int) -> bytes:
+def write(image: Image, quality: int, notices: list[Notice]) -> bytes:
     colour = "4:4:4" if quality >= _FULL_CHROMA_FROM_QUALITY else "4:2:0"
     return save(
         image,
@@ -99,5 +120,6 @@ def write(image: Image, quality: int) -> bytes:
         max_threads=1,  # more would change the bytes with the machine
         subsampling="4:0:0" if image.channels == 1 else colour,
         icc_profile=image.metadata.icc_profile,
-        exif=exif.build(image.metadata.dots_per_inch),
+        exif=exif_blocks.build(image.metadata, notices),
+        xmp=image.metadata.xmp,
     )

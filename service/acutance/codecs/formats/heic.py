@@ -1,14 +1,17 @@
 """HEIC, by libheif, which applies the container's rotation, mirroring and crop itself."""
 
+from dataclasses import replace
+
 import numpy as np
 import pillow_heif
 
 from acutance.codecs import boxes, exif
 from acutance.codecs.code_points import equivalent_profile
+from acutance.codecs.losses import GAIN_MAP
 from acutance.codecs.model import PageHeader
 from acutance.codecs.reader import FileReader, page_header
 from acutance.codecs.samples import unpremultiplied
-from acutance.image import Depth, Image, Metadata
+from acutance.image import Depth, Image
 
 _CHANNELS = {"L": 1, "I": 1, "LA": 2, "La": 2, "RGB": 3, "RGBA": 4, "RGBa": 4}
 
@@ -34,10 +37,12 @@ class Reader(FileReader):
         samples = np.array(picture)[:, : picture.size[0]]
         if picture.premultiplied_alpha:
             samples = unpremultiplied(samples, white)
-        orientation, dots_per_inch = exif.parse(picture.info.get("exif"))
-        if dots_per_inch and orientation >= 5:
-            dots_per_inch = dots_per_inch[::-1]
+        said = exif.parse(picture.info.get("exif"))
+        if said.dots_per_inch and said.orientation >= 5:
+            said = said._replace(dots_per_inch=said.dots_per_inch[::-1])
         profile = picture.info.get("icc_profile") or None
         if not profile and (named := picture.info.get("nclx_profile")) and samples.ndim == 3:
             profile = equivalent_profile(named["color_primaries"], named["transfer_characteristics"], self.notices)
-        return Image.from_samples(samples, white, Metadata(profile, dots_per_inch))
+        metadata = exif.to_metadata(said, picture.info.get("xmp") or b"", self.reading.keeps_all)
+        dropped = (GAIN_MAP,) * boxes.has_gain_map(self.data)
+        return Image.from_samples(samples, white, replace(metadata, icc_profile=profile, dropped=dropped))

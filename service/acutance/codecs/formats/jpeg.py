@@ -1,19 +1,24 @@
 """JPEG, and MPO, which is several JPEG streams behind an index."""
 
 import struct
+from dataclasses import replace
 
 import numpy as np
 import simplejpeg
 
-from acutance.codecs import colour, exif
+from acutance.codecs import colour, exif, exif_blocks
 from acutance.codecs.directory import Directory, Layout, Tag
 from acutance.codecs.jpeg_stream import APP0, APP1, APP2, END, START, Stream, segment
 from acutance.codecs.jpeg_tables import read_coding
+from acutance.codecs.losses import GAIN_MAP, dropped_notices
 from acutance.codecs.model import PageHeader
 from acutance.codecs.reader import Damaged, FileReader, Unreadable, page_header
+from acutance.errors import Notice
 from acutance.image import Depth, Image, Metadata
 
 _JFIF, _ICC, _MPO_INDEX = b"JFIF\0", b"ICC_PROFILE\0", b"MPF\0"
+_XMP = b"http://ns.adobe.com/xap/1.0/\0"
+_SEGMENT_BYTES = 65533
 _JFIF_UNITS_PER_INCH = {1: 1.0, 2: 2.54}
 _ICC_PART_BYTES = 65519
 _MAX_VIEWS = 64
@@ -27,6 +32,7 @@ class Reader(FileReader):
         super().__init__(data)
         self._index, self._stream = 0, Stream(data)
         self._exif = exif.parse(self._stream.body(APP1, exif.PREFIX))
+        self._has_gain_map = False
         self._places = [slice(None), *self._further_views()]
         self.page_count = len(self._places)
 
@@ -47,7 +53,9 @@ class Reader(FileReader):
             if not self.data.startswith(START, start):
                 continue
             opening = self.data[start : start + 4096]
-            if kind == _MULTI_FRAME or (kind == _UNDEFINED and not any(mark in opening for mark in _GAIN_MAP_MARKS)):
+            is_gain_map = any(mark in opening for mark in _GAIN_MAP_MARKS)
+            self._has_gain_map |= is_gain_map and kind != _MULTI_FRAME
+            if kind == _MULTI_FRAME or (kind == _UNDEFINED and not is_gain_map):
                 if start + size > len(self.data) and not self.data.endswith(END):
                     raise Damaged("it ends within one of its pictures")
                 views.append(slice(start, start + size))
@@ -75,7 +83,15 @@ class Reader(FileReader):
             # Photoshop stores ink inverted, and everything else has followed it.
             samples, profile = colour.cmyk_to_rgb(white - samples, white, profile, self.notices), None
         dots_per_inch = _jfif_resolution(stream.body(APP0, _JFIF)) or self._exif.dots_per_inch
-        metadata = Metadata(profile, dots_per_inch, jpeg=read_coding(stream))
+        xmp = stream.body(APP1, _XMP)
+        metadata = replace(
+            exif.to_metadata(self._exif, xmp, self.reading.keeps_all),
+            icc_profile=profile,
+            dots_per_inch=dots_per_inch,
+            jpeg=read_coding(stream),
+            compression="lossless" if stream.is_lossless else "",
+            dropped=(GAIN_MAP,) * (self._has_gain_map or b"hdrgm:Version" in xmp),
+        )
         return exif.upright(Image.from_samples(samples, white, metadata), self._exif.orientation)
 
 
@@ -87,7 +103,7 @@ def _jfif_resolution(body: bytes) -> exif.Resolution | None:
     return exif.resolution(across * scale, down * scale)
 
 
-def write(image: Image, quality: int) -> bytes:
+def write(image: Image, quality: int, notices: list[Notice]) -> bytes:
     pixels = np.ascontiguousarray(image.pixels)
     if image.shape.channels == 1:
         data = simplejpeg.encode_jpeg(pixels, quality, "GRAY", "Gray", fastdct=False)
@@ -97,19 +113,24 @@ def write(image: Image, quality: int) -> bytes:
     if image.metadata == Metadata():
         return data
     after_jfif = 4 + int.from_bytes(data[4:6], "big")
-    return b"".join([START, *_metadata_segments(image.metadata), memoryview(data)[after_jfif:]])
+    return b"".join([START, *_metadata_segments(image.metadata, notices), memoryview(data)[after_jfif:]])
 
 
-def _metadata_segments(metadata: Metadata) -> list[bytes]:
+def _metadata_segments(metadata: Metadata, notices: list[Notice]) -> list[bytes]:
     dots_per_inch, profile = metadata.dots_per_inch, metadata.icc_profile or b""
     # JFIF holds whole numbers only; EXIF holds the rest.
     if dots_per_inch and all(1 <= dots <= 65535 and abs(dots - round(dots)) < 0.01 for dots in dots_per_inch):
-        density, exact = (1, *map(round, dots_per_inch)), b""
+        density = (1, *map(round, dots_per_inch))
     else:
-        density, exact = (0, 1, 1), exif.build(dots_per_inch)
+        density = (0, 1, 1)
     segments = [segment(APP0, _JFIF + struct.pack(">BBBHHxx", 1, 1, *density))]
-    if exact:
-        segments.append(segment(APP1, exact))
+    in_exif = not density[0] or bool(metadata.exif)
+    if block := exif_blocks.build(metadata, notices, with_resolution=in_exif, room=_SEGMENT_BYTES):
+        segments.append(segment(APP1, block))
+    if len(_XMP + metadata.xmp) > _SEGMENT_BYTES:
+        notices += dropped_notices(["the XMP, which is too large for JPEG"], "Use png or tiff to keep it.")
+    elif metadata.xmp:
+        segments.append(segment(APP1, _XMP + metadata.xmp))
     starts = range(0, len(profile), _ICC_PART_BYTES)
     for number, start in enumerate(starts, 1):
         segments.append(segment(APP2, _ICC + bytes([number, len(starts)]) + profile[start : start + _ICC_PART_BYTES]))

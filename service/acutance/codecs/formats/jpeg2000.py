@@ -17,15 +17,17 @@ _CODESTREAM_START = b"\xff\x4f\xff\x51"
 _SIZE_SEGMENT = struct.Struct(">8x8IH")
 _CMYK = b"\0\0\0\x0c"
 _BYTES_PER_EMPTY_TILE = 14
+_PLACE_BOXES = {b"\xb1\x4b\xf8\xbd", b"asoc"}  # the start of GeoJP2's UUID, and the box that holds GML
 
 
 class Reader(FileReader):
     def __init__(self, data: bytes) -> None:
         super().__init__(data)
         self._boxes: list[boxes.Box] = []
+        self._top: list[boxes.Box] = []
         start = 0
         if not data.startswith(_CODESTREAM_START):
-            top = boxes.children(data)
+            top = self._top = boxes.children(data)
             header, codestream = boxes.first(top, b"jp2h"), boxes.first(top, b"jp2c")
             if header is None or codestream is None or not data.startswith(_CODESTREAM_START, codestream.start):
                 raise Damaged("it has no codestream")
@@ -64,7 +66,10 @@ class Reader(FileReader):
             samples, profile = colour.cmyk_to_rgb(samples, white, profile, self.notices), None
         if self._bits == 1:
             samples = samples != 0
-        return to_image(samples, self.notices, white, Metadata(profile, self._resolution()))
+        # GeoJP2 and GMLJP2 keep a place in boxes of their own.
+        kinds = {self.data[box.start : box.start + 4] if box.kind == b"uuid" else box.kind for box in self._top}
+        dropped = ("the place on the map, which is not read from JPEG 2000",) * bool(kinds & _PLACE_BOXES)
+        return to_image(samples, self.notices, white, Metadata(profile, self._resolution(), dropped=dropped))
 
     def _samples(self) -> Array:
         if self._subsampled:  # which imagecodecs refuses

@@ -9,7 +9,7 @@ from numpy.lib import format as npy
 
 from acutance.codecs.model import PageHeader
 from acutance.codecs.reader import Damaged, FileReader, Unreadable
-from acutance.codecs.samples import array_header, to_image
+from acutance.codecs.samples import array_header, from_array
 from acutance.image import Image
 
 _MAX_HEADER_BYTES = 12_000
@@ -19,6 +19,8 @@ _SHAPE = re.compile(rb"""['"]shape['"]:\s*\(([\dL,\s]{0,400})\)""")
 
 
 class Reader(FileReader):
+    chooses_bands = True
+
     def __init__(self, data: bytes) -> None:
         super().__init__(data)
         self.require(12)
@@ -38,13 +40,15 @@ class Reader(FileReader):
         self._shape = tuple(map(int, re.findall(rb"\d+", shape[1])))
 
     def header(self, index: int) -> PageHeader:
-        return array_header(self._shape, self._dtype)
+        return array_header(self._shape, self._dtype, self.reading)
 
     def read(self, index: int) -> Image:
         count = math.prod(self._shape)
         self.require(self._start + count * self._dtype.itemsize)
         samples = np.frombuffer(self.data, self._dtype, count, self._start)
-        return to_image(samples.reshape(self._shape, order="F" if self._by_columns else "C"), self.notices)
+        decoded = from_array(samples.reshape(self._shape, order="F" if self._by_columns else "C"), self.reading)
+        self.notices += decoded.notices
+        return decoded.pages[0]
 
 
 def write(image: Image) -> bytes:

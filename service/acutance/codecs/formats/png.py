@@ -3,13 +3,14 @@
 import struct
 import zlib
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import imagecodecs
 import numpy as np
 
-from acutance.codecs import exif
+from acutance.codecs import exif, exif_blocks, png_text
 from acutance.codecs.code_points import equivalent_profile
 from acutance.codecs.colour import MAX_PROFILE_BYTES
 from acutance.codecs.model import PageHeader
@@ -29,7 +30,12 @@ _CHUNK_START = struct.Struct(">I4s")
 _CHANNELS = {0: 1, 2: 3, 3: 3, 4: 2, 6: 4}  # by colour type
 _COLOUR_TYPES = {1: 0, 2: 4, 3: 2, 4: 6}  # by channels
 _PALETTE = 3  # a colour type
-_WANTED = frozenset([b"IHDR", b"PLTE", b"tRNS", b"iCCP", b"cICP", b"pHYs", b"eXIf", b"acTL"])
+_WANTED = frozenset([b"IHDR", b"PLTE", b"tRNS", b"iCCP", b"cICP", b"pHYs", b"eXIf", b"acTL", b"sCAL", b"oFFs", b"pCAL"])
+_NOT_CARRIED = {
+    b"sCAL": "the pixel size",
+    b"oFFs": "the position on the page",
+    b"pCAL": "the calibration of the values",
+}
 _MAX_CHUNKS = 500_000
 _MAX_CHUNK_BYTES = 1 << 20
 _LEAST_PIXELS_TO_UNPACK = 1 << 18
@@ -46,10 +52,15 @@ class Reader(FileReader):
         if colour_type not in _CHANNELS or self._bits not in (1, 2, 4, 8, 16):
             raise Damaged("its colour type or bit depth is not one of PNG's")
         self._chunks: dict[bytes, slice] = {}
+        self._texts: dict[bytes, slice] = {}
         self._pixel_chunks = slice(0, 0)
         self._later_frames = 0
         self._complete = self._find_chunks()
         self._channels = _CHANNELS[colour_type]
+        palette = self._body(b"PLTE")
+        self._is_grey_palette = colour_type == _PALETTE and palette[0::3] == palette[1::3] == palette[2::3]
+        if self._is_grey_palette:
+            self._channels = 1
         if self._channels in (1, 3) and b"tRNS" in self._chunks:
             self._channels += 1
         self._exif = exif.parse(self._body(b"eXIf"))
@@ -68,6 +79,9 @@ class Reader(FileReader):
                 first, last = first or position, end
             elif kind in _WANTED:
                 self._chunks.setdefault(kind, slice(position, end))
+            elif kind in png_text.KINDS:
+                if (keyword := data[position + 8 : position + 32].partition(b"\0")[0]) in png_text.KEYWORDS:
+                    self._texts.setdefault(keyword, slice(position + 4, end - 4))
             elif kind == b"fcTL" and first:
                 self._later_frames += 1
             elif kind == b"IEND":
@@ -111,6 +125,8 @@ class Reader(FileReader):
         if any("CRC" in complaint or "data check" in complaint for complaint in heard):
             raise Damaged("a checksum is wrong")
         samples = np.atleast_3d(samples)
+        if self._is_grey_palette:
+            samples = samples[..., 2:]
         if samples.shape[2] == self._channels - 1:  # libpng passes over a tRNS chunk of the wrong length
             samples = np.dstack([samples, np.full_like(samples[..., 0], np.iinfo(samples.dtype).max)])
         return samples
@@ -134,7 +150,16 @@ class Reader(FileReader):
         physical = self._body(b"pHYs")
         if len(physical) == 9 and physical[8] == 1:
             dots_per_inch = exif.from_dots_per_metre(*struct.unpack_from(">II", physical))
-        return Metadata(self._profile(), dots_per_inch)
+        texts = {keyword: png_text.read(self.data[place]) for keyword, place in self._texts.items()}
+        said = self._exif._replace(
+            author=exif.credit(texts.get(png_text.AUTHOR, b"")) or self._exif.author,
+            copyright=exif.credit(texts.get(png_text.COPYRIGHT, b"")) or self._exif.copyright,
+        )
+        metadata = exif.to_metadata(said, texts.get(png_text.XMP, b""), self.reading.keeps_all)
+        dropped = tuple(
+            f"{what} in PNG's {kind.decode()}" for kind, what in _NOT_CARRIED.items() if kind in self._chunks
+        )
+        return replace(metadata, icc_profile=self._profile(), dots_per_inch=dots_per_inch, dropped=dropped)
 
     def _profile(self) -> bytes | None:
         if b"iCCP" not in self._chunks:
@@ -149,18 +174,27 @@ class Reader(FileReader):
         return None
 
 
-def write(image: Image) -> bytes:
+def write(image: Image, notices: list[Notice], bilevel: bool = False) -> bytes:
     samples = image.to_samples()
     rows, columns = samples.shape[:2]
     lines = np.ascontiguousarray(samples, samples.dtype.newbyteorder(">")).reshape(rows, -1).view(np.uint8)
-    packed = pack(lines, image.channels * samples.itemsize)
+    bits = 1 if bilevel else 8 * samples.itemsize
+    if bilevel:  # Rows of bits pack best unfiltered, and are so short that a thorough level takes little time.
+        unfiltered = np.pad(np.packbits(lines, axis=1), ((0, 0), (1, 0)))
+        packed = memoryview(imagecodecs.deflate_encode(unfiltered.tobytes(), level=6))
+    else:
+        packed = pack(lines, image.channels * samples.itemsize)
 
-    header = struct.pack(">IIBBxxx", columns, rows, 8 * samples.itemsize, _COLOUR_TYPES[image.channels])
+    header = struct.pack(">IIBBxxx", columns, rows, bits, _COLOUR_TYPES[image.channels])
     parts = [_SIGNATURE, *_chunk(b"IHDR", header)]
     if profile := image.metadata.icc_profile:
         parts += _chunk(b"iCCP", b"ICC profile\0\0" + zlib.compress(profile))
     if dots_per_inch := image.metadata.dots_per_inch:
         parts += _chunk(b"pHYs", struct.pack(">IIB", *exif.to_dots_per_metre(dots_per_inch), 1))
+    if block := exif_blocks.build(image.metadata, notices, with_resolution=False):
+        parts += _chunk(b"eXIf", block.removeprefix(exif.PREFIX))
+    for kind, body in png_text.chunks(image.metadata):
+        parts += _chunk(kind, body)
     for start in range(0, len(packed), _MAX_CHUNK_BYTES):
         parts += _chunk(b"IDAT", packed[start : start + _MAX_CHUNK_BYTES])
     return b"".join([*parts, _END])

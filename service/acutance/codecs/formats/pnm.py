@@ -127,9 +127,11 @@ def _parse_header(data: bytes, start: int) -> _Raster:
     return raster
 
 
-def write(image: Image) -> bytes:
+def write(image: Image, bilevel: bool = False) -> bytes:
     rows, columns, channels = image.shape
-    if image.depth == "float32":
+    if bilevel:
+        header, samples = f"P4\n{columns} {rows}\n", np.packbits(image.pixels[..., 0] == 0, axis=1)
+    elif image.depth == "float32":
         header = f"P{'f' if channels == 1 else 'F'}\n{columns} {rows}\n-1.0\n"
         samples = np.ascontiguousarray(image.pixels[::-1], "<f4")
     else:

@@ -1,43 +1,64 @@
-"""TIFF and BigTIFF."""
+"""TIFF and BigTIFF: which of a file's directories are pages, and what each one holds."""
 
 import io
+from contextlib import suppress
 from functools import cached_property
+from typing import NamedTuple
 
-import numpy as np
 import tifffile
 
-from acutance.codecs import colour, exif
+from acutance.codecs import exif
 from acutance.codecs.directory import Directory, Layout, Tag
-from acutance.codecs.model import PageHeader
+from acutance.codecs.formats import RAW_CURE
+from acutance.codecs.model import PageHeader, Traits
 from acutance.codecs.quiet import complaints
 from acutance.codecs.reader import MAX_PAGES, Damaged, FileReader, Unreadable
-from acutance.codecs.samples import rounded_like, to_image, unpremultiplied
-from acutance.codecs.tiff_page import Photometric, TiffPage
-from acutance.codecs.tiff_pixels import stored_samples
-from acutance.errors import InvalidPipeline, Notice
+from acutance.codecs.tiff import pixels
+from acutance.codecs.tiff.levels import interpreted
+from acutance.codecs.tiff.meaning import describe_pages, page_metadata
+from acutance.codecs.tiff.page import TiffPage
+from acutance.codecs.tiff.writing import write
+from acutance.errors import InvalidPipeline, UnsupportedFormat
 from acutance.image import Array, Image, Metadata
+
+__all__ = ["Reader", "write"]
 
 _MAX_TAG_BYTES = 24 << 20
 _MAX_PAGES_AT_ONCE = 10_000
-_MAX_CLASSIC_BYTES = 2**32 - 2**25
+_OVERVIEW, _MASK = 1, 4  # bits of a directory's kind
+_OLD_OVERVIEW = 2
+_RAW_PHOTOMETRICS = (32803, 34892)  # a sensor's mosaic, and its linear values
+
+
+class Directories(NamedTuple):
+    """The numbers of a page's directories in the file."""
+
+    picture: int
+    mask: int | None = None
 
 
 class Reader(FileReader):
+    chooses_bands = True
+
     def __init__(self, data: bytes) -> None:
         super().__init__(data)
         self._layout = Layout(data)
         self._offsets = self._find_directories()
         self._pages: dict[int, TiffPage] = {}
-        self.page_count = len(self._offsets)
+        self._directories = self._find_pages()
+        self._described = describe_pages(self._tags(0), len(self._directories)) if self._offsets else []
+        self.page_count = len(self._described)
 
     def _find_directories(self) -> list[int]:
         layout, offset, tag_bytes = self._layout, self._layout.first, 0
         offsets: dict[int, None] = {}
-        while offset and offset not in offsets and len(offsets) <= MAX_PAGES:
+        while offset and offset not in offsets:
             start, end = layout.entries_at(offset)
             if start == end:
                 break
             offsets[offset] = None
+            if len(offsets) > MAX_PAGES:
+                raise Unreadable(f"more than {MAX_PAGES:,} pages")
             if (tag_bytes := tag_bytes + end - start) > _MAX_TAG_BYTES:
                 raise Unreadable("millions of tags")
             if end + layout.offset.size > len(self.data):
@@ -45,13 +66,58 @@ class Reader(FileReader):
             offset = layout.offset.unpack_from(self.data, end)[0]
         return list(offsets)
 
-    def _page(self, index: int) -> TiffPage:
+    def _tags(self, directory: int) -> Directory:
+        return Directory(self._layout, self._offsets[directory])
+
+    def _find_pages(self) -> list[Directories]:
+        """Overviews and masks are not pages, unless the file has nothing else."""
+        pages: list[Directories] = []
+        size = (0, 0)
+        for number in range(len(self._offsets)):
+            tags = self._tags(number)
+            if number == 0:
+                self._refuse_raw(tags)
+            kind = tags.integer(Tag.KIND, _OVERVIEW * (tags.integer(Tag.OLD_KIND) == _OLD_OVERVIEW))
+            own_size = tags.integer(Tag.HEIGHT), tags.integer(Tag.WIDTH)
+            if kind & _MASK:
+                if pages and own_size == size and pages[-1].mask is None:
+                    pages[-1] = Directories(pages[-1].picture, number)
+            elif not kind & _OVERVIEW or own_size == size:  # Some writers call every page after the first reduced.
+                pages.append(Directories(number))
+                size = own_size
+        return pages or [Directories(number) for number in range(len(self._offsets))]
+
+    def _refuse_raw(self, first: Directory) -> None:
+        """A camera's raw file is a TIFF whose first page is only a preview."""
+        inner = []
+        with suppress(Damaged):  # Editors leave pointers to directories that they dropped.
+            inner = [Directory(self._layout, int(offset)) for offset in first.numbers(Tag.SUB_DIRECTORIES, 8) if offset]
+        is_mosaic = any(tags.integer(Tag.PHOTOMETRIC) in _RAW_PHOTOMETRICS for tags in (first, *inner))
+        if is_mosaic or Tag.DNG_VERSION in first or self.data[8:11] == b"CR\2":
+            kind = "a DNG, a camera raw file" if Tag.DNG_VERSION in first else "a camera raw file"
+            raise UnsupportedFormat(f"The file is {kind}, which cannot be read. {RAW_CURE}")
+
+    def directories(self, index: int) -> Directories:
+        return self._directories[0 if self.is_one_run else index]
+
+    @property
+    def is_one_run(self) -> bool:
+        """Whether all pages lie end to end under one directory, as ImageJ writes large stacks."""
+        return self.page_count > len(self._directories)
+
+    def page(self, index: int) -> TiffPage:
         if index not in self._pages:
             if len(self._pages) == _MAX_PAGES_AT_ONCE:
                 detail = f"At most {_MAX_PAGES_AT_ONCE:,} TIFF pages are read at once. Choose one, or split the file."
                 raise InvalidPipeline.at("/input/page", detail)
-            self._pages[index] = TiffPage(Directory(self._layout, self._offsets[index]))
+            picture, mask = self.directories(index)
+            in_stack = self._described[index].plane is not None
+            self._pages[index] = TiffPage(self._tags(picture), self.reading, in_stack, mask is not None)
         return self._pages[index]
+
+    def metadata(self, index: int) -> Metadata:
+        """As the page is stored, before it is turned upright."""
+        return page_metadata(self.page(index), self._described[index], self.reading.keeps_all)
 
     @cached_property
     def _file(self) -> tifffile.TiffFile:
@@ -59,85 +125,28 @@ class Reader(FileReader):
         return tifffile.TiffFile(io.BytesIO(self.data), is_lsm=False, is_ndpi=False, is_scanimage=False)
 
     def header(self, index: int) -> PageHeader:
-        return self._page(index).header
+        return self.page(index).header
+
+    def traits(self, index: int, header: PageHeader) -> Traits:
+        page, plane = self.page(index), self._described[index].plane
+        is_packed = page.tags.integer(Tag.COMPRESSION, 1) != 1
+        return Traits(page.separate, page.marks_missing, plane is not None and plane.is_slice, is_packed)
 
     def read(self, index: int) -> Image:
-        page = self._page(index)
+        page, (picture, mask), masked = self.page(index), self.directories(index), None
+        stored = self._stored(picture, page, index if self.is_one_run else 0)
+        if mask is not None and page.has_mask:
+            masked = self._stored(mask, TiffPage(self._tags(mask)))[..., 0] == 0
+        return exif.upright(
+            interpreted(stored, masked, page, self.metadata(index), self.notices), page.exif.orientation
+        )
+
+    def _stored(self, directory: int, page: TiffPage, plane: int = 0) -> Array:
         with complaints():
-            source = self._file.pages[index].aspage()
+            source = self._file.pages[directory].aspage()
+            if plane:
+                return pixels.later_plane(self.data, plane, page, source)
             try:
-                stored = stored_samples(self.data, index, page, source)
+                return pixels.stored_samples(self.data, directory, page, source, self.notices)
             except NotImplementedError as error:
                 raise Unreadable("an unusual mix of depth, predictor and compression") from error
-            colour_map = source.colormap
-        return exif.upright(self._interpreted(stored, page, colour_map), page.exif.orientation)
-
-    def _interpreted(self, stored: Array, page: TiffPage, colour_map: Array | None) -> Image:
-        self._report_bands(page)
-        if stored.dtype == bool:
-            stored = stored.astype(np.uint8)
-        white, profile = page.white, page.tags.raw(Tag.ICC_PROFILE) or None
-        brightest = white or 1
-        samples = stored[..., : page.colour_samples]
-        alpha = None if page.alpha_sample is None else stored[..., page.alpha_sample]
-        if alpha is not None and page.premultiplied and page.photometric != Photometric.PALETTE:
-            samples = unpremultiplied(np.dstack([samples, alpha]), brightest)[..., :-1]
-
-        if page.photometric == Photometric.PALETTE:
-            white = 255 if page.bits <= 8 else 65535
-            samples = _palette(colour_map, white)[samples[..., 0]]
-            if alpha is not None:
-                alpha = rounded_like(alpha * (white / brightest), samples, white)
-        elif page.photometric == Photometric.WHITE_IS_ZERO:
-            samples = ~samples if page.kind == "i" else brightest - samples
-        elif page.photometric == Photometric.CMYK:
-            samples, profile = colour.cmyk_to_rgb(samples, brightest, profile, self.notices), None
-        elif page.photometric in (Photometric.CIELAB, Photometric.ICCLAB):
-            offset_chroma = page.photometric == Photometric.ICCLAB
-            samples, profile = colour.lab_to_rgb(samples, brightest, offset_chroma, self.notices), None
-
-        if alpha is not None:
-            samples = np.dstack([samples, alpha])
-        if white in (1, 3, 15) and page.kind == "u":  # as in PNG, 1, 2 and 4 bits fill the 8-bit range exactly
-            samples, white = samples * np.uint8(255 // white), 255
-        return to_image(samples, self.notices, white, Metadata(profile, page.exif.dots_per_inch))
-
-    def _report_bands(self, page: TiffPage) -> None:
-        if page.colour_samples == 3 and page.photometric == Photometric.BLACK_IS_ZERO:
-            self.notices.append(Notice("bands_as_colour", "The first three bands were read as red, green and blue."))
-        if dropped := page.samples - page.colour_samples - (page.alpha_sample is not None):
-            detail = f"{dropped} of the file's {page.samples} bands, marked as neither colour nor alpha, were left out."
-            self.notices.append(Notice("bands_dropped", detail))
-
-
-def _palette(colour_map: Array | None, white: int) -> Array:
-    if colour_map is None:
-        raise Damaged("its palette is missing")
-    entries = colour_map.T
-    if white == 65535:
-        return entries.astype(np.uint16)
-    # Entries should be 16-bit, and are v × 256 or v × 257; some old writers store v itself.
-    return (entries >> 8 if entries.max() > 255 else entries).astype(np.uint8)
-
-
-def write(pages: list[Image]) -> bytes:
-    """Uncompressed, which every reader takes and which costs no time."""
-    stream = io.BytesIO()
-    size = sum(page.shape.pixels * page.channels * page.pixels.itemsize for page in pages)
-    with tifffile.TiffWriter(stream, bigtiff=size > _MAX_CLASSIC_BYTES) as writer:
-        for page in pages:
-            dots_per_inch = page.metadata.dots_per_inch
-            writer.write(
-                page.to_samples(),
-                photometric="minisblack" if page.shape.channels == 1 else "rgb",
-                planarconfig="contig" if page.channels > 1 else None,
-                extrasamples=None if page.alpha is None else ["unassalpha"],
-                iccprofile=page.metadata.icc_profile,
-                resolution=(exif.rational(dots_per_inch[0]), exif.rational(dots_per_inch[1]))
-                if dots_per_inch
-                else None,
-                resolutionunit="inch" if dots_per_inch else None,
-                software=False,
-                metadata=None,
-            )
-    return stream.getvalue()

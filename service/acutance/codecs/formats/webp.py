@@ -1,19 +1,21 @@
 """WebP: lossy, lossless and animated."""
 
 import struct
+from dataclasses import replace
 from functools import cached_property
 
 import imagecodecs
 from PIL.WebPImagePlugin import WebPImageFile
 
-from acutance.codecs import exif
+from acutance.codecs import exif, exif_blocks
 from acutance.codecs.frames import Frames, save
 from acutance.codecs.model import PageHeader
+from acutance.codecs.planning import LOSSLESS_QUALITY
 from acutance.codecs.reader import MAX_PAGES, Damaged, FileReader, Unreadable, page_header
-from acutance.image import Image, Metadata
+from acutance.errors import Notice
+from acutance.image import Image
 
 _ALPHA_FLAG = 0x10
-_LOSSLESS_QUALITY = 100
 
 
 class Reader(FileReader):
@@ -65,17 +67,28 @@ class Reader(FileReader):
             samples = self._frames.samples(index, self._channels)
         else:
             samples = imagecodecs.webp_decode(self.data, hasalpha=self._channels == 4)
-        metadata = Metadata(self._body(b"ICCP") or None, self._exif.dots_per_inch)
+        metadata = replace(
+            exif.to_metadata(self._exif, self._body(b"XMP "), self.reading.keeps_all),
+            icc_profile=self._body(b"ICCP") or None,
+            compression="lossless" if self._is_lossless else "",
+        )
         return exif.upright(Image.from_samples(samples, metadata=metadata), self._exif.orientation)
+
+    @property
+    def _is_lossless(self) -> bool:
+        """An animation goes by its first frame, whose picture follows 16 bytes of position and timing."""
+        frame = self._chunks.get(b"ANMF")
+        return b"VP8L" in self._chunks or (frame is not None and self.data.startswith(b"VP8L", frame.start + 16))
 
     @cached_property
     def _frames(self) -> Frames:
         return Frames(WebPImageFile, self.data)
 
 
-def write(image: Image, quality: int) -> bytes:
-    tags = {"icc_profile": image.metadata.icc_profile, "exif": exif.build(image.metadata.dots_per_inch)}
-    if quality == _LOSSLESS_QUALITY:
+def write(image: Image, quality: int, notices: list[Notice]) -> bytes:
+    metadata = image.metadata
+    tags = {"icc_profile": metadata.icc_profile, "exif": exif_blocks.build(metadata, notices), "xmp": metadata.xmp}
+    if quality == LOSSLESS_QUALITY:
         # In lossless mode Pillow's `quality` is the effort.
         return save(image, "WEBP", lossless=True, quality=25, method=2, exact=True, **tags)
     return save(image, "WEBP", quality=quality, method=2, exact=True, **tags)

@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 
 from acutance.analysis.alignment import Aligner
 from acutance.engine import parallel
+from acutance.engine.holes import hidden_pixels, smoothly_filled
 from acutance.engine.stage import Filter
 from acutance.errors import ParameterError, quoted
 from acutance.framework.context import Context
@@ -33,7 +34,7 @@ class Average(CombiningOp):
 
     Σ wᵢ·fᵢ / Σ wᵢ, or the median, over the step's input and the frames, all brought to one white. The mean of M frames
     has 1/M of the noise variance; the median also drops whatever is in only a few. A frame does not count where it is
-    wholly transparent.
+    missing or wholly transparent. `"pages"` takes only those of the same channel, in a stack that has channels.
 
     `align` finds each frame's shift by cross-correlation, refines it by Lucas and Kanade's method, and moves the frame
     back, leaving out the rim that it does not cover. The estimate `shifts` says how far right (`x`) and down (`y`) each
@@ -81,8 +82,8 @@ class Average(CombiningOp):
         if self.frames == "pages":
             named = [(page, "frames", "Another page") for page in context.other_pages()]
             if not named:
-                context.warn("one_page", "The upload has only one page, so there was nothing to average it with.")
-        named = [(self.counted(image), field, label) for image, field, label in named]
+                context.warn("one_page", "The upload has no other page of this channel to average it with.")
+        named = [(self.counted(_holes_as_alpha(image)), field, label) for image, field, label in named]
         shares = self._shares(len(named))
         others = [Other.fitted(image, source, field, label) for image, field, label in named]
         layers = [_still(other) for other in others]
@@ -107,6 +108,16 @@ class Average(CombiningOp):
         # A frame is searched at no more than a fixed size, and its luma or its moved self is a copy.
         searching = self.align * (2e-4 + 6e-8 * min(shape.pixels, 1 << 18))
         return Cost(count * each, 16 + 4 * count, count * searching, bytes_per_page=4)
+
+
+def _holes_as_alpha(image: Image) -> Image:
+    """Aligning and stacking both pass over what is transparent."""
+    if image.missing is None:
+        return image
+    shown = ~hidden_pixels(image.missing) & (True if image.alpha is None else image.alpha > 0)
+    return replace(
+        image.with_pixels(smoothly_filled(image.pixels, image.missing)), alpha=shown.view(np.uint8), opaque=1
+    )
 
 
 def _still(other: Other) -> Layer:

@@ -1,5 +1,6 @@
 """Arithmetic between two images."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Literal, TypeAlias, cast
 
@@ -12,7 +13,7 @@ from acutance.framework.context import Context
 from acutance.framework.op import Cost
 from acutance.framework.params import REQUIRED, Name, Number, param
 from acutance.framework.source import Source
-from acutance.image import Array, Shape
+from acutance.image import Array, Band, Shape
 from acutance.ops.combining.kernels.arithmetic import Arithmetic, rounded_arithmetic
 from acutance.ops.combining.others import CombiningOp, Other
 
@@ -26,8 +27,8 @@ class Combine(CombiningOp):
 
     With g = weight·other, brought to the same white: `add` f + g, `subtract` f − g, `multiply` f·g/W, `divide` W·f/g
     (0 where g is 0), `difference` |f − g|, `minimum` and `maximum`. A grey image applies to every channel of a colour
-    one. Where `with` is wholly transparent, f stays. Dividing two `channel` steps gives the band ratio that cancels
-    terrain shadow.
+    one. Where `with` is wholly transparent, f stays; where it is missing, so is the result. Dividing two `channel`
+    steps gives the band ratio that cancels terrain shadow.
     """
 
     example = {"with": "image", "mode": "multiply"}
@@ -51,6 +52,24 @@ class Combine(CombiningOp):
 
     def named_images(self) -> dict[str, str]:
         return {"with": self.with_}
+
+    def run(self, source: Source, context: Context) -> Source:
+        result, other = super().run(source, context), context.image(self.with_)
+        scales = {(band.scale, band.offset) for image in (source, other) for band in image.metadata.bands or [Band()]}
+        if len(scales) > 1 and source.metadata.bands and other.metadata.bands:
+            detail = "The two images' levels stand for values by different scales or offsets, and were combined as"
+            context.warn("metadata_dropped", f"{detail} levels. Bring one to the other's scale with `linear` first.")
+        if other.missing is None:
+            return result
+        missing = np.broadcast_to(other.missing, result.shape)
+        if self.channels == "luma":
+            missing = np.broadcast_to(missing.any(axis=2, keepdims=True), result.shape)
+        if source.missing is not None:
+            missing = missing | source.missing
+        marks = (
+            result.metadata if result.marks_missing else replace(result.metadata, has_mask=result.depth != "float32")
+        )
+        return replace(result, missing=np.ascontiguousarray(missing), metadata=marks)
 
     def filter(self, source: Source, context: Context) -> Filter:
         other = Other.fitted(self.counted(context.image(self.with_)), source, "with", quoted(self.with_))

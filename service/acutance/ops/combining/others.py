@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from acutance.engine.holes import hidden_pixels
 from acutance.engine.luma import luma
 from acutance.engine.stage import Filter
 from acutance.errors import ParameterError
@@ -18,6 +19,10 @@ class CombiningOp(HasChannels, LocalOp):
 
     family = "combining"
     reads_neighbours = False
+
+    @property
+    def keeps_channels_apart(self) -> bool:
+        return self.channels == "each"
 
     def input_shape(self, shape: Shape, others: list[Shape]) -> Shape:
         return shape._replace(channels=max(image.channels for image in (shape, *others)))
@@ -46,7 +51,7 @@ class Other:
     scale: float
     """Brings its levels to the input's white."""
     hidden: Array | None
-    """Where it is wholly transparent but the input is not. Its colour there must not show."""
+    """Where it is wholly transparent but the input is not, or is missing. Its colour there must not show."""
 
     @classmethod
     def fitted(cls, image: Image, source: Source, field: str, label: str) -> "Other":
@@ -67,6 +72,8 @@ class Other:
         hidden = None
         if image.alpha is not None:
             hidden = image.alpha <= 0 if source.alpha is None else (image.alpha <= 0) & (source.alpha > 0)
+        if image.missing is not None:
+            hidden = hidden_pixels(image.missing) if hidden is None else hidden | hidden_pixels(image.missing)
         return cls(image.pixels, source.white / image.white, hidden if hidden is not None and hidden.any() else None)
 
     def band(self, top: int, bottom: int, weight: float = 1) -> Array:

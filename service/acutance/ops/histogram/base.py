@@ -23,6 +23,10 @@ class HistogramOp(HasChannels, LocalOp):
 
     channels: Channels = param("luma", CHANNELS_DESCRIPTION)
 
+    @property
+    def shares_levels(self) -> bool:
+        return True
+
     def plane_filter(self, plane: Array, channel: int | None, source: Source, context: Context) -> Filter:
         """The filter for one (rows, columns, 1) plane. `channel` is None for grey and for luma."""
         raise NotImplementedError
@@ -43,7 +47,7 @@ class HistogramOp(HasChannels, LocalOp):
         if source.shape.channels == 1:
             return self.plane_filter(source.pixels, None, source, context)
         filters = [
-            _tabulated(self.plane_filter(plane[..., None], channel, source, context), source)
+            _tabulated(self.plane_filter(plane[..., None], channel, _seen(source, channel, context), context), source)
             for channel, plane in enumerate(split_channels(source.pixels))
         ]
 
@@ -54,6 +58,11 @@ class HistogramOp(HasChannels, LocalOp):
             cv2.merge(list(results), out)
 
         return Filter(run, reads=filters[0].reads)
+
+
+def _seen(source: Source, channel: int, context: Context) -> Source:
+    """The source, with an alpha that hides only this channel's missing cells."""
+    return source if source.missing is None else replace(source, alpha=context.counted(channel).view(np.uint8))
 
 
 def _tabulated(step: Filter, source: Source) -> Filter:

@@ -8,7 +8,7 @@ from typing import Annotated, Literal, TypeAlias
 import numpy as np
 from pydantic import Field
 
-from acutance.analysis.levels.histogram import extremes, histogram
+from acutance.analysis.levels.histogram import extremes, histogram, quantiles, visible
 from acutance.engine.stage import Filter
 from acutance.framework.context import Context
 from acutance.framework.op import Cost
@@ -19,6 +19,10 @@ from acutance.ops.histogram.base import HistogramOp, remapping
 from acutance.ops.histogram.kernels.clahe import MAX_BINS, Span, clahe_filter, tile_counts
 
 MAX_TILES = 128
+_MOST_SAMPLED = 1 << 14
+_OUTLIERS = 0.002
+_CROWDED = 12
+"""Levels that fill under a twelfth of the span, as 12 bits do of 16, are left about 20 bins."""
 _Count: TypeAlias = Annotated[int, Field(ge=1, le=MAX_TILES)]
 Tiles: TypeAlias = Annotated[
     _Count | Annotated[list[_Count], Field(min_length=2, max_length=2)],
@@ -60,11 +64,17 @@ class Clahe(HistogramOp):
     tiles: Tiles = param(8, "How many tiles along each side, or [down, across]. A tile is at least one pixel.")
     clip_limit: float = param(2, "The tallest bin allowed, over the mean bin. 256 or more is no limit.", gt=0, le=1e6)
 
+    @property
+    def shares_levels(self) -> bool:
+        return False
+
     def plane_filter(self, plane: Array, channel: int | None, source: Source, context: Context) -> Filter:
         low, high, bins = 0.0, context.white, MAX_BINS
         if source.depth in ("int16", "float32"):
             least, most = extremes(context.samples(plane, source.alpha))
             low, high = min(low, least), max(high, most)
+        if source.depth != "uint8":
+            _warn_of_outliers(visible(plane, source.alpha), high - low, context)
         if source.depth != "float32":
             bins = min(bins, math.ceil(high - low) + 1)
         asked = rows_and_columns(self.tiles)
@@ -87,3 +97,18 @@ class Clahe(HistogramOp):
     def cost_at_depth(self, shape: Shape, depth: Depth) -> Cost:
         cost = self.cost(shape)
         return cost if depth == "uint8" else cost._replace(nanoseconds=cost.nanoseconds + 3)
+
+
+def _warn_of_outliers(samples: Array, span: float, context: Context) -> None:
+    """A few far values stretch the bins, so that all the others share a few and come out flat."""
+    some = samples.ravel()[:: samples.size // _MOST_SAMPLED | 1].astype(np.float32)
+    outliers = max(_OUTLIERS, 1 / some.size)
+    low, high = quantiles(some, [outliers, 1 - outliers])
+    if 0 < _CROWDED * (high - low) < span:
+        least, most = extremes(samples)
+        if most - least > span / 2:
+            context.warn(
+                "white_suspect",
+                "A few levels lie far from all the others, which therefore share a few of the 256 bins. Put a "
+                "`stretch` step first, or if those levels mark missing cells, name them in input.nodata.",
+            )

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Literal, TypeAlias
 import numpy as np
 
 from acutance.analysis.levels.histogram import bins_between, histogram, visible
+from acutance.engine.holes import hidden_pixels
 from acutance.engine.luma import luma
 from acutance.errors import ParameterError
 from acutance.framework.context import Context
@@ -79,7 +80,11 @@ class ImageTarget(Model):
 
     def weighted(self, channel: int | None, source: Source, context: Context) -> Weighted:
         other = context.image(self.name)
-        plane = visible(other.pixels, other.alpha)
+        shown = other.alpha
+        if other.missing is not None:
+            own = other.missing if channel is None or other.shape.channels == 1 else other.missing[..., [channel]]
+            shown = ~hidden_pixels(own) & (True if shown is None else shown > 0)
+        plane = visible(other.pixels, shown)
         if plane.shape[2] == 3:
             plane = luma(plane) if channel is None else plane[..., channel]
         if other.white != context.white:

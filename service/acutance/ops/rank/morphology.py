@@ -14,8 +14,10 @@ from acutance.framework.op import Cost
 from acutance.framework.params import REQUIRED, param
 from acutance.framework.slab import Reach
 from acutance.framework.source import Source
+from acutance.framework.valid_cells import by_plane
 from acutance.image import Array, Shape
 from acutance.ops.rank.kernels.routes import rank_filter, selection_nanoseconds
+from acutance.ops.rank.valid_cells import without_holes
 
 
 class Morphology(WindowOp):
@@ -61,6 +63,22 @@ class Morphology(WindowOp):
         if original is None:
             return result
         return then(result, self._recolouring(original) if on_luma else self._difference(original, context.border))
+
+    def from_valid_cells(self, filled: Source, context: Context) -> Source | None:
+        """A footprint without its centre may cover no valid cell at all, so there the holes are filled."""
+        if not self.mask[self.margins.top, self.margins.left]:
+            return None
+
+        def run(grey: Source, holes: Array) -> Array:
+            pixels = grey.pixels
+            for greatest in (False, True) if self.mode in ("open", "tophat") else (True, False):
+                step = replace(self._pass(grey, greatest, context.border), border=context.border)
+                pixels = grey.with_pixels(without_holes(pixels, holes, greatest)).then(step).pixels
+            if self.mode in ("open", "close"):
+                return pixels
+            return self._subtract(grey.pixels, pixels, np.empty(pixels.shape, np.float32))
+
+        return by_plane(self, filled, run)
 
     def _pass(self, source: Source, greatest: bool, border: Border) -> Filter:
         mask, ranks, margins = self.mask, range(1), self.margins

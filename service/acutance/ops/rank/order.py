@@ -15,8 +15,10 @@ from acutance.framework.footprint_window import WindowOp
 from acutance.framework.op import Cost
 from acutance.framework.params import MAX_SIDE, param
 from acutance.framework.source import Source
+from acutance.framework.valid_cells import by_plane, filtered, over_valid_cells
 from acutance.image import Array, Depth, Shape
 from acutance.ops.rank.kernels.routes import middle_ranks, rank_filter, selection, selection_nanoseconds
+from acutance.ops.rank.valid_cells import mean_of_ranks, without_holes
 
 
 class RankOp(WindowOp):
@@ -30,6 +32,21 @@ class RankOp(WindowOp):
 
     def filter(self, source: Source, context: Context) -> Filter:
         return rank_filter(self.mask, self.ranks(), self.margins, source.shape, source.dtype, context.border)
+
+    def ranks_among(self, counts: Array) -> tuple[Array, Array]:
+        """The first and last of `ranks` where only so many cells are valid: the same share is left at each end."""
+        ranks = self.ranks()
+        return ranks.start * counts // self.count, counts - 1 - (self.count - ranks.stop) * counts // self.count
+
+    def from_valid_cells(self, filled: Source, context: Context) -> Source:
+        greatest = self.ranks() == range(self.count - 1, self.count)
+        if (greatest or self.ranks() == range(1)) and self.mask[self.margins.top, self.margins.left]:
+
+            def extreme(grey: Source, holes: Array) -> Array:
+                return filtered(grey.with_pixels(without_holes(grey.pixels, holes, greatest)), self.filter, context)
+
+            return by_plane(self, filled, extreme)
+        return over_valid_cells(self, filled, context, self.filter, self.mask, mean_of_ranks(self.ranks_among))
 
     def cost(self, shape: Shape) -> Cost:
         return self.cost_at_depth(shape, "uint8")
@@ -50,6 +67,9 @@ class Median(RankOp):
 
     def ranks(self) -> range:
         return middle_ranks(self.count)
+
+    def ranks_among(self, counts: Array) -> tuple[Array, Array]:
+        return (counts - 1) // 2, counts // 2
 
 
 class Minimum(RankOp):
@@ -113,6 +133,13 @@ class Rank(RankOp):
     def ranks(self) -> range:
         rank = self.rank or min(int(self.count * (self.percentile or 0) / 100) + 1, self.count)
         return range(rank - 1, rank)
+
+    def ranks_among(self, counts: Array) -> tuple[Array, Array]:
+        if self.rank is None:
+            rank = np.minimum((counts * (self.percentile or 0) / 100).astype(int), counts - 1)
+        else:
+            rank = np.rint((self.rank - 1) * (counts - 1) / max(self.count - 1, 1)).astype(int)
+        return rank, rank
 
     def filter(self, source: Source, context: Context) -> Filter:
         if self.rank is None:
@@ -179,6 +206,12 @@ class Midpoint(WindowOp):
             return replace(exact, writes=rounding.dtype) if cannot_clip else None
 
         return replace(exact, rounded=rounded)
+
+    def from_valid_cells(self, filled: Source, context: Context) -> Source:
+        def halfway(windows: Array, _centres: Array) -> Array:
+            return np.nanmin(windows, axis=1) / 2 + np.nanmax(windows, axis=1) / 2
+
+        return over_valid_cells(self, filled, context, self.filter, self.mask, halfway)
 
     def cost(self, shape: Shape) -> Cost:
         return Cost(0.3 + 2 * selection_nanoseconds(self.mask, range(1), shape.samples))

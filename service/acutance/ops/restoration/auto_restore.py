@@ -25,6 +25,10 @@ class AutoRestore(Op):
     also_called = ("restore", "repair", "fix", "auto", "enhance")
     family = "restoration"
 
+    @property
+    def tunes_itself(self) -> bool:
+        return True
+
     def run(self, source: Source, context: Context) -> Source:
         reports = []
         for finding in list(damage_findings(find_damage(source.image()))):

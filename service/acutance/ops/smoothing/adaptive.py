@@ -1,6 +1,7 @@
 """Smoothing that eases off where the image has detail."""
 
 import math
+from itertools import cycle
 from typing import Annotated, Literal, TypeAlias
 
 import numpy as np
@@ -26,7 +27,9 @@ from acutance.framework.params import (
 )
 from acutance.framework.slab import Reach
 from acutance.framework.source import Source
-from acutance.image import Shape
+from acutance.framework.valid_cells import by_plane, filtered, over_valid_cells, reduced_near_holes
+from acutance.image import Array, Shape
+from acutance.ops.smoothing import valid_cells
 from acutance.ops.smoothing.kernels.adaptive_wiener import variance_by_row, wiener_filter
 from acutance.ops.smoothing.kernels.bilateral import bilateral_filter
 from acutance.ops.smoothing.kernels.kuwahara import kuwahara_filter
@@ -53,6 +56,10 @@ class Kuwahara(BoxOp):
 
     def filter(self, source: Source, context: Context) -> Filter:
         return kuwahara_filter(*self.sides)
+
+    def from_valid_cells(self, filled: Source, context: Context) -> Source:
+        box = np.ones(self.sides, bool)
+        return over_valid_cells(self, filled, context, self.filter, box, valid_cells.calmest_corner(*self.sides))
 
     def cost(self, shape: Shape) -> Cost:
         return Cost(2.5)
@@ -93,6 +100,16 @@ class AdaptiveWiener(BoxOp):
     def reach(self, shape: Shape) -> Reach:
         return Reach(self.window_reach, surveys=self.tunes_itself)
 
+    def from_valid_cells(self, filled: Source, context: Context) -> Source:
+        sigmas = cycle(self.noise_sigma if isinstance(self.noise_sigma, list) else [self.noise_sigma])
+
+        def run(grey: Source, holes: Array) -> Array:
+            sigma, box = context.level(next(sigmas)), np.ones(self.sides, bool)
+            plain = filtered(grey, lambda *_: wiener_filter(*self.sides, [sigma]), context)
+            return reduced_near_holes(plain, grey, holes, box, context.border, valid_cells.wiener(sigma))
+
+        return by_plane(self, filled, run)
+
     def cost(self, shape: Shape) -> Cost:
         return Cost(4, 4) if self.noise_sigma == "auto" else Cost(2.5)
 
@@ -130,6 +147,14 @@ class Bilateral(HasBorder, HasChannels, LocalOp):
 
     def window_sides(self) -> dict[str, int]:
         return {"size" if self.size else "sigma_space": max(self.sides)}
+
+    def from_valid_cells(self, filled: Source, context: Context) -> Source | None:
+        """Colour weighs its three channels together, which needs all three, so there the holes are filled."""
+        if filled.shape.channels == 3 and self.channels == "each":
+            return None
+        disk = shaped_mask("disk", *self.sides)
+        reduce = valid_cells.bilateral(disk, self.sigma_space, context.level(self.sigma_range))
+        return over_valid_cells(self, filled, context, self.filter, disk, reduce)
 
     def cost(self, shape: Shape) -> Cost:
         return Cost(0.5 + (0.11 if shape.channels == 1 else 0.08) * math.prod(self.sides))

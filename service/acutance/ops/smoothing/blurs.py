@@ -8,6 +8,7 @@ from acutance.framework.footprint_window import WindowOp
 from acutance.framework.gaussian_window import GaussianOp
 from acutance.framework.op import Cost
 from acutance.framework.source import Source
+from acutance.framework.valid_cells import by_plane, mean_of_valid
 from acutance.image import Shape
 from acutance.numerics.windows.means import mean_filter
 from acutance.numerics.windows.separable import Separable
@@ -34,6 +35,9 @@ class Mean(WindowOp):
     def filter(self, source: Source, context: Context) -> Filter:
         return mean_filter(self.mask, source.dtype)
 
+    def from_valid_cells(self, filled: Source, context: Context) -> Source:
+        return by_plane(self, filled, lambda grey, holes: mean_of_valid(grey, holes, self.filter, context))
+
     def cost(self, shape: Shape) -> Cost:
         return Cost(summing_nanoseconds(self))
 
@@ -52,6 +56,9 @@ class Gaussian(GaussianOp):
 
     def filter(self, source: Source, context: Context) -> Filter:
         return Separable(*self.weights(context)).filter(source.dtype)
+
+    def from_valid_cells(self, filled: Source, context: Context) -> Source:
+        return by_plane(self, filled, lambda grey, holes: mean_of_valid(grey, holes, self.filter, context))
 
     def cost(self, shape: Shape) -> Cost:
         return Cost(0.25 + 0.02 * sum(self.sides))

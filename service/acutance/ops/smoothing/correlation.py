@@ -14,6 +14,7 @@ from acutance.framework.moves import rearranged
 from acutance.framework.op import Cost, HasBorder, HasChannels, LocalOp
 from acutance.framework.params import REQUIRED, Matrix, expecting, param
 from acutance.framework.source import Source
+from acutance.framework.valid_cells import by_plane, mean_of_valid
 from acutance.image import Array, Move, Shape
 from acutance.numerics.windows.correlation import Correlation
 
@@ -98,6 +99,13 @@ class _KernelOp(HasBorder, HasChannels, LocalOp):
 
     def window_sides(self) -> dict[str, int]:
         return {"kernel": max(self._matrix.shape)}
+
+    def from_valid_cells(self, filled: Source, context: Context) -> Source | None:
+        """A kernel with no negative weight is a mean, times the sum of its weights."""
+        if self.shape != "same" or self._matrix.min() < 0 or not self._matrix.any():
+            return None
+        total = 1 if self.normalize else float(self._matrix.sum())
+        return by_plane(self, filled, lambda grey, holes: mean_of_valid(grey, holes, self.filter, context, total))
 
     def cost(self, shape: Shape) -> Cost:
         return Cost(self._correlation.nanoseconds, 0 if self.shape == "same" else 9)

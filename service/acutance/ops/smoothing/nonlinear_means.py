@@ -8,7 +8,9 @@ from acutance.framework.footprint_window import WindowOp
 from acutance.framework.op import Cost
 from acutance.framework.params import param
 from acutance.framework.source import Source
+from acutance.framework.valid_cells import over_valid_cells
 from acutance.image import Shape
+from acutance.ops.smoothing import valid_cells
 from acutance.ops.smoothing.blurs import summing_nanoseconds
 from acutance.ops.smoothing.kernels.nonlinear_means import contraharmonic_filter, geometric_filter, harmonic_filter
 
@@ -26,6 +28,9 @@ class GeometricMean(WindowOp):
     def filter(self, source: Source, context: Context) -> Filter:
         return geometric_filter(self.mask)
 
+    def from_valid_cells(self, filled: Source, context: Context) -> Source:
+        return over_valid_cells(self, filled, context, self.filter, self.mask, valid_cells.geometric)
+
     def cost(self, shape: Shape) -> Cost:
         return Cost(3 + 2 * summing_nanoseconds(self))
 
@@ -42,6 +47,9 @@ class HarmonicMean(WindowOp):
 
     def filter(self, source: Source, context: Context) -> Filter:
         return harmonic_filter(self.mask)
+
+    def from_valid_cells(self, filled: Source, context: Context) -> Source:
+        return over_valid_cells(self, filled, context, self.filter, self.mask, valid_cells.contraharmonic(-1))
 
     def cost(self, shape: Shape) -> Cost:
         return Cost(2 + 2 * summing_nanoseconds(self))
@@ -63,6 +71,9 @@ class ContraharmonicMean(WindowOp):
 
     def filter(self, source: Source, context: Context) -> Filter:
         return contraharmonic_filter(self.mask, self.order)
+
+    def from_valid_cells(self, filled: Source, context: Context) -> Source:
+        return over_valid_cells(self, filled, context, self.filter, self.mask, valid_cells.contraharmonic(self.order))
 
     def cost(self, shape: Shape) -> Cost:
         # Powers of a high order leave float64's range, and are summed again at other scales.

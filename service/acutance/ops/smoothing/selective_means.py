@@ -12,9 +12,11 @@ from acutance.framework.footprint_window import WindowOp
 from acutance.framework.op import Cost, HasBorder, HasChannels, LocalOp
 from acutance.framework.params import MAX_SIDE, Amount, param
 from acutance.framework.source import Source
+from acutance.framework.valid_cells import over_valid_cells
 from acutance.image import Shape
 from acutance.numerics.windows.means import mean_filter
 from acutance.numerics.windows.recombination import recombined
+from acutance.ops.smoothing import valid_cells
 from acutance.ops.smoothing.blurs import summing_nanoseconds
 from acutance.ops.smoothing.kernels.selective_means import half_mean_filter, nearest_mean_filter
 
@@ -36,6 +38,10 @@ class ThresholdMean(WindowOp):
         just_above = np.nextafter(np.float32(context.level(self.threshold)), np.float32(np.inf))
         return recombined(mean_filter(self.mask, source.dtype), blur=1, threshold=float(just_above))
 
+    def from_valid_cells(self, filled: Source, context: Context) -> Source:
+        reduce = valid_cells.mean_if_far(context.level(self.threshold))
+        return over_valid_cells(self, filled, context, self.filter, self.mask, reduce)
+
     def cost(self, shape: Shape) -> Cost:
         return Cost(0.3 + summing_nanoseconds(self))
 
@@ -55,6 +61,10 @@ class HalfNeighborhoodMean(HasBorder, HasChannels, LocalOp):
 
     def filter(self, source: Source, context: Context) -> Filter:
         return half_mean_filter(context.level(self.threshold))
+
+    def from_valid_cells(self, filled: Source, context: Context) -> Source:
+        neighbours, reduce = np.arange(9).reshape(3, 3) != 4, valid_cells.half_mean(context.level(self.threshold))
+        return over_valid_cells(self, filled, context, self.filter, neighbours, reduce)
 
     def cost(self, shape: Shape) -> Cost:
         return Cost(1.5)
@@ -83,6 +93,9 @@ class KnnMean(WindowOp):
 
     def filter(self, source: Source, context: Context) -> Filter:
         return nearest_mean_filter(self.mask, self.k, source.dtype)
+
+    def from_valid_cells(self, filled: Source, context: Context) -> Source:
+        return over_valid_cells(self, filled, context, self.filter, self.mask, valid_cells.nearest_mean(self.k))
 
     def cost(self, shape: Shape) -> Cost:
         return Cost(0.5 + 0.3 * self.count)

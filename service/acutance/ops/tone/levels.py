@@ -46,7 +46,7 @@ class Stretch(ToneOp):
 
     def curve(self, source: Source, context: Context) -> Curve:
         if "auto" in (self.low, self.high):
-            low, high = self._found_range(context.samples(source.pixels, source.alpha), context)
+            low, high = self._found_range(context.samples_of_all_channels(source.pixels, source.alpha), context)
             context.resolve(low=low, high=high)
         else:
             low, high = context.level(self.low), context.level(self.high)
@@ -107,7 +107,9 @@ class Threshold(ToneOp):
 
     def curve(self, source: Source, context: Context) -> Curve:
         if self.level == "auto":
-            level = otsu_level(context.samples(source.pixels, source.alpha), source.depth, context.white)
+            level = otsu_level(
+                context.samples_of_all_channels(source.pixels, source.alpha), source.depth, context.white
+            )
             context.resolve(level=level)
         else:
             level = context.level(self.level)

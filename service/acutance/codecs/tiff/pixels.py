@@ -9,9 +9,12 @@ import tifffile
 from tifffile import COMPRESSION
 
 from acutance.codecs import formats, jpeg_stream
-from acutance.codecs.quiet import complaints
+from acutance.codecs.missing import as_stored, holds
+from acutance.codecs.quiet import MOST_HEARD, complaints
 from acutance.codecs.reader import Damaged, Unreadable
-from acutance.codecs.tiff_page import Photometric, TiffPage
+from acutance.codecs.tiff import lerc
+from acutance.codecs.tiff.page import Photometric, TiffPage
+from acutance.errors import Notice
 from acutance.image import Array
 
 # Compressions whose output tifffile bounds by the size of a strip.
@@ -21,15 +24,18 @@ _EMBEDDED = dict.fromkeys((33003, 33004, 33005, 34712), "jpeg2000") | {34927: "w
 _JPEG = {COMPRESSION.JPEG, COMPRESSION.JPEG_LOSSY}
 _FAX = {COMPRESSION.CCITTRLE, COMPRESSION.CCITTFAX3, COMPRESSION.CCITTFAX4}
 _LOST_PIXELS = re.compile("Premature|Bad code|length mismatch|Corrupt|Not enough data|Read error|Decoding error")
+_FAULTY_ROW = re.compile(r"at line (\d+) of (?:strip|tile) (\d+)")
+_FEW_ROWS = 0.02
+"""The share of a fax's rows that may be faulty. A phone line spoils a few, and a damaged file far more."""
 _BLOCK_SIDE = 32  # JPEG strips may be padded to whole blocks
 
 
-def stored_samples(data: bytes, index: int, page: TiffPage, source: tifffile.TiffPage) -> Array:
+def stored_samples(data: bytes, index: int, page: TiffPage, source: tifffile.TiffPage, notices: list[Notice]) -> Array:
     """(rows, columns, samples), with YCbCr already turned into RGB."""
     compression = source.compression
     if source.shaped[1:4] != (1, page.rows, page.columns) or source.samplesperpixel != page.samples:
         raise Damaged("its tags contradict each other")
-    if compression not in _BOUNDED | _EMBEDDED.keys() | _JPEG | {COMPRESSION.OJPEG}:
+    if compression not in _BOUNDED | _EMBEDDED.keys() | _JPEG | {COMPRESSION.OJPEG, COMPRESSION.LERC}:
         raise Unreadable(f"the compression {getattr(compression, 'name', compression)}")
     if compression not in _BOUNDED:
         formats.require_allowed(_EMBEDDED.get(compression, "jpeg"))
@@ -39,9 +45,25 @@ def stored_samples(data: bytes, index: int, page: TiffPage, source: tifffile.Tif
         return _rendered_by_libtiff(data, index, page)
     if compression in _FAX and page.samples == 1:
         # tifffile's own fax decoder fills lost rows without a word.
-        return _by_libtiff(data, index, as_rgb=False).reshape(page.rows, page.columns, 1)
+        return _fax(data, index, source, notices).reshape(page.rows, page.columns, 1)
+    if source.dtype is not None and page.nodata is not None and holds(source.dtype, page.nodata):
+        is_single = source.dtype == np.float32
+        source.nodata = as_stored(page.nodata, source.dtype) if is_single else page.nodata  # what blank tiles hold
+    if compression == COMPRESSION.LERC:
+        return lerc.decode(data, source)
     planes = source.asarray(squeeze=False, maxworkers=1)
     return np.moveaxis(planes[:, 0, :, :, 0], 0, 2) if len(planes) > 1 else planes[0, 0]
+
+
+def later_plane(data: bytes, plane: int, page: TiffPage, first: tifffile.TiffPage) -> Array:
+    """One of the uncompressed planes that follow the first with no directory of their own."""
+    if first.dtype is None or not first.is_contiguous or first.shaped[0] != 1 or page.bits % 8:
+        raise Unreadable("a stack under one directory whose planes are not plain runs of samples")
+    dtype, count = first.dtype.newbyteorder(page.tags.layout.order), page.rows * page.columns * page.samples
+    start = first.dataoffsets[0] + plane * count * dtype.itemsize
+    if start + count * dtype.itemsize > len(data):
+        raise Damaged("its pixels run past its end")
+    return np.frombuffer(data, dtype, count, start).reshape(page.rows, page.columns, -1).astype(first.dtype, copy=False)
 
 
 def _check_strips(data: bytes, source: tifffile.TiffPage) -> None:
@@ -82,15 +104,37 @@ def _rendered_by_libtiff(data: bytes, index: int, page: TiffPage) -> Array:
     """For subsampled YCbCr and the withdrawn JPEG scheme of 1992, which tifffile does not read."""
     if page.bits != 8 or page.samples not in (1, 3):
         raise Unreadable("YCbCr that is not three 8-bit samples")
-    rgba = _by_libtiff(data, index, as_rgb=True)
-    # libtiff applies the mirroring of an orientation but not its transposition, so that half is undone.
+    rgba, faults = _by_libtiff(data, index, as_rgb=True)
+    if faults:
+        raise Damaged("some of its rows cannot be decoded")
+    # libtiff mirrors the picture as its orientation asks, but does not transpose it. We do both later, so undo that.
     mirrored_axes = [(), (1,), (0, 1), (0,)][(page.exif.orientation - 1) % 4]
     return np.flip(rgba, mirrored_axes)[..., : page.samples]
 
 
-def _by_libtiff(data: bytes, index: int, as_rgb: bool) -> Array:
+def _fax(data: bytes, index: int, source: tifffile.TiffPage, notices: list[Notice]) -> Array:
+    """libtiff fills a faulty row up with white. In Group 3 the next row is then found by its mark."""
+    samples, faults = _by_libtiff(data, index, as_rgb=False)
+    height, lost = source.tilelength if source.is_tiled else source.rowsperstrip, set[tuple[int, int]]()
+    for fault in faults:
+        if not (place := _FAULTY_ROW.search(fault)):
+            raise Damaged("some of its rows cannot be decoded")
+        row, strip = map(int, place.groups())
+        ends_strip = "EOF" in fault or source.compression == COMPRESSION.CCITTFAX4
+        last = height if source.is_tiled else min(height, source.imagelength - strip * height)
+        lost |= {(strip, line) for line in range(row, max(row + 1, last * ends_strip))}
+    if len(lost) > _FEW_ROWS * source.imagelength:
+        raise Damaged("some of its rows cannot be decoded")
+    if lost:
+        detail = f"{len(lost)} of the fax's {source.imagelength:,} rows were short or faulty, and were filled up"
+        notices.append(Notice("rows_damaged", f"{detail} with white. Look for thin white lines in the result."))
+    return samples
+
+
+def _by_libtiff(data: bytes, index: int, as_rgb: bool) -> tuple[Array, list[str]]:
+    """The samples, and each complaint that means lost pixels."""
     with complaints() as heard:
         samples = imagecodecs.tiff_decode(data, index, asrgb=as_rgb, verbose=1)
-    if any(map(_LOST_PIXELS.search, heard)):
-        raise Damaged("some of its rows cannot be decoded")
-    return samples
+    if len(heard) >= MOST_HEARD and any(map(_LOST_PIXELS.search, heard)):
+        raise Damaged("many of its rows cannot be decoded")
+    return samples, list(filter(_LOST_PIXELS.search, heard))

@@ -4,6 +4,7 @@ import asyncio
 import inspect
 import io
 import json
+import pickle
 import re
 import subprocess
 import sys
@@ -22,6 +23,8 @@ from tests.support import scene
 
 MEDIAN = [{"op": "median", "size": np.int64(5)}]
 COLOUR = scene(channels=3)
+BANDS = scene(channels=5)
+MASKED = np.ma.masked_greater(scene(), 190)
 STACK = np.stack([scene(seed=seed, dtype="uint16") for seed in range(3)])
 
 
@@ -49,6 +52,15 @@ CASES = {
     "stack": (STACK, {"steps": MEDIAN, "input": {"page": "all"}}, {}),
     "stack of one": (STACK[:1], {"input": {"page": "all"}}, {}),
     "colour stack": (np.stack([scene(channels=4)] * 2), {"input": {"page": "all"}}, {"bgr": True}),
+    "bands": (BANDS, {"steps": MEDIAN, "input": {"bands": "all"}}, {}),
+    "four bands": (BANDS, {"steps": MEDIAN, "input": {"bands": [4, 0, 1, 2]}}, {}),
+    "pages of bands": (np.stack([BANDS[..., :4]] * 2), {"input": {"bands": "all", "page": "all"}}, {}),
+    "masked": (MASKED, [{"op": "mean"}], {}),
+    "masked floats": (MASKED.astype(np.float32) / np.float32(255), [{"op": "mean"}], {}),
+    "masked stack": (np.ma.stack([MASKED] * 2), {"steps": MEDIAN, "input": {"page": "all"}}, {}),
+    "masked bands": (np.ma.masked_greater(BANDS, 190), {"steps": MEDIAN, "input": {"bands": "all"}}, {}),
+    "nodata": (MASKED.filled(255), {"steps": [{"op": "median"}], "input": {"nodata": 255}}, {}),
+    "nan": (MASKED.astype(np.float32).filled(np.nan), [{"op": "mean"}], {}),
     "frames": (STACK, [{"op": "average", "frames": "pages"}], {}),
     "two outputs": (scene(), {"steps": [{"op": "negate", "id": "../ü"}], "outputs": ["../ü", "image"]}, {}),
     "named": (scene(), [{"op": "combine", "with": "dark", "mode": "subtract"}], {"images": {"dark": scene(seed=1)}}),
@@ -62,10 +74,17 @@ def test_it_gives_what_the_library_gives(remote, image, pipeline, more):
     assert list(result.images) == list(expected.images)
     for name, array in expected.images.items():
         np.testing.assert_array_equal(result.images[name], array, strict=True)
+        assert type(result.images[name]) is type(array)
+        assert np.array_equal(np.ma.getmaskarray(result.images[name]), np.ma.getmaskarray(array))
     assert result.image.flags.writeable
     assert result.metrics == pytest.approx(expected.metrics)
     assert [step["parameters"] for step in result.steps] == [step["parameters"] for step in expected.steps]
     assert expected.data in (None, result.data)
+
+
+def test_a_result_can_pass_between_processes(remote):
+    result = pickle.loads(pickle.dumps(remote.process(scene(), [{"op": "negate"}])))
+    assert np.array_equal(result.image, 255 - scene())
 
 
 def test_paths_and_open_files_go_in_and_a_file_comes_out(remote, tmp_path):
@@ -81,6 +100,9 @@ def test_paths_and_open_files_go_in_and_a_file_comes_out(remote, tmp_path):
 def test_compare_and_analyze(remote):
     pair = scene().astype(np.uint16), scene(seed=1).astype(np.uint16)
     options = {"metrics": ["psnr", "ssim", "mae"], "white": 255, "ssim": {"size": 7}}
+    assert remote.compare(*pair, **options) == pytest.approx(acutance.compare(*pair, **options))
+    options = {"bands": range(2), "nodata": 90}
+    pair = BANDS, BANDS[::-1]
     assert remote.compare(*pair, **options) == pytest.approx(acutance.compare(*pair, **options))
     expected = json.loads(json.dumps(acutance.analyze(COLOUR, bgr=True)))
     assert remote.analyze(COLOUR, bgr=True)["statistics"] == expected["statistics"]

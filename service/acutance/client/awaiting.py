@@ -54,19 +54,30 @@ class AsyncClient:
         metrics: Sequence[str] = ("psnr", "ssim"),
         *,
         ssim: Mapping[str, Any] | None = None,
-        white: float | None = None,
+        white: float | Literal["auto"] | None = None,
         page: int | Literal["all"] | None = None,
+        bands: Sequence[int] | Literal["all"] | None = None,
+        nodata: float | Literal["none"] | None = None,
         bgr: bool = False,
     ) -> Metrics:
         """As `acutance.compare`."""
-        call = await asyncio.to_thread(calls.compare, image, reference, metrics, ssim, white, page, bgr)
+        reading = calls.input_options(white, page, bands, nodata)
+        call = await asyncio.to_thread(calls.compare, image, reference, metrics, ssim, reading, bgr)
         return await self._send(call)
 
     async def analyze(
-        self, image: ImageLike, *, white: float | None = None, page: int | None = None, bgr: bool = False
+        self,
+        image: ImageLike,
+        *,
+        white: float | Literal["auto"] | None = None,
+        page: int | None = None,
+        bands: Sequence[int] | Literal["all"] | None = None,
+        nodata: float | Literal["none"] | None = None,
+        bgr: bool = False,
     ) -> dict[str, Any]:
         """As `acutance.analyze`."""
-        return await self._send(await asyncio.to_thread(calls.analyze, image, white, page, bgr))
+        reading = calls.input_options(white, page, bands, nodata)
+        return await self._send(await asyncio.to_thread(calls.analyze, image, reading, bgr))
 
     async def submit(
         self,

@@ -58,18 +58,29 @@ class Client:
         metrics: Sequence[str] = ("psnr", "ssim"),
         *,
         ssim: Mapping[str, Any] | None = None,
-        white: float | None = None,
+        white: float | Literal["auto"] | None = None,
         page: int | Literal["all"] | None = None,
+        bands: Sequence[int] | Literal["all"] | None = None,
+        nodata: float | Literal["none"] | None = None,
         bgr: bool = False,
     ) -> Metrics:
         """As `acutance.compare`."""
-        return self._send(calls.compare(image, reference, metrics, ssim, white, page, bgr))
+        reading = calls.input_options(white, page, bands, nodata)
+        return self._send(calls.compare(image, reference, metrics, ssim, reading, bgr))
 
     def analyze(
-        self, image: ImageLike, *, white: float | None = None, page: int | None = None, bgr: bool = False
+        self,
+        image: ImageLike,
+        *,
+        white: float | Literal["auto"] | None = None,
+        page: int | None = None,
+        bands: Sequence[int] | Literal["all"] | None = None,
+        nodata: float | Literal["none"] | None = None,
+        bgr: bool = False,
     ) -> dict[str, Any]:
         """As `acutance.analyze`."""
-        return self._send(calls.analyze(image, white, page, bgr))
+        reading = calls.input_options(white, page, bands, nodata)
+        return self._send(calls.analyze(image, reading, bgr))
 
     def submit(
         self,

@@ -5,10 +5,12 @@ import time
 import zipfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Generic, Literal, TypeVar
+from functools import partial
+from typing import Any, Generic, TypeVar
 from urllib.parse import quote
 
 import httpx
+import numpy as np
 
 from acutance import __version__
 from acutance.client.job_state import JobItem, JobState, Status
@@ -73,11 +75,13 @@ def process(
 ) -> Call[Result]:  # fmt: skip
     options = options_of(pipeline)
     file = file_of(image, options, bgr)
-    if not file.startswith(_LOSSLESS):
+    may_have_missing_cells = images or option(options, "input", "nodata") is not None  # Only TIFF can mark those.
+    if may_have_missing_cells or not file.startswith(_LOSSLESS):
         options = _with_lossless_output(options)
     parts = [pipeline_part(options), ("image", ("image", file)), *shared_parts(options, reference, images, bgr)]
     stacked = str(option(options, "input", "page")).strip().lower() == "all"
-    return Call("POST", "/v1/process", lambda reply: result_of(reply.content, stacked=stacked, bgr=bgr), parts, _ZIP)
+    read = partial(result_of, bgr=bgr, stacked=stacked, masks=np.ma.isMaskedArray(image))
+    return Call("POST", "/v1/process", lambda reply: read(reply.content), parts, _ZIP)
 
 
 def _with_lossless_output(options: Any) -> Any:
@@ -92,18 +96,24 @@ def _with(fields: dict[str, Any], name: str, value: Any) -> dict[str, Any]:
     return {key: kept for key, kept in fields.items() if key.strip().lower() != name} | {name: value}
 
 
+def input_options(white: object, page: object, bands: Sequence[int] | str | None, nodata: object) -> dict[str, Any]:
+    listed = bands if bands is None or isinstance(bands, str) else list(bands)
+    given = {"white": white, "page": page, "bands": listed, "nodata": nodata}
+    return {name: value for name, value in given.items() if value is not None}
+
+
 def compare(
     image: ImageLike, reference: ImageLike, metrics: Sequence[str], ssim: Mapping[str, Any] | None,
-    white: float | None, page: int | Literal["all"] | None, bgr: bool,
+    reading: dict[str, Any], bgr: bool,
 ) -> Call[Metrics]:  # fmt: skip
-    options = options_of({"metrics": list(metrics), "ssim": ssim or {}, "input": {"white": white, "page": page}})
+    options = options_of({"metrics": list(metrics), "ssim": ssim or {}, "input": reading})
     parts = [pipeline_part(options), ("image", ("image", file_of(image, options, bgr)))]
     parts += shared_parts(options, reference, None, bgr)
     return Call("POST", "/v1/compare", lambda reply: reply.json()["metrics"], parts)
 
 
-def analyze(image: ImageLike, white: float | None, page: int | None, bgr: bool) -> Call[dict[str, Any]]:
-    options = options_of({"input": {"white": white, "page": page}})
+def analyze(image: ImageLike, reading: dict[str, Any], bgr: bool) -> Call[dict[str, Any]]:
+    options = options_of({"input": reading})
     parts = [pipeline_part(options), ("image", ("image", file_of(image, options, bgr)))]
     return Call("POST", "/v1/analyze", httpx.Response.json, parts)
 
@@ -144,7 +154,7 @@ class JobCalls:
 
     def result(self, index: int, bgr: bool) -> Call[Result]:
         path = f"{self._path}/items/{index:d}"
-        return Call("GET", path, lambda reply: result_of(reply.content, stacked=False, bgr=bgr), headers=_ZIP)
+        return Call("GET", path, lambda reply: result_of(reply.content, bgr=bgr), headers=_ZIP)
 
     def archive(self) -> Call[None]:
         return Call("GET", f"{self._path}/archive", lambda _reply: None, headers=_ZIP)

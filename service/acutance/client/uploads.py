@@ -73,21 +73,37 @@ def _array_file(samples: Array, options: Any) -> bytes:
     if samples.dtype.kind not in "buif":
         kind = quoted(str(samples.dtype))
         raise UnsupportedFormat(f"An array of {kind} is not an image. Use real numbers, such as uint8 or float32.")
-    file = io.BytesIO()
-    if is_stack(samples) and samples.size and _speaks_of_pages(options):
-        import tifffile
+    has_bands = option(options, "input", "bands") is not None
+    has_pages = (samples.ndim == 4 if has_bands else is_stack(samples)) and samples.size and _speaks_of_pages(options)
+    if np.ma.isMaskedArray(samples):
+        return _masked_tiff(list(samples) if has_pages else [samples], has_bands)
+    if has_pages:
+        return _paged_tiff(samples, has_bands)
+    np.save(file := io.BytesIO(), samples, allow_pickle=False)
+    return file.getvalue()
 
-        channels = samples.shape[3] if samples.ndim == 4 else 1
-        pages = samples[..., 0] if samples.ndim == 4 and channels == 1 else samples
-        with tifffile.TiffWriter(file) as writer:
-            for page in pages:
-                writer.write(
-                    page, photometric="rgb" if channels in (3, 4) else "minisblack", metadata=None,
-                    planarconfig="contig" if channels > 1 else None,
-                    extrasamples=["unassalpha"] if channels in (2, 4) else None,
-                )  # fmt: skip
-    else:
-        np.save(file, samples, allow_pickle=False)
+
+def _masked_tiff(pages: list[Array], has_bands: bool) -> bytes:
+    from acutance import codecs
+
+    reading = codecs.Reading("all" if has_bands else None)
+    return codecs.encode([codecs.from_array(page, reading).pages[0] for page in pages], "tiff", quality=100).data
+
+
+def _paged_tiff(stack: Array, has_bands: bool) -> bytes:
+    """In the stack's own type, so that the service converts it, and warns, as the library would."""
+    import tifffile
+
+    channels = stack.shape[3] if stack.ndim == 4 else 1
+    with tifffile.TiffWriter(file := io.BytesIO()) as writer:
+        for page in stack:
+            writer.write(
+                page.reshape(page.shape[:2]) if channels == 1 else page,
+                photometric="rgb" if channels in (3, 4) and not has_bands else "minisblack",
+                planarconfig="contig" if channels > 1 else None,
+                extrasamples=["unassalpha"] if channels in (2, 4) and not has_bands else None,
+                metadata=None,
+            )
     return file.getvalue()
 
 

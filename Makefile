@@ -53,11 +53,12 @@ lint: $(VENV)/.lint
 bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks
 
-# The OpenAPI document, the reference of operations, and their typed functions.
+# The OpenAPI document, the reference of operations, their typed functions, and the workbench's recipes.
 generated: $(VENV)/.service
 	$(BIN)/python -m acutance.api.openapi > openapi/openapi.json
 	$(BIN)/python -m scripts.reference
 	$(BIN)/python -m scripts.typed_api
+	$(BIN)/python -m scripts.workbench_recipes
 
 # The manual's pictures, from generated samples.
 pictures: $(VENV)/.service

@@ -24,17 +24,18 @@ from acutance.typed.builder import Pipeline
 
 __all__ = [
     "abs", "adaptive_median", "adaptive_threshold", "adaptive_wiener", "alpha_trimmed_mean", "auto_restore", "average",
-    "bandpass", "bandreject", "bilateral", "blind_deconvolve", "blur", "canny", "channel", "clahe", "combine",
-    "constrained_least_squares", "contraharmonic_mean", "convolve", "correlate", "crop", "deconvolve", "denoise",
-    "destripe", "equalize", "erlang_noise", "exponential", "exponential_noise", "flip", "frequency_filter", "gamma",
-    "gaussian", "gaussian_noise", "geometric_mean", "gradient", "grayscale", "half_neighborhood_mean", "harmonic_mean",
-    "high_boost", "highpass", "homomorphic", "impulse_noise", "inverse_filter", "kirsch", "knn_mean", "kuwahara",
-    "laplacian", "laplacian_of_gaussian", "linear", "log", "lowpass", "match_histogram", "maximum", "mean", "median",
-    "midpoint", "minimum", "morphology", "negate", "notch", "optimum_notch", "pad", "periodic_noise", "piecewise",
-    "poisson_noise", "prewitt", "quantize", "rank", "rayleigh_noise", "remove_impulses", "remove_isolated",
-    "repair_lines", "resize", "richardson_lucy", "roberts", "rotate", "salt_pepper_noise", "scharr", "sobel",
-    "speckle_noise", "spectrum", "stretch", "threshold", "threshold_mean", "translate", "uniform_noise", "unsharp_mask",
-    "wiener_deconvolve", "zero_crossings",
+    "bandpass", "bandreject", "bilateral", "binarize", "blind_deconvolve", "blur", "brighten", "canny", "channel",
+    "clahe", "combine", "constrained_least_squares", "contraharmonic_mean", "convolve", "correlate", "crop",
+    "deconvolve", "dehaze", "denoise", "deskew", "destripe", "equalize", "erlang_noise", "exponential",
+    "exponential_noise", "flat_field", "flatten_background", "flip", "frequency_filter", "gamma", "gaussian",
+    "gaussian_noise", "geometric_mean", "gradient", "grayscale", "guided_filter", "half_neighborhood_mean",
+    "harmonic_mean", "high_boost", "highpass", "homomorphic", "impulse_noise", "inverse_filter", "kirsch", "knn_mean",
+    "kuwahara", "laplacian", "laplacian_of_gaussian", "linear", "log", "lowpass", "match_histogram", "maximum", "mean",
+    "median", "midpoint", "minimum", "morphology", "negate", "notch", "optimum_notch", "pad", "periodic_noise",
+    "piecewise", "poisson_noise", "prewitt", "quantize", "rank", "rayleigh_noise", "remove_impulses", "remove_isolated",
+    "repair_lines", "resize", "richardson_lucy", "roberts", "rotate", "salt_pepper_noise", "saturation", "scharr",
+    "sobel", "speckle_noise", "spectrum", "stretch", "threshold", "threshold_mean", "translate", "uniform_noise",
+    "unsharp_mask", "white_balance", "wiener_deconvolve", "zero_crossings",
 ]
 
 
@@ -96,7 +97,8 @@ def adaptive_threshold(
     """Turn an unevenly lit page black and white, by a level that each window sets.
 
     W where f > m·(1 + k·(s/(W/2) − 1)), else 0; m and s are the window's mean and deviation. Sauvola and
-    Pietikäinen, 2000. Put `grayscale` first to get one plane from a colour scan.
+    Pietikäinen, 2000. Put `grayscale` first to get one plane from a colour scan. Transparent ground counts as
+    paper. `binarize` needs no settings, and does better on stains and faint ink.
 
     Args:
         size: The window: one side, or [rows, columns].
@@ -191,7 +193,7 @@ def average(
 
     Σ wᵢ·fᵢ / Σ wᵢ, or the median, over the step's input and the frames, all brought to one white. The mean of M frames
     has 1/M of the noise variance; the median also drops whatever is in only a few. A frame does not count where it is
-    wholly transparent.
+    missing or wholly transparent. `"pages"` takes only those of the same channel, in a stack that has channels.
 
     `align` finds each frame's shift by cross-correlation, refines it by Lucas and Kanade's method, and moves the frame
     back, leaving out the rim that it does not cover. The estimate `shifts` says how far right (`x`) and down (`y`) each
@@ -299,6 +301,27 @@ def bilateral(
         channels=channels, border=border)
 
 
+def binarize(
+    image: ImageLike,
+    *,
+    stroke_width: Literal["auto"] | float = "auto",
+    ground: Literal["auto", "light", "dark"] = "auto",
+    **options: Unpack[Options],
+) -> Array:
+    """Turn a page into black ink on white, through stains, faded ink, shadows and print from the other side.
+
+    The page is divided by its ground, as in `flatten_background`. Each stroke is then cut at a little under half of its
+    own darkness, so faint and bold strokes keep their widths. Last, marks are dropped whose edges are blurred compared
+    with the ink's, as those of stains and show-through are. Transparent ground counts as paper. The result is grey
+    and opaque, and holds only 0 and W.
+
+    Args:
+        stroke_width: Of typical print or writing, in pixels. It sets every scale.
+        ground: `light` for paper and bright-field slides; `dark` for a blackboard, a negative or fluorescence.
+    """
+    return apply(Pipeline.binarize, image, options, stroke_width=stroke_width, ground=ground)
+
+
 def blind_deconvolve(
     image: ImageLike,
     *,
@@ -353,6 +376,28 @@ def blur(
         border: What lies beyond the edge. Default: the pipeline's `border`.
     """
     return apply(Pipeline.blur, image, options, psf=psf, channels=channels, border=border)
+
+
+def brighten(
+    image: ImageLike,
+    *,
+    exposure: Literal["auto"] | float = "auto",
+    shadows: Literal["auto"] | float = "auto",
+    denoise: bool = True,
+    **options: Unpack[Options],
+) -> Array:
+    """Lift a dark or backlit photo, without halos, tint or grain. A well-lit one stays as it is.
+
+    In linear light, all channels of a pixel get one gain, g = 2^(exposure + shadows·(1 − L)³). L is the illumination:
+    the brightest channel after the exposure, smoothed by a guided filter, as in LIME (Guo et al., 2017). The gain
+    rolls off as g/√(1 + (g² − 1)·v²), where v is the pixel's brightest channel, so nothing is pushed beyond white.
+
+    Args:
+        exposure: Stops of light added everywhere. Each stop doubles it.
+        shadows: Further stops for the darkest areas, as a backlit subject needs.
+        denoise: Remove the noise first, so that it is not lifted too. It takes most of the time.
+    """
+    return apply(Pipeline.brighten, image, options, exposure=exposure, shadows=shadows, denoise=denoise)
 
 
 def canny(
@@ -438,8 +483,8 @@ def combine(
 
     With g = weight·other, brought to the same white: `add` f + g, `subtract` f − g, `multiply` f·g/W, `divide` W·f/g
     (0 where g is 0), `difference` |f − g|, `minimum` and `maximum`. A grey image applies to every channel of a colour
-    one. Where `with` is wholly transparent, f stays. Dividing two `channel` steps gives the band ratio that cancels
-    terrain shadow.
+    one. Where `with` is wholly transparent, f stays; where it is missing, so is the result. Dividing two `channel`
+    steps gives the band ratio that cancels terrain shadow.
 
     Args:
         with_: The other image: an earlier step's id, `image`, or an uploaded part. Here, give the image itself in place
@@ -622,26 +667,76 @@ def deconvolve(
         border=border)
 
 
+def dehaze(
+    image: ImageLike,
+    *,
+    amount: Literal["auto"] | float = "auto",
+    airlight: Literal["auto"] | float | _values.Share | Sequence[float | _values.Share] = "auto",
+    **options: Unpack[Options],
+) -> Array:
+    """Lift haze, fog and thin cloud, and leave a clear sky smooth.
+
+    (f − A)/t + A, where A is the airlight and t the share of the scene's light that gets through. t comes from the
+    darkest sample near each pixel, refined by a guided filter (He, Sun and Tang, 2009). Grain in smooth areas is not
+    amplified. In dense fog A follows the fog's own shading, and the result is made neutral and exposed to mid-grey.
+
+    Args:
+        amount: How much of the veil to lift. `"auto"` spares a clear photo.
+        airlight: The level of wholly opaque haze: one, or [red, green, blue].
+    """
+    return apply(Pipeline.dehaze, image, options, amount=amount, airlight=airlight)
+
+
 def denoise(
     image: ImageLike,
     *,
+    effort: Literal["auto", "best", "fast"] = "auto",
     noise_sigma: Literal["auto"] | float | _values.Share = "auto",
+    noise_model: _values.NoiseDescription | None = None,
+    amount: float = 1,
     channels: Literal["each", "luma"] = "each",
     **options: Unpack[Options],
 ) -> Array:
-    """Remove Gaussian noise from grey or colour, and keep edges and texture.
+    """Remove the noise of a camera, a microscope or a scanner from grey or colour, and keep edges and texture.
 
-    NL-Ridge (Herbreteau and Kervrann, 2022). Each 8×8 patch is grouped with its likes within 20 pixels. With a
-    group's centred patches as the rows of Y, and those of a first estimate as the rows of X, the result is
-    Y − λ(XXᵀ + λI)⁻¹Y, where λ is proportional to σ². Colour is grouped by brightness and filtered as brightness and
-    two colour differences. Where the noise was clipped at black or white, the bias of that is removed too.
+    The noise is read from the flattest ground: how it grows with the level, and its spectrum, in brightness and in two
+    colour differences. The DCT of every 8×8 patch is shrunk by those variances, at three scales. Each patch is then
+    rebuilt from its likes nearby by NL-Ridge (Herbreteau and Kervrann, 2022). The mean level is kept, except that where
+    white noise was clipped at black or white, the bias of that is removed.
 
     Args:
-        noise_sigma: The noise's standard deviation in each channel. More than the true value smooths harder.
+        effort: `fast` takes a small part of the time of `best`, for a few tenths of a dB. `auto` is `best` up to 1.5
+            million samples, which is half a megapixel in colour.
+        noise_sigma: The noise's standard deviation in each channel. More than the true value smooths harder. A number
+            means white noise, unless `noise_model` gives it another shape.
+        noise_model: The model that `denoise` or the diagnosis reported for another frame from the same camera at the
+            same settings. Default: read from this image.
+        amount: Under 1, the share of the noise that is taken off. Over 1, it is taken to be that much stronger.
         channels: `each` filters every colour channel. `luma` filters the brightness and adds its change to each
             channel, which keeps the hue.
     """
-    return apply(Pipeline.denoise, image, options, noise_sigma=noise_sigma, channels=channels)
+    return apply(Pipeline.denoise, image, options, effort=effort, noise_sigma=noise_sigma, noise_model=noise_model,
+        amount=amount, channels=channels)
+
+
+def deskew(
+    image: ImageLike,
+    *,
+    angle: Literal["auto"] | float = "auto",
+    interpolation: Literal["nearest", "linear", "cubic", "lanczos"] = "lanczos",
+    **options: Unpack[Options],
+) -> Array:
+    """Straighten a page whose lines slope by up to 15°.
+
+    The angle is the one at which the ink, summed along the lines, forms the sharpest bands. The page keeps its size,
+    and the corners that the turn uncovers take the paper's colour. A page with no lines is left alone. Transparent
+    ground counts as paper, and the result is opaque.
+
+    Args:
+        angle: The turn applied: degrees, counter-clockwise as seen on screen.
+        interpolation: As in `rotate`. `nearest` keeps a black and white page so.
+    """
+    return apply(Pipeline.deskew, image, options, angle=angle, interpolation=interpolation)
 
 
 def destripe(
@@ -751,6 +846,48 @@ def exponential_noise(
             channel, which keeps the hue.
     """
     return apply(Pipeline.exponential_noise, image, options, seed=seed, clip=clip, rate=rate, channels=channels)
+
+
+def flat_field(
+    image: ImageLike,
+    *,
+    flat: ImageLike,
+    dark: ImageLike | None = None,
+    **options: Unpack[Options],
+) -> Array:
+    """Correct vignetting, dust and each pixel's own gain and offset, from a flat and a dark frame.
+
+    m·(f − dark)/(flat − dark), where m is the mean of flat − dark in that channel. So an even scene keeps its mean
+    above the dark level, and every image of a series gets the same scale. A pixel whose flat is no brighter than its
+    dark is dead: it only loses its dark level, and a warning counts such pixels. Frames of another depth are brought
+    to the input's white. To make one from many exposures, use `average` first.
+
+    Args:
+        flat: A picture of an evenly lit, empty field: an uploaded part or an earlier step's id. Here, give the image
+            itself in place of a name.
+        dark: A picture taken with no light. Default: 0 everywhere. Here, give the image itself in place of a name.
+    """
+    return apply(Pipeline.flat_field, image, options, flat=Other(flat), dark=Other(dark))
+
+
+def flatten_background(
+    image: ImageLike,
+    *,
+    size: Literal["auto"] | int = "auto",
+    ground: Literal["auto", "light", "dark"] = "auto",
+    **options: Unpack[Options],
+) -> Array:
+    """Even out the ground of a page or a slide: shadows, stains and yellowing go, and the print keeps its shades.
+
+    W·f/ground in each channel, up to white. The ground is a closing, which fills in whatever is narrower than `size`.
+    Wider dark marks, such as a logo, are kept too. A dark ground is an opening, and is subtracted instead, which makes
+    it black. Transparent ground counts as paper, and the result is opaque.
+
+    Args:
+        size: In pixels: wider than the marks, and narrower than the stains. `"auto"` is six strokes.
+        ground: `light` for paper and bright-field slides; `dark` for a blackboard, a negative or fluorescence.
+    """
+    return apply(Pipeline.flatten_background, image, options, size=size, ground=ground)
 
 
 def flip(
@@ -942,6 +1079,35 @@ def grayscale(
     green and blue; any other number stay as they are, since each is grey already.
     """
     return apply(Pipeline.grayscale, image, options)
+
+
+def guided_filter(
+    image: ImageLike,
+    *,
+    size: int | Sequence[int] = 9,
+    sigma_range: float | _values.Share = "10%",
+    guide: ImageLike | None = None,
+    channels: Literal["each", "luma"] = "each",
+    border: Literal["reflect", "mirror", "replicate", "wrap", "zero"] | None = None,
+    **options: Unpack[Options],
+) -> Array:
+    """Smooth but keep edges, those of the image itself or of a guide, in a time that hardly depends on the window.
+
+    Each window fits f as a·g + b, where g is the guide: a = cov(g, f)/(var(g) + ε) and b = mean(f) − a·mean(g), with
+    ε = `sigma_range`². The result is the mean of the fits that hold the pixel. He, Sun and Tang, 2010. Each channel
+    follows the same channel of a colour guide, and a grey image follows all three together.
+
+    Args:
+        size: The window: one side, or [rows, columns].
+        sigma_range: √ε. Where the guide varies by much more than this in a window, it has an edge.
+        guide: The image whose edges are kept: a step's id, `image` or an uploaded part. Default: the input. Here, give
+            the image itself in place of a name.
+        channels: `each` filters every colour channel. `luma` filters the brightness and adds its change to each
+            channel, which keeps the hue.
+        border: What lies beyond the edge. Default: the pipeline's `border`.
+    """
+    return apply(Pipeline.guided_filter, image, options, size=size, sigma_range=sigma_range, guide=Other(guide),
+        channels=channels, border=border)
 
 
 def half_neighborhood_mean(
@@ -1878,21 +2044,26 @@ def resize(
     width: int | None = None,
     height: int | None = None,
     scale: float | None = None,
+    fit: Literal["fill", "contain", "cover"] | None = None,
     **options: Unpack[Options],
 ) -> Array:
     """Enlarge or shrink the image.
 
-    Give `width`, `height`, both, or `scale`; one side alone keeps the proportions. When shrinking, the interpolating
-    curve is widened by the same factor, as in MATLAB's `imresize`, so fine patterns do not alias. The exception is
-    `nearest`, which only ever picks existing values, for masks and labels.
+    Give `width`, `height`, both, or `scale`; one side alone keeps the proportions, and so does `fit`. When shrinking,
+    the interpolating curve is widened by the same factor, as in MATLAB's `imresize`, so fine patterns do not alias. The
+    exception is `nearest`, which only ever picks existing values, for masks and labels.
 
     Args:
         interpolation: `cubic` is Keys' with a = −½, as in MATLAB and Pillow; `lanczos` has three lobes.
         width: Columns of the result.
         height: Rows of the result.
         scale: The factor on both sides, which are rounded to at least 1.
+        fit: With both `width` and `height`. `contain` gives the largest picture that fits within them, unpadded.
+            `cover` gives exactly that size, and cuts off what overhangs, evenly on both sides. Default: `fill`, which
+            stretches.
     """
-    return apply(Pipeline.resize, image, options, interpolation=interpolation, width=width, height=height, scale=scale)
+    return apply(Pipeline.resize, image, options, interpolation=interpolation, width=width, height=height, scale=scale,
+        fit=fit)
 
 
 def richardson_lucy(
@@ -2001,6 +2172,23 @@ def salt_pepper_noise(
     """
     return apply(Pipeline.salt_pepper_noise, image, options, seed=seed, clip=clip, salt=salt, pepper=pepper,
         channels=channels)
+
+
+def saturation(
+    image: ImageLike,
+    *,
+    amount: float = 1.25,
+    **options: Unpack[Options],
+) -> Array:
+    """Give more or less colour, at the same hue and brightness.
+
+    Y + amount·(f − Y), where Y is the luma of `grayscale`. A pixel's colour grows only until one of its channels
+    reaches black or white, so vivid colours keep their hue too.
+
+    Args:
+        amount: 0 gives grey, 1 changes nothing, and 2 doubles the colour.
+    """
+    return apply(Pipeline.saturation, image, options, amount=amount)
 
 
 def scharr(
@@ -2261,6 +2449,31 @@ def unsharp_mask(
     """
     return apply(Pipeline.unsharp_mask, image, options, sigma=sigma, size=size, amount=amount, threshold=threshold,
         channels=channels, border=border)
+
+
+def white_balance(
+    image: ImageLike,
+    *,
+    gains: Literal["auto"] | Sequence[float] | Array = "auto",
+    neutral: _values.NeutralPoint | None = None,
+    encoding: Literal["srgb", "linear"] = "srgb",
+    keep_white: bool | None = None,
+    **options: Unpack[Options],
+) -> Array:
+    """Remove a colour cast: by itself, from a point that should be neutral, or by given gains.
+
+    Each channel is multiplied by its gain, in linear light. Gains that are found keep the brightness of greys.
+    `"auto"` starts from shades of grey and grey edge, and moves to the nearest cluster of colours among the bright
+    pixels and the edges. It takes a picture that is all of one colour for a cast: give such a picture `neutral`.
+
+    Args:
+        gains: The factors on the light in [red, green, blue].
+        neutral: Find the gains that make this place grey.
+        encoding: How levels stand for light: `srgb` in photos, and `linear` in a sensor's raw data.
+        keep_white: Leave blown highlights white, where gains would tint them. Default: true unless `gains` are given.
+    """
+    return apply(Pipeline.white_balance, image, options, gains=gains, neutral=neutral, encoding=encoding,
+        keep_white=keep_white)
 
 
 def wiener_deconvolve(

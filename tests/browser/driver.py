@@ -6,9 +6,11 @@ import shutil
 from contextlib import contextmanager
 from urllib.parse import quote
 
+import cv2
 import numpy as np
 from playwright.sync_api import expect, sync_playwright
 
+from acutance.sample import sample_picture
 from tests.servers import npy
 
 expect.set_options(timeout=30_000)
@@ -24,6 +26,14 @@ def chromium():
         raise FileNotFoundError("Chromium is not on the PATH. Install it, as with `apt-get install chromium`.")
     with sync_playwright() as playwright, playwright.chromium.launch(executable_path=path, args=_OFFLINE) as browser:
         yield browser
+
+
+def large_photo():
+    """A 12-megapixel JPEG: the sample's scene, with a sensor's grain."""
+    scene = cv2.resize(sample_picture(), (4000, 3000), interpolation=cv2.INTER_CUBIC)
+    grain = np.random.default_rng(0).standard_normal((3000, 4000, 1), np.float32) * 8
+    pixels = np.clip(scene + grain, 0, 255).astype(np.uint8)
+    return cv2.imencode(".jpg", pixels[..., ::-1], [cv2.IMWRITE_JPEG_QUALITY, 88])[1].tobytes()
 
 
 class Workbench:

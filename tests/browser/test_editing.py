@@ -1,12 +1,13 @@
 """Building a pipeline."""
 
 import json
+import re
 
 import numpy as np
 from playwright.sync_api import expect
 from scipy import ndimage
 
-from tests.servers import from_npy
+from tests.servers import ROOT, from_npy
 
 PIXELS = np.random.default_rng(0).integers(0, 256, (40, 48)).astype(np.uint8)
 
@@ -17,7 +18,7 @@ def ops_of(bench):
 
 def test_the_result_follows_a_field(bench):
     bench.open().pick(PIXELS)
-    bench.add("median").get_by_label("size", exact=True).fill("3 x 7")
+    bench.add("median").get_by_label("Size", exact=True).fill("3 x 7")
     assert bench.pipeline == {"steps": [{"op": "median", "size": [3, 7]}]}
     np.testing.assert_array_equal(from_npy(bench.download()[1]), ndimage.median_filter(PIXELS, (3, 7)))
 
@@ -25,8 +26,70 @@ def test_the_result_follows_a_field(bench):
 def test_the_list_of_ops_is_searched_by_purpose_and_grouped_by_family(bench, page):
     bench.open().button("Add step").click()
     page.get_by_label("Search operations").fill("periodic interference")
-    expect(page.get_by_role("group", name="frequency")).to_contain_text("notch")
+    expect(page.get_by_role("group", name="frequency")).to_contain_text("Notch")
     expect(page.get_by_role("group", name="geometry")).to_have_count(0)
+
+
+def test_ops_are_found_by_their_everyday_and_matlab_names(bench, page):
+    bench.open().button("Add step").click()
+    page.get_by_label("Search operations").fill("deconvlucy")
+    expect(page.get_by_role("listbox").get_by_role("option")).to_contain_text(["Also called “deconvlucy”"])
+    page.get_by_label("Search operations").fill("unblur")
+    page.keyboard.press("Enter")
+    assert bench.pipeline["steps"] == [{"op": "blind_deconvolve"}]
+
+
+def test_undo_and_redo(bench, page):
+    bench.open([{"op": "negate"}])
+    size = bench.add("median").get_by_label("Size", exact=True)
+    # Both keys in one burst, however busy the machine is.
+    size.evaluate("box => ['1', '11'].forEach(text => { box.value = text; box.dispatchEvent(new Event('input')); })")
+    bench.step(0).get_by_role("switch").click()
+    states = [bench.pipeline["steps"]]
+    for _ in range(4):
+        page.keyboard.press("Control+z")
+        states.append(bench.pipeline["steps"])
+    negate, median = {"op": "negate"}, {"op": "median", "size": 5}
+    edited = median | {"size": 11}
+    assert states == [[edited], [negate, edited], [negate, median], [negate], [negate]]
+    bench.button("Redo").click()
+    page.keyboard.press("Control+Shift+z")
+    assert bench.pipeline["steps"] == [negate, edited]
+    bench.add("abs")
+    expect(bench.button("Redo")).to_be_disabled()
+    bench.button("Undo the last change").click()
+    assert bench.pipeline["steps"] == [negate, edited]
+
+
+def test_every_recipe_is_in_the_menu_and_can_be_undone(bench, page):
+    bench.open([{"op": "negate"}])
+    loaded = []
+    for position in range(page.locator("#recipe-list button").count()):
+        bench.button("Recipes").click()
+        page.locator("#recipe-list button").nth(position).click()
+        loaded.append(bench.pipeline["steps"])
+        bench.button("Undo").click()
+    saved = [json.loads(path.read_bytes()) for path in (ROOT / "recipes").glob("*.json")]
+    assert sorted(map(str, loaded)) == sorted(str(one if isinstance(one, list) else one["steps"]) for one in saved)
+    assert ops_of(bench) == ["negate"]
+
+
+def test_a_slash_adds_a_step_unless_the_field_can_hold_one(bench, page):
+    bench.open().add("median")
+    page.keyboard.press("/")
+    page.keyboard.type("combine\n")
+    page.keyboard.type("a/b")
+    assert [step.get("size", step.get("with")) for step in bench.pipeline["steps"]] == [5, "a/b"]
+
+
+def test_labels_and_values_are_in_plain_words(bench, page):
+    waves = 128 + 30 * np.cos(2 * np.pi * 0.2 * np.indices((96, 100))[0]) + np.resize(PIXELS, (96, 100)) / 32
+    bench.open([{"op": "notch"}, {"op": "adaptive_wiener", "noise_sigma": "auto"}]).pick(waves.astype(np.uint8))
+    expect(bench.field(0, "/notches").locator(".note")).to_contain_text(re.compile("at 0 across, -?0.2 down"))
+    expect(bench.field(0, "/units")).to_contain_text("cycles per pixel")
+    shown = page.locator("#steps").inner_text()
+    assert "Noise level" in shown
+    assert not re.search(r"[a-z]_[a-z]|\de-\d", shown)
 
 
 def test_steps_are_reordered_switched_off_and_removed(bench, page):
@@ -56,7 +119,7 @@ def test_the_json_and_the_forms_stay_in_step(bench, page):
     page.get_by_label("Pipeline as JSON").press("Backspace")
     expect(page.locator("#json-errors")).to_contain_text("Not applied")
     bench.button("Steps").click()
-    sigma = bench.step(0).get_by_label("sigma", exact=True)
+    sigma = bench.step(0).get_by_label("Sigma", exact=True)
     expect(sigma).to_have_value("2.5")
     sigma.press("ArrowUp")
     assert bench.pipeline == {"steps": [{"op": "gaussian", "sigma": 2.6}]}
@@ -65,11 +128,11 @@ def test_the_json_and_the_forms_stay_in_step(bench, page):
 def test_objects_matrices_and_lists_have_forms(bench):
     bench.open().pick(PIXELS)
     blur = bench.add("blur")
-    blur.get_by_label("psf", exact=True).select_option("matrix")
+    blur.get_by_label("Blur shape", exact=True).select_option("matrix")
     blur.get_by_label("values rows").fill("[1 2; 3 4]")
     noise = bench.add("periodic_noise")
     noise.get_by_label("Add to waves").click()
-    noise.get_by_role("group", name="Wave 2").get_by_label("amplitude", exact=True).fill("4%")
+    noise.get_by_role("group", name="Wave 2").get_by_label("Amplitude", exact=True).fill("4%")
     noise.get_by_label("Remove Wave 1").click()
     bench.settle()
     first, second = bench.pipeline["steps"]
@@ -101,7 +164,7 @@ def test_an_error_appears_beside_its_field(bench, page):
     steps = [{"op": "negate"}, {"op": "abs"}, {"op": "blur", "psf": {"kind": "disk", "radius": 2}}]
     bench.open(steps).pick(PIXELS)
     bench.step(0).get_by_role("switch").click()
-    radius = bench.step(2).get_by_label("radius", exact=True)
+    radius = bench.step(2).get_by_label("Radius", exact=True)
     radius.fill("-3")
     expect(bench.field(2, "/psf/radius").locator(".error")).to_contain_text("-3")
     expect(radius).to_have_attribute("aria-invalid", "true")
@@ -115,7 +178,7 @@ def test_an_error_appears_beside_its_field(bench, page):
 def test_an_error_in_the_options_opens_them(bench, page):
     bench.open({"output": {"quality": 500}})
     expect(page.locator("[data-pointer='/output/quality'] .error")).to_contain_text("100")
-    page.get_by_label("quality", exact=True).fill("")
+    page.get_by_label("Quality", exact=True).fill("")
     page.get_by_label("format").select_option("tiff")
     assert bench.pipeline == {"steps": [], "output": {"format": "tiff"}}
 
@@ -137,10 +200,10 @@ def test_the_slider_of_a_level_spans_the_images_own_range(bench):
 def test_a_stale_request_is_cancelled(bench, page):
     bench.open([{"op": "median", "size": 3}]).pick(PIXELS)
     bench.settle()
-    size = bench.step(0).get_by_label("size", exact=True)
+    size = bench.step(0).get_by_label("Size", exact=True)
     held = []
-    page.route("**/v1/process", lambda route: route.continue_() if held else held.append(route))
-    with page.expect_request("**/v1/process") as stale:
+    page.route("**/preview?*", lambda route: route.continue_() if held else held.append(route))
+    with page.expect_request("**/preview?*") as stale:
         size.fill("5")
     with page.expect_event("requestfailed") as cancelled:
         size.fill("7")

@@ -31,10 +31,10 @@ def test_a_16_bit_tiff_is_read_scored_and_downloaded_at_full_depth(bench, page):
     bench.open([{"op": "median", "size": 3}]).pick(tiff(LEVELS), "cells.tif")
     expected = ndimage.median_filter(LEVELS, 3)
     assert bench.score("psnr") == pytest.approx(peak_signal_noise_ratio(LEVELS, expected), abs=0.006)
-    expect(page.locator("#files")).to_contain_text("32×24 · grey · uint16 · TIFF")
+    expect(page.locator("#files")).to_contain_text("32×24 · grey · 16-bit · TIFF")
     expect(page.locator("#histogram-before")).to_contain_text(f"min {LEVELS.min()} · max {LEVELS.max()}")
     expect(page.locator("#histogram-after")).to_contain_text(f"min {expected.min()} · max {expected.max()}")
-    expect(page.locator("#times")).to_contain_text("1. median")
+    expect(page.locator("#times")).to_contain_text("1. Median")
     page.mouse.move(*bench.place("#compare-canvas", 5, 7, (32, 24)))
     expect(page.locator("#readout")).to_have_text(f"x 5 y 7before {LEVELS[7, 5]}after {expected[7, 5]}")
     name, data = bench.download()
@@ -45,7 +45,7 @@ def test_a_16_bit_tiff_is_read_scored_and_downloaded_at_full_depth(bench, page):
 def test_a_10_bit_heic_is_shown(bench, page):
     bench.open().pick(heic(np.full((16, 16), 512), bits=10), "phone.heic")
     bench.settle()
-    expect(page.locator("#files")).to_contain_text("16×16 · RGB · uint16 · HEIC")
+    expect(page.locator("#files")).to_contain_text("16×16 · RGB · 16-bit · HEIC")
     assert colour_at(page, bench.place("#compare-canvas", 3, 3, (16, 16))) == (128, 128, 128)
 
 
@@ -65,7 +65,7 @@ def test_any_depth_and_shape_is_read_out_and_has_a_spectrum(bench, page, pixels,
     bench.button("Spectrum").click()
     expect(page.locator("#spectrum")).to_have_attribute("aria-busy", "false")
     page.mouse.move(*bench.place("#spectrum-canvas", 0, 0, pixels.shape[1::-1]))
-    expect(page.locator("#readout")).to_contain_text("u ")
+    expect(page.locator("#readout")).to_contain_text("across ")
 
 
 def test_the_divider_parts_before_from_after(bench, page):
@@ -98,7 +98,7 @@ def test_zoom_keeps_the_pixel_under_the_pointer_and_a_drag_carries_it(bench, pag
 
 def test_any_steps_output_can_be_viewed(bench, page):
     bench.open([{"op": "negate"}, {"op": "flip", "direction": "horizontal"}]).pick(LEVELS)
-    page.get_by_label("Output on view").select_option("1. negate")
+    page.get_by_label("Output on view").select_option("1. Negate")
     np.testing.assert_array_equal(from_npy(bench.download()[1]), 65535 - LEVELS)
     assert "outputs" not in bench.pipeline
 
@@ -124,7 +124,7 @@ def test_a_reference_and_further_images_are_used(bench, page):
     bench.settle()
     expect(page.locator("#warnings li")).to_have_count(0)
     step = bench.add("combine")
-    step.get_by_label("with", exact=True).fill("flat_field")
+    step.get_by_label("With", exact=True).fill("flat_field")
     step.get_by_label("mode").select_option("add")
     assert bench.score("psnr") == pytest.approx(20 * np.log10(255 / 10), abs=0.006)
     expect(page.locator("[data-metric=psnr]")).to_contain_text("+6.02 from 22.11")
@@ -142,6 +142,73 @@ def test_a_file_that_is_no_image_is_refused_and_the_pipeline_kept(bench, page):
 def test_warnings_are_shown(bench, page):
     bench.open([{"op": "linear", "gain": 9}]).pick(LEVELS)
     expect(page.locator("#warnings")).to_contain_text("were clipped")
+
+
+def test_clipping_that_does_not_matter_is_not_shown(bench, page):
+    bench.open([{"op": "resize", "scale": 1.5}]).pick(np.uint8(LEVELS > 30000) * 255)
+    bench.settle()
+    expect(page.locator("#warnings-section")).to_be_hidden()
+
+
+def test_a_score_without_a_reference_is_called_the_amount_of_change(bench, page):
+    bench.open([{"op": "median"}]).pick(LEVELS)
+    bench.settle()
+    expect(page.locator("#scores-title")).to_have_text("Amount of change")
+    bench.pick(LEVELS, "truth.npy", "Reference")
+    expect(page.locator("#scores-title")).to_have_text("Scores")
+
+
+@pytest.mark.parametrize(("dtype", "hot"), [("uint16", 65535), ("float32", 4095)])
+def test_a_12_bit_picture_opens_visible_and_its_white_can_be_declared(bench, page, dtype, hot):
+    cells = np.full((48, 64), 3071, dtype)
+    cells[0, 0] = hot
+    bench.open([{"op": "median"}]).pick(cells)
+    bench.settle()
+    assert [colour_at(page, bench.place("#compare-canvas", x, 20, (64, 48))) for x in (9, 50)] == [(191,) * 3] * 2
+    bench.button("Use 4095 for them too").click()
+    assert bench.pipeline["input"] == {"white": 4095}
+    expect(page.locator("#white-note")).to_be_hidden()
+
+
+def test_a_drag_crops_and_the_upload_lies_under_the_result(bench, page):
+    def drag(start, end, size):
+        page.mouse.move(*bench.place("#compare-canvas", *start, size))
+        page.mouse.down()
+        page.mouse.move(*bench.place("#compare-canvas", *end, size), steps=3)
+        page.mouse.up()
+        bench.settle()
+
+    bench.open().pick(LEVELS)
+    bench.settle()
+    bench.button("Crop").click()
+    drag((25, 20), (6, 3), (32, 24))
+    assert bench.pipeline["steps"] == [{"op": "crop", "x": 6, "y": 3, "width": 20, "height": 18}]
+    page.mouse.move(*bench.place("#compare-canvas", 1, 2, (20, 18)))
+    expect(page.locator("#readout")).to_have_text(f"x 1 y 2before {LEVELS[5, 7]}after {LEVELS[5, 7]}")
+    page.locator("#crop").click()
+    drag((2, 1), (11, 8), (20, 18))
+    assert len(bench.pipeline["steps"]) == 1
+    np.testing.assert_array_equal(from_npy(bench.download()[1]), LEVELS[4:12, 8:18])
+
+
+def test_a_new_crop_step_starts_with_the_whole_picture(bench, page):
+    bench.open().pick(LEVELS)
+    bench.settle()
+    bench.add("crop")
+    assert bench.pipeline["steps"] == [{"op": "crop", "x": 0, "y": 0, "width": 32, "height": 24}]
+    expect(page.locator("#crop")).to_have_attribute("aria-pressed", "true")
+
+
+def test_findings_come_into_view_on_a_phone(bench, page):
+    page.set_viewport_size({"width": 390, "height": 800})
+    bench.open().sample()
+    bench.button("Diagnose").click()
+    expect(page.locator(".step")).not_to_have_count(0)
+    bench.settle()
+    first = page.locator("#findings li").first
+    expect(first).to_be_in_viewport(ratio=1)
+    viewer = page.locator("#viewer").bounding_box()
+    assert first.bounding_box()["y"] >= viewer["y"] + viewer["height"]
 
 
 def test_diagnose_shows_findings_and_loads_their_repair(bench, page):

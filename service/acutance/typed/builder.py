@@ -264,6 +264,24 @@ class Pipeline(PipelineBase):
         return self._then("bilateral", sigma_space=sigma_space, sigma_range=sigma_range, size=size, channels=channels,
             border=border, id=id, input=input)
 
+    def binarize(
+        self,
+        *,
+        stroke_width: Literal["auto"] | float = "auto",
+        ground: Literal["auto", "light", "dark"] = "auto",
+        id: str | None = None,
+        input: str | None = None,
+    ) -> Self:
+        """Turn a page into black ink on white, through stains, faded ink, shadows and print from the other side.
+
+        Args:
+            stroke_width: Of typical print or writing, in pixels. It sets every scale.
+            ground: `light` for paper and bright-field slides; `dark` for a blackboard, a negative or fluorescence.
+            id: A name by which later steps and `outputs` can refer to this step.
+            input: The image to read: an earlier step's id, `image` or an uploaded part. Default: the step before.
+        """
+        return self._then("binarize", stroke_width=stroke_width, ground=ground, id=id, input=input)
+
     def blind_deconvolve(
         self,
         *,
@@ -315,6 +333,26 @@ class Pipeline(PipelineBase):
             input: The image to read: an earlier step's id, `image` or an uploaded part. Default: the step before.
         """
         return self._then("blur", psf=psf, channels=channels, border=border, id=id, input=input)
+
+    def brighten(
+        self,
+        *,
+        exposure: Literal["auto"] | float = "auto",
+        shadows: Literal["auto"] | float = "auto",
+        denoise: bool = True,
+        id: str | None = None,
+        input: str | None = None,
+    ) -> Self:
+        """Lift a dark or backlit photo, without halos, tint or grain. A well-lit one stays as it is.
+
+        Args:
+            exposure: Stops of light added everywhere. Each stop doubles it.
+            shadows: Further stops for the darkest areas, as a backlit subject needs.
+            denoise: Remove the noise first, so that it is not lifted too. It takes most of the time.
+            id: A name by which later steps and `outputs` can refer to this step.
+            input: The image to read: an earlier step's id, `image` or an uploaded part. Default: the step before.
+        """
+        return self._then("brighten", exposure=exposure, shadows=shadows, denoise=denoise, id=id, input=input)
 
     def canny(
         self,
@@ -565,24 +603,70 @@ class Pipeline(PipelineBase):
         return self._then("deconvolve", psf=psf, strength=strength, effort=effort, channels=channels, border=border,
             id=id, input=input)
 
+    def dehaze(
+        self,
+        *,
+        amount: Literal["auto"] | float = "auto",
+        airlight: Literal["auto"] | float | _values.Share | Sequence[float | _values.Share] = "auto",
+        id: str | None = None,
+        input: str | None = None,
+    ) -> Self:
+        """Lift haze, fog and thin cloud, and leave a clear sky smooth.
+
+        Args:
+            amount: How much of the veil to lift. `"auto"` spares a clear photo.
+            airlight: The level of wholly opaque haze: one, or [red, green, blue].
+            id: A name by which later steps and `outputs` can refer to this step.
+            input: The image to read: an earlier step's id, `image` or an uploaded part. Default: the step before.
+        """
+        return self._then("dehaze", amount=amount, airlight=airlight, id=id, input=input)
+
     def denoise(
         self,
         *,
+        effort: Literal["auto", "best", "fast"] = "auto",
         noise_sigma: Literal["auto"] | float | _values.Share = "auto",
+        noise_model: _values.NoiseDescription | None = None,
+        amount: float = 1,
         channels: Literal["each", "luma"] = "each",
         id: str | None = None,
         input: str | None = None,
     ) -> Self:
-        """Remove Gaussian noise from grey or colour, and keep edges and texture.
+        """Remove the noise of a camera, a microscope or a scanner from grey or colour, and keep edges and texture.
 
         Args:
-            noise_sigma: The noise's standard deviation in each channel. More than the true value smooths harder.
+            effort: `fast` takes a small part of the time of `best`, for a few tenths of a dB. `auto` is `best` up to
+                1.5 million samples, which is half a megapixel in colour.
+            noise_sigma: The noise's standard deviation in each channel. More than the true value smooths harder. A
+                number means white noise, unless `noise_model` gives it another shape.
+            noise_model: The model that `denoise` or the diagnosis reported for another frame from the same camera at
+                the same settings. Default: read from this image.
+            amount: Under 1, the share of the noise that is taken off. Over 1, it is taken to be that much stronger.
             channels: `each` filters every colour channel. `luma` filters the brightness and adds its change to each
                 channel, which keeps the hue.
             id: A name by which later steps and `outputs` can refer to this step.
             input: The image to read: an earlier step's id, `image` or an uploaded part. Default: the step before.
         """
-        return self._then("denoise", noise_sigma=noise_sigma, channels=channels, id=id, input=input)
+        return self._then("denoise", effort=effort, noise_sigma=noise_sigma, noise_model=noise_model, amount=amount,
+            channels=channels, id=id, input=input)
+
+    def deskew(
+        self,
+        *,
+        angle: Literal["auto"] | float = "auto",
+        interpolation: Literal["nearest", "linear", "cubic", "lanczos"] = "lanczos",
+        id: str | None = None,
+        input: str | None = None,
+    ) -> Self:
+        """Straighten a page whose lines slope by up to 15°.
+
+        Args:
+            angle: The turn applied: degrees, counter-clockwise as seen on screen.
+            interpolation: As in `rotate`. `nearest` keeps a black and white page so.
+            id: A name by which later steps and `outputs` can refer to this step.
+            input: The image to read: an earlier step's id, `image` or an uploaded part. Default: the step before.
+        """
+        return self._then("deskew", angle=angle, interpolation=interpolation, id=id, input=input)
 
     def destripe(
         self,
@@ -691,6 +775,42 @@ class Pipeline(PipelineBase):
             input: The image to read: an earlier step's id, `image` or an uploaded part. Default: the step before.
         """
         return self._then("exponential_noise", seed=seed, clip=clip, rate=rate, channels=channels, id=id, input=input)
+
+    def flat_field(
+        self,
+        *,
+        flat: str,
+        dark: str | None = None,
+        id: str | None = None,
+        input: str | None = None,
+    ) -> Self:
+        """Correct vignetting, dust and each pixel's own gain and offset, from a flat and a dark frame.
+
+        Args:
+            flat: A picture of an evenly lit, empty field: an uploaded part or an earlier step's id.
+            dark: A picture taken with no light. Default: 0 everywhere.
+            id: A name by which later steps and `outputs` can refer to this step.
+            input: The image to read: an earlier step's id, `image` or an uploaded part. Default: the step before.
+        """
+        return self._then("flat_field", flat=flat, dark=dark, id=id, input=input)
+
+    def flatten_background(
+        self,
+        *,
+        size: Literal["auto"] | int = "auto",
+        ground: Literal["auto", "light", "dark"] = "auto",
+        id: str | None = None,
+        input: str | None = None,
+    ) -> Self:
+        """Even out the ground of a page or a slide: shadows, stains and yellowing go, and the print keeps its shades.
+
+        Args:
+            size: In pixels: wider than the marks, and narrower than the stains. `"auto"` is six strokes.
+            ground: `light` for paper and bright-field slides; `dark` for a blackboard, a negative or fluorescence.
+            id: A name by which later steps and `outputs` can refer to this step.
+            input: The image to read: an earlier step's id, `image` or an uploaded part. Default: the step before.
+        """
+        return self._then("flatten_background", size=size, ground=ground, id=id, input=input)
 
     def flip(
         self,
@@ -880,6 +1000,32 @@ class Pipeline(PipelineBase):
             input: The image to read: an earlier step's id, `image` or an uploaded part. Default: the step before.
         """
         return self._then("grayscale", id=id, input=input)
+
+    def guided_filter(
+        self,
+        *,
+        size: int | Sequence[int] = 9,
+        sigma_range: float | _values.Share = "10%",
+        guide: str | None = None,
+        channels: Literal["each", "luma"] = "each",
+        border: Literal["reflect", "mirror", "replicate", "wrap", "zero"] | None = None,
+        id: str | None = None,
+        input: str | None = None,
+    ) -> Self:
+        """Smooth but keep edges, those of the image itself or of a guide, in a time that hardly depends on the window.
+
+        Args:
+            size: The window: one side, or [rows, columns].
+            sigma_range: √ε. Where the guide varies by much more than this in a window, it has an edge.
+            guide: The image whose edges are kept: a step's id, `image` or an uploaded part. Default: the input.
+            channels: `each` filters every colour channel. `luma` filters the brightness and adds its change to each
+                channel, which keeps the hue.
+            border: What lies beyond the edge. Default: the pipeline's `border`.
+            id: A name by which later steps and `outputs` can refer to this step.
+            input: The image to read: an earlier step's id, `image` or an uploaded part. Default: the step before.
+        """
+        return self._then("guided_filter", size=size, sigma_range=sigma_range, guide=guide, channels=channels,
+            border=border, id=id, input=input)
 
     def half_neighborhood_mean(
         self,
@@ -1796,6 +1942,7 @@ class Pipeline(PipelineBase):
         width: int | None = None,
         height: int | None = None,
         scale: float | None = None,
+        fit: Literal["fill", "contain", "cover"] | None = None,
         id: str | None = None,
         input: str | None = None,
     ) -> Self:
@@ -1806,11 +1953,14 @@ class Pipeline(PipelineBase):
             width: Columns of the result.
             height: Rows of the result.
             scale: The factor on both sides, which are rounded to at least 1.
+            fit: With both `width` and `height`. `contain` gives the largest picture that fits within them, unpadded.
+                `cover` gives exactly that size, and cuts off what overhangs, evenly on both sides. Default: `fill`,
+                which stretches.
             id: A name by which later steps and `outputs` can refer to this step.
             input: The image to read: an earlier step's id, `image` or an uploaded part. Default: the step before.
         """
-        return self._then("resize", interpolation=interpolation, width=width, height=height, scale=scale, id=id,
-            input=input)
+        return self._then("resize", interpolation=interpolation, width=width, height=height, scale=scale, fit=fit,
+            id=id, input=input)
 
     def richardson_lucy(
         self,
@@ -1918,6 +2068,22 @@ class Pipeline(PipelineBase):
         """
         return self._then("salt_pepper_noise", seed=seed, clip=clip, salt=salt, pepper=pepper, channels=channels, id=id,
             input=input)
+
+    def saturation(
+        self,
+        *,
+        amount: float = 1.25,
+        id: str | None = None,
+        input: str | None = None,
+    ) -> Self:
+        """Give more or less colour, at the same hue and brightness.
+
+        Args:
+            amount: 0 gives grey, 1 changes nothing, and 2 doubles the colour.
+            id: A name by which later steps and `outputs` can refer to this step.
+            input: The image to read: an earlier step's id, `image` or an uploaded part. Default: the step before.
+        """
+        return self._then("saturation", amount=amount, id=id, input=input)
 
     def scharr(
         self,
@@ -2173,6 +2339,30 @@ class Pipeline(PipelineBase):
         """
         return self._then("unsharp_mask", sigma=sigma, size=size, amount=amount, threshold=threshold, channels=channels,
             border=border, id=id, input=input)
+
+    def white_balance(
+        self,
+        *,
+        gains: Literal["auto"] | Sequence[float] | Array = "auto",
+        neutral: _values.NeutralPoint | None = None,
+        encoding: Literal["srgb", "linear"] = "srgb",
+        keep_white: bool | None = None,
+        id: str | None = None,
+        input: str | None = None,
+    ) -> Self:
+        """Remove a colour cast: by itself, from a point that should be neutral, or by given gains.
+
+        Args:
+            gains: The factors on the light in [red, green, blue].
+            neutral: Find the gains that make this place grey.
+            encoding: How levels stand for light: `srgb` in photos, and `linear` in a sensor's raw data.
+            keep_white: Leave blown highlights white, where gains would tint them. Default: true unless `gains` are
+                given.
+            id: A name by which later steps and `outputs` can refer to this step.
+            input: The image to read: an earlier step's id, `image` or an uploaded part. Default: the step before.
+        """
+        return self._then("white_balance", gains=gains, neutral=neutral, encoding=encoding, keep_white=keep_white,
+            id=id, input=input)
 
     def wiener_deconvolve(
         self,

@@ -87,10 +87,16 @@ class ImageTarget(TypedDict, total=False):
 class InputOptions(TypedDict, total=False):
     """How to read the upload."""
 
-    white: float | None
-    """The level that means white, such as 4095 for 12-bit data in a 16-bit file. It also holds for every other uploaded image of the same depth. Default: from the file."""
+    white: Literal["auto"] | float | None
+    """The level that means white, such as 4095 for 12-bit data in a 16-bit file. It also holds for every other uploaded image of the same depth. `auto` takes the least of 1, 255, 1023, 4095, 16383 and 65535 that holds the levels. Default: from the file."""
     page: Literal["all"] | int | None
     """A page or frame number from 0, or `all`, which gives a multi-page TIFF. Default: 0, with a warning if there are more."""
+    bands: Literal["all"] | Sequence[int] | None
+    """`all`, or the bands to read, from 0. Each is then filtered as a grey image. Default: grey or RGB, with alpha."""
+    nodata: Literal["none"] | float | None
+    """The value that marks a missing cell, here and in other uploads of the same depth. `none` ignores the file's value and mask. NaN is always missing. Default: from the file."""
+    axes: str | None
+    """What the pages are: `Z`, `T` or `C`, or several from the slowest to the fastest, with sizes for all but one, as in `TZ5C2`. Slices along Z and T share their automatic levels. Default: from the file."""
 
 
 class MatrixKind(TypedDict, total=False):
@@ -113,17 +119,41 @@ class MotionKind(TypedDict, total=False):
     """The direction, in degrees counter-clockwise from the x axis. When restoring, `"auto"` estimates it from the image."""
 
 
+class NeutralPoint(TypedDict, total=False):
+    """A place in the picture that should be grey or white."""
+
+    x: Required[int]
+    """Its column, from 0."""
+    y: Required[int]
+    """Its row, from 0."""
+    radius: int
+    """The pixels up to this far across and down are averaged."""
+
+
 class OutputOptions(TypedDict, total=False):
     """How to write the results."""
 
     format: Literal["png", "jpeg", "tiff", "webp", "avif", "bmp", "pnm", "npy"] | None
     """Default: the upload's, if it can be written and holds the result; else PNG or TIFF."""
-    depth: Literal["uint8", "uint16", "int16", "float32"] | None
-    """Another integer depth maps white to its maximum; `float32` keeps the levels, unrounded and unclipped. Default: the upload's."""
+    depth: Literal["uint8", "uint16", "int16", "float32", "bilevel"] | None
+    """Another integer depth maps white to its maximum; `float32` keeps the levels, unrounded and unclipped. `bilevel` cuts at half of white, and writes 1-bit PNG, PBM or Group 4 TIFF. Default: the upload's."""
     scale: Literal["clip", "abs", "normalize"]
     """`abs` and `normalize` (minimum to black, maximum to white) make signed results visible."""
     quality: int
-    """For lossy formats."""
+    """For lossy formats. Unless it is given, a lossless upload stays lossless."""
+    compression: Literal["none", "deflate", "lzw", "zstd", "packbits", "group4"] | None
+    """For TIFF. Default: `group4` if `depth` is `bilevel`; else the upload's if it is one of these, `deflate` if it is another, and `none` if it has none."""
+    metadata: Literal["essential", "all", "none"]
+    """`essential` keeps what the numbers mean, the colour profile, the author and the copyright. `all` adds EXIF and XMP, with any GPS position. `none` writes pixels only."""
+
+
+class PlaneDescription(TypedDict, total=False):
+    """The noise in one plane. A DCT coefficient's standard deviation is `sigma` × `by_level` × `by_frequency`."""
+
+    by_level: Required[Sequence[float] | Array]
+    """A factor for each of `levels`."""
+    by_frequency: Required[Sequence[Sequence[float] | Array] | Array]
+    """A factor for each coefficient of an 8×8 DCT, row by row. White noise has 1 throughout."""
 
 
 class Spot(TypedDict, total=False):
@@ -196,6 +226,17 @@ class WeightsTarget(TypedDict, total=False):
     """One weight per level, from 0 to white. Any other number of weights is spaced evenly over that range."""
 
 
+class NoiseDescription(TypedDict, total=False):
+    """A camera's noise. With `sigma` alone, it is white and the same at every level."""
+
+    sigma: Required[float]
+    """The standard deviation in each channel over the whole image, in levels."""
+    levels: Sequence[float] | Array
+    """Rising levels of the channels' mean."""
+    planes: Sequence[PlaneDescription]
+    """Brightness, and for colour then R − B and R − 2G + B."""
+
+
 class PipelineOptions(TypedDict, total=False):
     """A pipeline's fields other than its steps."""
 
@@ -208,6 +249,6 @@ class PipelineOptions(TypedDict, total=False):
     border: Literal["reflect", "mirror", "replicate", "wrap", "zero"]
     """What lies beyond the edge, for every step that sets no `border`."""
     input: InputOptions
-    """The upload's white level and page."""
+    """The upload's white level, page, bands, nodata and axes."""
     output: OutputOptions
-    """The results' format, depth and scale."""
+    """The results' format, depth, scale and metadata."""

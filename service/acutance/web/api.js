@@ -26,7 +26,7 @@ export async function request(path, { accept = "application/json", ...options } 
     if (reply.ok) return reply;
     const problem = await problemOf(reply);
     if (reply.status === 429 && tries < BUSY_TRIES) {
-      await new Promise((resume) => setTimeout(resume, 1000 * (Number(reply.headers.get("Retry-After")) || 1)));
+      await pause(1000 * (Number(reply.headers.get("Retry-After")) || 1), options.signal);
     } else if (reply.status !== 401 || !(await askForKey(key))) {
       throw problem;
     }
@@ -52,6 +52,12 @@ export function fromBase64(text) {
   const bytes = new Uint8Array(binary.length);
   for (let index = 0; index < bytes.length; index++) bytes[index] = binary.charCodeAt(index);
   return bytes;
+}
+
+/** Throws if `signal` was aborted meanwhile. */
+export async function pause(ms, signal) {
+  await new Promise((resume) => setTimeout(resume, ms));
+  signal?.throwIfAborted();
 }
 
 /** For work of which only the newest matters: `restart` cancels what went before, and gives the new signal. */

@@ -23,6 +23,7 @@ export function textBox({ name, slot, schema, attributes, forms, keywords, form,
   };
   const placeholder = writeText(schema.default) || (attributes["aria-required"] ? "required" : "optional");
   const input = make("input", { ...attributes, ...RAW_TEXT, type: "text", placeholder, value: writeText(slot.get()) });
+  input.toggleAttribute("data-free-text", takes.name || takes.names);
   const number = name !== "seed" && forms.find(isNumeric);
   const range = number && slider({ name, schema, forms }, number, (value) => slot.set((input.value = value)));
   input.addEventListener("input", () => {

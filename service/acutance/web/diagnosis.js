@@ -3,7 +3,8 @@
 import { Newest, post } from "./api.js";
 import { byId, fill, make, prose } from "./dom.js";
 import { draft } from "./draft.js";
-import { plural, sentenceCase } from "./format.js";
+import { plural } from "./format.js";
+import { sentenceCase } from "./labels.js";
 import { toast, toastError } from "./toast.js";
 import { uploads } from "./uploads.js";
 
@@ -16,8 +17,11 @@ function show({ findings, suggested_pipeline: suggested }) {
   fill(byId("findings"), findings.length ? findings.map(item) : allClear);
   section.hidden = false;
   restore.hidden = true;
+  if (suggested.steps.length) load(suggested);
   section.scrollIntoView({ block: "nearest" });
-  if (!suggested.steps.length) return;
+}
+
+function load(suggested) {
   restore.hidden = !draft.steps.length;
   restore.onclick = draft.checkpoint();
   // The old `outputs` name steps that are now gone.
@@ -26,17 +30,23 @@ function show({ findings, suggested_pipeline: suggested }) {
   toast(`Loaded ${plural(suggested.steps.length, "suggested step")}.`);
 }
 
+function setBusy(isBusy) {
+  button.setAttribute("aria-busy", isBusy);
+  button.lastChild.textContent = isBusy ? "Stop" : "Diagnose";
+}
+
 async function diagnose() {
   const signal = requests.restart();
+  if (button.getAttribute("aria-busy") === "true") return setBusy(false);
   const pipeline = { input: draft.inputOfOnePage };
-  button.setAttribute("aria-busy", "true");
+  setBusy(true);
   try {
     show(await (await post("v1/analyze", [["image", uploads.image]], pipeline, { signal })).json());
   } catch (error) {
     if (signal.aborted) return;
     toastError(error);
   }
-  button.setAttribute("aria-busy", "false");
+  setBusy(false);
 }
 
 export function startDiagnosis() {
@@ -44,7 +54,7 @@ export function startDiagnosis() {
   uploads.subscribe((name) => {
     if (name !== "image") return;
     requests.restart();
-    button.setAttribute("aria-busy", "false");
+    setBusy(false);
     button.disabled = false;
     section.hidden = true;
   });

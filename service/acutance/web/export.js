@@ -9,36 +9,41 @@ import { stemOf, uploads } from "./uploads.js";
 
 const EXTENSIONS = { jpeg: "jpg", tiff: "tif" };
 const [download, code, copy] = [byId("download"), byId("code"), byId("copy")];
-let output = null;
+let format = null;
 let language = "curl";
 
-function fileName(suffix, format) {
-  const stem = uploads.image ? stemOf(uploads.image) : "image";
+const currentStem = () => (uploads.image ? stemOf(uploads.image) : "image");
+
+function fileName(stem, suffix, format) {
   return `${stem}-${suffix}.${EXTENSIONS[format] ?? format}`.replace(/[\p{Cc}\p{Cf}<>:"/\\|?*]/gu, "_");
 }
 
-/** With null, there is nothing current to download. */
-export function offerDownload(current) {
-  output = current;
-  download.disabled = !output;
+/** `knownFormat` is the result's, once a preview has told it. */
+export function offerDownload(isOffered, knownFormat) {
+  format = knownFormat ?? format;
+  download.disabled = !isOffered;
   download.title = draft.shown ? "Download the output of the step on view" : "Download the result";
 }
 
-function save() {
+async function save(makeFullResult) {
+  // The draft and the image may change while the result is made.
+  const [stem, isOfStep] = [currentStem(), Boolean(draft.shown)];
+  const { output } = (await makeFullResult()) ?? {};
+  if (!output) return;
   const href = URL.createObjectURL(output.file);
-  make("a", { href, download: fileName(draft.shown ? output.id : "result", output.format) }).click();
+  make("a", { href, download: fileName(stem, isOfStep ? output.id : "result", output.format) }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
 function writeCode() {
   const { pipeline } = draft;
   const isArchive = Array.isArray(pipeline.outputs) && pipeline.outputs.length > 1;
-  const files = new Map([["image", { name: "image.png" }], ...uploads.needed]);
+  const files = new Map([["image", { name: "image.png" }], ...uploads.neededBy(pipeline)]);
   code.textContent = SNIPPETS[language]({
     url: address("v1/process"),
     pipeline,
     files: [...files].map(([name, file]) => [name, file.name]),
-    target: fileName("result", isArchive ? "zip" : (output?.format ?? pipeline.output?.format ?? "png")),
+    target: fileName(currentStem(), "result", isArchive ? "zip" : (pipeline.output?.format ?? format ?? "png")),
     isArchive,
     needsKey: Boolean(currentKey()),
   });
@@ -57,8 +62,8 @@ async function copyCode() {
   byId("copy-status").textContent = isCopied ? "Copied." : "The browser refused. Copy the selected text by hand.";
 }
 
-export function startExport() {
-  download.addEventListener("click", save);
+export function startExport(makeFullResult) {
+  download.addEventListener("click", () => save(makeFullResult));
   copy.addEventListener("click", copyCode);
   segmented(byId("languages"), (chosen) => {
     language = chosen;

@@ -4,6 +4,7 @@ import { checkbox, tableBox, textBox } from "./controls.js";
 import { fill, freshId, icon, iconButton, make, prose } from "./dom.js";
 import { isObject } from "./draft.js";
 import { brief } from "./format.js";
+import { choiceLabel, fieldLabel } from "./labels.js";
 import { itemVariants, keywordsOf, kindOf, resolve, starterOf, tagOf, variants } from "./schema.js";
 
 /** A slot holds one value. Setting a part replaces the whole, and `undefined` takes the part out. */
@@ -86,7 +87,8 @@ export class Form {
     const [element, note] = [make("div.field", { "data-pointer": pointer }), make("p.note")];
     const error = make("p.error", { id: `${id}-error` });
     const help = make("p.help", { id: `${id}-help` }, prose(schema.description));
-    const label = make("label", { for: id, title: schema.description?.replaceAll("`", "") }, name);
+    const title = `${name}: ${schema.description?.replaceAll("`", "") ?? "not a field of this step"}`;
+    const label = make("label", { for: id, title }, fieldLabel(name));
     const forms = variants(schema, this.root);
     const keywords = forms.flatMap((variant) => (variant.type === "boolean" ? [true, false] : keywordsOf(variant)));
     const attributes = { id, "aria-describedby": `${help.id} ${error.id}`, "aria-required": isRequired && "true" };
@@ -118,7 +120,7 @@ export class Form {
     const { slot, schema, forms, keywords, attributes, isRequired } = field;
     const modes = [
       ...(schema.default == null && !isRequired ? [{ label: "default", holds: (value) => value == null }] : []),
-      ...keywords.map((word) => ({ label: String(word), start: word, holds: (value) => value === word })),
+      ...keywords.map((word) => ({ label: choiceLabel(word), start: word, holds: (value) => value === word })),
       ...forms.filter((variant) => kindOf(variant, this.root) !== "keyword").map((v) => this.#mode(schema, v)),
     ];
     const value = slot.get() ?? schema.default;
@@ -141,7 +143,7 @@ export class Form {
     if (kind === "object") {
       const [tag, name] = tagOf(variant) ?? [];
       const holds = (value) => isObject(value) && value[tag] === name;
-      return { variant, holds, label: name ?? "custom", start: { ...(tag && { [tag]: name }), ...starterOf(variant) } };
+      return { variant, holds, label: choiceLabel(name ?? "custom"), start: { ...(tag && { [tag]: name }), ...starterOf(variant) } };
     }
     const holds = kind === "text" ? (value) => value != null && !isObject(value) : Array.isArray;
     const blank = { table: [[0, 1, 0], [1, 1, 1], [0, 1, 0]], list: [] }[kind];

@@ -1,26 +1,32 @@
 // Numbers and values as short text.
 
+import { choiceLabel, fieldLabel } from "./labels.js";
+
 export const rounded = (value, digits = 4) => (Number.isInteger(value) ? value : Number(value.toPrecision(digits)));
 
 export function duration(ms) {
   return ms >= 1000 ? `${(ms / 1000).toFixed(2)} s` : `${ms.toFixed(ms < 10 ? 1 : 0)} ms`;
 }
 
+/** An estimate of time. */
+export function roughly(seconds) {
+  if (seconds >= 90) return `about ${Math.round(seconds / 60)} min`;
+  return `about ${seconds < 15 ? Math.ceil(seconds) : 5 * Math.round(seconds / 5)} s`;
+}
+
 export const plural = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
-export const sentenceCase = (name) => name.charAt(0).toUpperCase() + name.slice(1).replaceAll("_", " ");
-
 const LONGEST_LIST = 8;
+const decimals = new Intl.NumberFormat("en", { maximumSignificantDigits: 4, useGrouping: false });
+const frequencies = new Intl.NumberFormat("en", { maximumFractionDigits: 4, signDisplay: "negative" });
+
+export const describeFrequency = ({ u, v }) => `${frequencies.format(u)} across, ${frequencies.format(v)} down`;
 
 /** A reported value, to be read and not sent again. */
 export function brief(value) {
-  if (typeof value === "number") return String(rounded(value));
-  if (value === null || typeof value !== "object") return String(value);
-  if (!Array.isArray(value)) {
-    return Object.entries(value)
-      .map(([name, item]) => (item === true ? name : `${name} ${brief(item)}`))
-      .join(", ");
-  }
+  if (typeof value === "number") return Number.isInteger(value) ? String(value) : decimals.format(value);
+  if (value === null || typeof value !== "object") return choiceLabel(value);
+  if (!Array.isArray(value)) return briefObject(value);
   if (!value.length) return "none";
   if (Array.isArray(value[0])) return `a ${value.length}×${value[0].length} matrix`;
   const shown = value.slice(0, LONGEST_LIST).map(brief);
@@ -28,9 +34,18 @@ export function brief(value) {
   return shown.join(typeof value[0] === "object" ? "\n" : ", ");
 }
 
+function briefObject({ kind, u, v, fit, ...others }) {
+  const fields = Object.entries(others)
+    .filter(([, item]) => item !== null && item !== false)
+    .map(([name, item]) => `${fieldLabel(name).toLowerCase()}${item === true ? "" : ` ${brief(item)}`}`);
+  const wave = typeof u === "number" && `${fit ? "a wave at " : ""}${describeFrequency({ u, v })}`;
+  return [kind && choiceLabel(kind), wave, ...fields].filter(Boolean).join(", ");
+}
+
 const CHANNELS = ["grey", "grey + alpha", "RGB", "RGBA"];
 
 export function describeImage({ width, height, channels, depth, format, pages }) {
-  const parts = [`${width}×${height}`, CHANNELS[channels - 1], depth, format.toUpperCase()];
-  return [...parts, ...(pages > 1 ? [plural(pages, "page")] : [])].join(" · ");
+  const colours = CHANNELS[channels - 1] ?? plural(channels, "band");
+  const parts = [`${width}×${height}`, colours, choiceLabel(depth), format?.toUpperCase()];
+  return [...parts, pages > 1 && plural(pages, "page")].filter(Boolean).join(" · ");
 }

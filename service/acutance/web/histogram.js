@@ -5,13 +5,15 @@ import { rounded } from "./format.js";
 
 const BINS = 256;
 const HEIGHT = 64;
+const MOST_COUNTED_PIXELS = 1_000_000;
 
 /** Whole levels fall evenly into bins, or the bars would show a false comb. Transparent pixels do not count. */
 function count({ samples, channels, colours, hasAlpha, isFloat }, low, high) {
   const width = isFloat ? (high - low) / BINS : Math.ceil((high - low + 1) / BINS);
   const bins = isFloat ? BINS : Math.ceil((high - low + 1) / width);
   const counts = Array.from({ length: colours }, () => new Uint32Array(bins));
-  for (let pixel = 0; pixel < samples.length; pixel += channels) {
+  const stride = channels * (Math.floor(samples.length / channels / MOST_COUNTED_PIXELS) | 1);
+  for (let pixel = 0; pixel < samples.length; pixel += stride) {
     if (hasAlpha && samples[pixel + colours] <= 0) continue;
     for (let colour = 0; colour < colours; colour++) {
       counts[colour][Math.min(bins - 1, Math.floor((samples[pixel + colour] - low) / width))]++;
@@ -31,14 +33,15 @@ function outline(counts, tallest) {
 
 const drawn = new Map();
 
-/** `side` is "before" or "after". */
-export function drawHistogram(side, picture, isStretched) {
-  if (drawn.get(side)?.picture === picture && drawn.get(side).isStretched === isStretched) return;
-  drawn.set(side, { picture, isStretched });
+/** `side` is "before" or "after". The axis covers the picture's `extremes`, and the `span` from black to white. */
+export function drawHistogram(side, picture, extremes, span) {
+  const key = `${extremes} ${span}`;
+  if (drawn.get(side)?.picture === picture && drawn.get(side)?.key === key) return;
+  drawn.set(side, { picture, key });
   const figure = byId(`histogram-${side}`);
   const write = (selector, text) => (figure.querySelector(selector).textContent = picture ? text() : "");
-  const [black, white] = picture?.span(isStretched) ?? [];
-  const [low, high] = [Math.min(black, picture?.least), Math.max(white, picture?.most)];
+  const [[least, most], [black, white]] = [extremes ?? [], span ?? []];
+  const [low, high] = [Math.min(black, least), Math.max(white, most)];
   const counts = picture ? count(picture, low, high) : [];
   // Clipping piles samples into the end bins, which would flatten all the rest.
   const tallestOf = (first, end) => Math.max(0, ...counts.flatMap((channel) => [...channel.subarray(first, end)]));
@@ -50,5 +53,5 @@ export function drawHistogram(side, picture, isStretched) {
   }
   write(".low", () => rounded(low));
   write(".high", () => rounded(high));
-  write(".extent", () => `min ${rounded(picture.least)} · max ${rounded(picture.most)}`);
+  write(".extent", () => `min ${rounded(least)} · max ${rounded(most)}`);
 }

@@ -2,7 +2,9 @@
 
 import { post, request } from "./api.js";
 import { byId, fill, iconButton, make } from "./dom.js";
+import { draft } from "./draft.js";
 import { describeImage } from "./format.js";
+import { likelyWhite } from "./levels.js";
 import { toast, toastError } from "./toast.js";
 import { uploads } from "./uploads.js";
 
@@ -51,13 +53,18 @@ function row([name, file]) {
 }
 
 function draw(changed) {
-  if (changed === "image") fill(facts);
+  if (changed === "image") [facts, byId("white-note")].forEach((element) => fill(element));
   const order = (name) => ["reference", "image"].indexOf(name);
   fill(byId("files"), [...uploads.files].sort(([a], [b]) => order(b) - order(a)).map(row));
 }
 
-export function showImageFacts(report) {
+export function showImageFacts(report, picture) {
   facts.textContent = describeImage(report);
+  const white = likelyWhite(picture);
+  const onclick = () => draft.load({ ...draft.pipeline, input: { ...draft.options.input, white } }, draft.off);
+  const text = `Its levels seem to end at ${white}, so that is shown as white. Steps and scores still use ${report.white}.`;
+  const note = [make("span", {}, text), make("button.link", { onclick }, `Use ${white} for them too`)];
+  fill(byId("white-note"), white !== picture.white && note);
 }
 
 function acceptDrops() {

@@ -6,22 +6,41 @@ import { startDiagnosis } from "./diagnosis.js";
 import { byId, fill, make, prose, segmented } from "./dom.js";
 import { draft } from "./draft.js";
 import { offerDownload, startExport } from "./export.js";
+import { FullResults, NEEDS_JOB } from "./full-result.js";
+import { startHistory } from "./history.js";
 import { showImageFacts, startImagesPanel } from "./images-panel.js";
 import { drawJson, showOnJson, startJsonView } from "./json-view.js";
 import { drawOptions, showOnOptions, startOptions } from "./options.js";
 import { startPicker } from "./picker.js";
+import { startRecipes } from "./recipes.js";
 import { showReport } from "./report.js";
-import { startRunner } from "./runner.js";
+import { Runner } from "./runner.js";
+import { Status } from "./status.js";
 import { drawSteps, focusStep, showOnSteps } from "./steps.js";
 import { startTheme } from "./theme.js";
-import { toastError } from "./toast.js";
+import { toast, toastError } from "./toast.js";
 import { uploads } from "./uploads.js";
 import { Viewer } from "./viewer.js";
+import { currentWork } from "./work.js";
 
-const viewer = new Viewer();
+/** The preview of the present draft, or null while there is none. */
+let preview = null;
 
-/** "running", "done" or "failed". */
-const setState = (state) => (document.body.dataset.state = state);
+const viewer = new Viewer(() => runner.viewChanged());
+const fullResults = new FullResults((making) => status.update({ making }));
+const status = new Status({
+  cancel: () => runner.cancel(),
+  cancelFull: () => fullResults.cancel(),
+  retry: () => runner.run(),
+  runWhole: makeFullResult,
+  zoomIn: () => viewer.showActualSize(),
+});
+
+/** "running", "done", "cancelled" or "failed". */
+function setState(run) {
+  document.body.dataset.state = run;
+  status.update({ run, result: preview });
+}
 
 function showOnEditors(reports, errors) {
   showOnSteps(reports, errors);
@@ -29,30 +48,62 @@ function showOnEditors(reports, errors) {
   showOnJson(errors);
 }
 
-const run = startRunner({
-  started() {
+async function makeFullResult() {
+  try {
+    const made = await fullResults.make(currentWork(), preview);
+    if (made?.shown) runner.adopt(made.shown);
+    return made;
+  } catch (error) {
+    toastError(error);
+    return null;
+  }
+}
+
+const runner = new Runner({
+  inView: () => viewer.views.compare.inView,
+  started(isEdit) {
+    if (isEdit) {
+      preview = null;
+      viewer.markStale();
+      offerDownload(false);
+    }
     setState("running");
-    offerDownload(null);
   },
   upload({ picture, facts }) {
     uploads.white = facts.white;
     viewer.showUpload(picture);
-    showImageFacts(facts);
+    showImageFacts(facts, picture);
   },
-  finished(result) {
+  show(result) {
+    preview = result;
     fill(byId("problem"));
-    showOnEditors(result?.report.steps ?? [], []);
+    showOnEditors(result.report.steps, []);
     showReport(result);
     viewer.showResult(result);
-    offerDownload(result?.output);
+    offerDownload(true, result.output?.format);
+    setState("running");
+  },
+  finished() {
+    if (!preview) {
+      fill(byId("problem"));
+      showOnEditors([], []);
+    }
     setState("done");
     withOps();
   },
-  failed({ message, errors = [] }) {
-    const retry = !errors.length && make("button", { onclick: run }, "Try again");
-    fill(byId("problem"), make("span", {}, prose(message)), retry);
+  cancelled() {
+    viewer.views.spectrum.cancel();
+    offerDownload(Boolean(uploads.image));
+    setState("cancelled");
+  },
+  failed({ message, code, errors = [] }) {
+    const isSlow = NEEDS_JOB.includes(code);
+    const runWhole = () => (fill(byId("problem")), makeFullResult());
+    const [label, onclick] = isSlow ? ["Run as a job", runWhole] : ["Try again", () => runner.run()];
+    fill(byId("problem"), make("span", {}, prose(message)), !errors.length && make("button", { onclick }, label));
     showOnEditors([], errors);
-    viewer.markStale();
+    if (!preview) viewer.markStale();
+    offerDownload(isSlow);
     setState("failed");
   },
 });
@@ -61,7 +112,9 @@ let loadingOps = null;
 
 /** A load that failed, perhaps for want of an API key, is tried again when next needed. */
 async function withOps(then) {
-  loadingOps ??= loadOps().then(drawSteps).then(run);
+  loadingOps ??= loadOps()
+    .then(drawSteps)
+    .then(() => void runner.run());
   try {
     await loadingOps;
     then?.();
@@ -83,10 +136,21 @@ uploads.subscribe((name) => {
   showReport(null);
 });
 
-const openPicker = startPicker((op) => focusStep(draft.insert(op.example)));
+/** No example can suit every picture's size, so a crop starts with all of it, and waits for a drag. */
+function addStep({ name, example }) {
+  const { width, height } = viewer.frame ?? {};
+  const isDragged = name === "crop" && width && preview && !draft.shown;
+  focusStep(draft.insert(isDragged ? { op: name, x: 0, y: 0, width, height } : example));
+  if (!isDragged) return;
+  viewer.setCropping(true);
+  toast("Drag over the part to keep, or type its size.");
+}
+
+const openPicker = startPicker(addStep);
 byId("add-step").addEventListener("click", () => withOps(openPicker));
 addEventListener("keydown", (event) => {
-  if (event.key !== "/" || event.target.closest("input[type=text], textarea, select, dialog")) return;
+  // Only a name or JSON can hold a slash. In any other field the key keeps its meaning.
+  if (event.key !== "/" || event.ctrlKey || event.metaKey || event.target.closest("[data-free-text], dialog")) return;
   event.preventDefault();
   withOps(openPicker);
 });
@@ -104,7 +168,9 @@ startImagesPanel();
 startJsonView();
 startOptions();
 startDiagnosis();
-startExport();
+startRecipes();
+startExport(makeFullResult);
 showReport(null);
 startAddress();
+startHistory();
 withOps();

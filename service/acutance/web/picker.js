@@ -2,7 +2,7 @@
 
 import { ops } from "./catalogue.js";
 import { byId, fill, freshId, make, prose } from "./dom.js";
-import { sentenceCase } from "./format.js";
+import { opLabel, sentenceCase } from "./labels.js";
 
 const [dialog, search, list] = [byId("picker"), byId("op-search"), byId("op-list")];
 let active = null;
@@ -13,8 +13,23 @@ const spaced = (text) => text.toLowerCase().replaceAll("_", " ").trim();
 function relevance(op, query) {
   const name = spaced(op.name);
   const holdsAll = (text) => query.split(/\s+/).every((word) => text.includes(word));
-  const texts = [name, spaced(`${name} ${op.family} ${op.summary}`), spaced(`${name} ${op.schema.description}`)];
-  return [name === query, name.startsWith(query), ...texts.map(holdsAll)].filter(Boolean).length;
+  const aliases = op.also_called.map(spaced);
+  const fromBest = [
+    name === query,
+    aliases.includes(query),
+    name.startsWith(query),
+    holdsAll(name),
+    aliases.some(holdsAll),
+    holdsAll(spaced(`${name} ${opLabel(op.name)} ${op.family} ${op.summary}`)),
+    holdsAll(spaced(`${name} ${op.schema.description}`)),
+  ];
+  return fromBest.includes(true) ? fromBest.length - fromBest.indexOf(true) : 0;
+}
+
+/** Says why an op was found, where its own name does not. */
+function aliasNote(op, query) {
+  const alias = !spaced(op.name).includes(query) && op.also_called.find((name) => spaced(name).includes(query));
+  return alias && make("em", {}, ` Also called “${alias}”.`);
 }
 
 function activate(option) {
@@ -35,7 +50,8 @@ function draw(onPick) {
       onPick(op);
     };
     const attributes = { role: "option", id: freshId(), "aria-selected": "false", onclick };
-    const option = make("div", attributes, make("strong", {}, op.name), make("span", {}, prose(op.summary)));
+    const summary = make("span", {}, prose(op.summary), aliasNote(op, query));
+    const option = make("div", attributes, make("strong", { title: op.name }, opLabel(op.name)), summary);
     families.set(op.family, [...(families.get(op.family) ?? []), option]);
   }
   const groups = [...families].map(([family, options]) => {

@@ -2,6 +2,8 @@
 
 import { byId, fill, make, prose } from "./dom.js";
 import { duration, rounded } from "./format.js";
+import { opLabel, sentenceCase } from "./labels.js";
+import { uploads } from "./uploads.js";
 
 const METRICS = {
   psnr: { label: "PSNR", digits: 2, unit: "dB" },
@@ -12,6 +14,7 @@ const METRICS = {
   mae: { label: "MAE", digits: 2, isError: true },
 };
 const NO_SCORES = { psnr: null, ssim: null };
+const STAGES = { decode: "Reading", metrics: "Scoring", encode: "Writing" };
 
 const styleOf = (name) => METRICS[name] ?? { label: name, digits: 4 };
 const namesIn = (metrics) => Object.keys(metrics).filter((name) => name !== "identical");
@@ -42,13 +45,13 @@ function tile(name, metrics, uploadMetrics) {
 function otherOutputs({ outputs }) {
   const scores = ({ metrics }) => namesIn(metrics).map((name) => scoreText(metrics, name)).join(" · ");
   const row = (output) => make("li", {}, make("span", {}, output.id), make("span.time", {}, scores(output)));
-  return outputs.length > 1 && outputs.map(row);
+  return outputs?.length > 1 && outputs.map(row);
 }
 
 function times({ steps, timing_ms: stages }) {
   const rows = [
-    ...steps.map((step, position) => ["li.own", `${position + 1}. ${step.op}`, step.ms]),
-    ...["decode", "metrics", "encode"].map((stage) => ["li", stage, stages[stage]]),
+    ...steps.map((step, position) => ["li.own", `${position + 1}. ${opLabel(step.op)}`, step.ms]),
+    ...Object.entries(STAGES).map(([stage, label]) => ["li", label, stages[stage]]),
   ];
   const longest = Math.max(1e-3, ...rows.map(([, , ms]) => ms));
   return rows.map(([tag, name, ms]) => {
@@ -58,15 +61,27 @@ function times({ steps, timing_ms: stages }) {
   });
 }
 
+/** Against the upload, a good repair of a bad picture scores low. So that is never called a score. */
+function explainScores(result) {
+  const comparedWith = result?.output?.compared_with ?? (uploads.files.has("reference") ? "reference" : "upload");
+  const isChange = comparedWith === "upload";
+  byId("scores-title").textContent = isChange ? "Amount of change" : "Scores";
+  byId("scored-against").textContent = result ? `${isChange ? "from" : "against"} the ${comparedWith}` : "";
+  byId("scores").classList.toggle("change-only", isChange);
+  const meaning = isChange ? "Lower means more changed, not worse. To score quality, add a reference." : "";
+  byId("scores-note").textContent = result?.isPart ? "Measured once the whole image has been run." : result ? meaning : "";
+}
+
 /** With no result, empties the panel. */
 export function showReport(result) {
   const { report, output } = result ?? {};
   const metrics = output?.metrics ?? NO_SCORES;
   fill(byId("scores"), namesIn(metrics).map((name) => tile(name, metrics, report?.input_metrics)));
   fill(byId("outputs"), report && otherOutputs(report));
-  byId("scored-against").textContent = report ? `against the ${report.input_metrics ? "reference" : "upload"}` : "";
-  const warnings = report?.warnings ?? [];
-  fill(byId("warnings"), warnings.map(({ code, detail }) => make("li", {}, make("strong", {}, code), prose(detail))));
+  explainScores(result);
+  const warnings = report?.warnings.filter(({ minor }) => !minor) ?? [];
+  const notice = ({ code, detail }) => make("li", {}, make("strong", {}, sentenceCase(code)), prose(detail));
+  fill(byId("warnings"), warnings.map(notice));
   byId("warnings-section").hidden = !warnings.length;
   fill(byId("times"), report && times(report));
   byId("times-section").hidden = !report;

@@ -1,11 +1,11 @@
 // The spectrum of the result, in which a click adds a notch.
 
-import { Newest } from "./api.js";
+import { Newest, post } from "./api.js";
 import { byId, fill, make } from "./dom.js";
 import { draft } from "./draft.js";
-import { rounded } from "./format.js";
+import { describeFrequency, rounded } from "./format.js";
 import { addNotch, notchedSoFar, spotNear } from "./notching.js";
-import { paint, readResult } from "./picture.js";
+import { Picture, paint } from "./picture.js";
 import { toast, toastError } from "./toast.js";
 import { Viewport } from "./viewport.js";
 
@@ -43,7 +43,7 @@ function paintBlocks({ width, height, samples }, block) {
 
 export class SpectrumView {
   #loads = new Newest();
-  #result = null;
+  #key = null;
   #spectrum = null;
   #painted = null;
   #notches = [];
@@ -55,16 +55,18 @@ export class SpectrumView {
   }
 
   async show(result) {
-    if (result === this.#result) return;
+    const key = result && `${result.key} ${result.isPart}`;
+    if (key === this.#key) return;
     const signal = this.#loads.restart();
-    this.#result = result;
+    this.#key = key;
     byId("spectrum").setAttribute("aria-busy", "true");
+    byId("spectrum-hint").textContent = result?.isPart ? "A spectrum needs the whole image" : "Click a peak to notch it";
     let spectrum = null;
     try {
-      if (result) spectrum = await readResult(result.output, signal, [{ op: "spectrum" }]);
+      if (result && !result.isPart) spectrum = await fetchSpectrum(result, signal);
     } catch (error) {
       if (signal.aborted) return;
-      this.#result = null;
+      this.#key = null;
       toastError(error);
     }
     this.#spectrum = spectrum && withoutAlpha(spectrum);
@@ -72,6 +74,12 @@ export class SpectrumView {
     this.#painted = this.#aim = null;
     byId("spectrum").setAttribute("aria-busy", "false");
     this.viewport.frame(spectrum?.width ?? 1, spectrum?.height ?? 1);
+  }
+
+  cancel() {
+    this.#loads.restart();
+    this.#key = null;
+    byId("spectrum").setAttribute("aria-busy", "false");
   }
 
   draw(context) {
@@ -108,7 +116,7 @@ export class SpectrumView {
     const { u, v } = this.#aim;
     const reading = (label, text) => make("span", {}, `${label} `, make("b", {}, text));
     const period = (u || v) && reading("period", `${rounded(1 / Math.hypot(u, v), 3)} px`);
-    fill(byId("readout"), reading("u", u.toFixed(4)), reading("v", v.toFixed(4)), period);
+    fill(byId("readout"), reading("across", u.toFixed(4)), reading("down", v.toFixed(4)), period);
   }
 
   pick(x, y) {
@@ -117,8 +125,20 @@ export class SpectrumView {
     if (!spot.u && !spot.v) return toast("The centre is the image's mean brightness. Choose a peak away from it.");
     const undo = draft.checkpoint();
     addNotch(spot, this.#spectrum);
-    toast(`Added a notch at u ${spot.u.toFixed(4)}, v ${spot.v.toFixed(4)}.`, { undo });
+    toast(`Added a notch at ${describeFrequency(spot)}.`, { undo });
   }
+}
+
+/** From the result's file if there is one, since its steps were slow. Sixteen bits are plenty, and half the bytes. */
+async function fetchSpectrum({ work, output }, signal) {
+  const options = { metrics: [], output: { format: "npy", depth: "uint16", scale: "normalize" } };
+  const { outputs, ...pipeline } = work.pipeline;
+  const steps = [...pipeline.steps, { op: "spectrum", input: outputs?.at(-1) }];
+  const [files, asked] = output?.file
+    ? [[["image", output.file]], { steps: [{ op: "spectrum" }] }]
+    : [work.files, { ...pipeline, steps, input: draft.inputOfOnePage }];
+  const reply = await post("v1/process", files, { ...asked, ...options }, { signal, accept: "*/*" });
+  return Picture.fromNpy(new Uint8Array(await reply.arrayBuffer()), 65535);
 }
 
 function withoutAlpha({ width, height, channels, samples }) {

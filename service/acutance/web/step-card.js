@@ -5,6 +5,7 @@ import { fill, icon, iconButton, make, prose } from "./dom.js";
 import { draft, isObject } from "./draft.js";
 import { Form } from "./form.js";
 import { brief, duration, plural } from "./format.js";
+import { fieldLabel, opLabel } from "./labels.js";
 import { toast } from "./toast.js";
 import { uploads } from "./uploads.js";
 
@@ -16,7 +17,7 @@ const folded = new WeakSet();
 /** A list of objects, such as the steps that `auto_restore` chose, is folded away behind their names or number. */
 function describeEstimate(value) {
   if (!Array.isArray(value) || !isObject(value[0])) return brief(value);
-  const summary = value[0].op ? value.map(({ op }) => op).join(", ") : plural(value.length, "item");
+  const summary = value[0].op ? value.map(({ op }) => opLabel(op)).join(", ") : plural(value.length, "item");
   return make("details", {}, make("summary", {}, summary), make("pre", {}, JSON.stringify(value, null, 1)));
 }
 
@@ -64,7 +65,7 @@ export class StepCard {
     const remove = () => {
       const undo = draft.checkpoint();
       draft.remove(step);
-      toast(`Removed ${name}.`, { undo });
+      toast(`Removed ${opLabel(name)}.`, { undo });
     };
     const mover = (direction, to) =>
       iconButton(direction, `Move ${direction}`, () => draft.steps[to] && draft.move(step, to), {
@@ -72,7 +73,7 @@ export class StepCard {
       });
     const onchange = () => draft.toggle(step);
     const onclick = () => this.#fold(!this.body.hidden);
-    this.title = make("button.title", { onclick, title: name }, icon("fold"), make("span", {}, name));
+    this.title = make("button.title", { onclick, title: name }, icon("fold"), make("span", {}, opLabel(name)));
     this.header = make(
       "header",
       { draggable: "true" },
@@ -100,7 +101,7 @@ export class StepCard {
   showReport({ ms, parameters, estimates }) {
     this.#time.textContent = duration(ms);
     this.form.showResolved(parameters);
-    const row = ([name, value]) => [make("dt", {}, name), make("dd", {}, describeEstimate(value))];
+    const row = ([name, value]) => [make("dt", { title: name }, fieldLabel(name)), make("dd", {}, describeEstimate(value))];
     fill(this.#estimates, Object.entries(estimates).flatMap(row));
   }
 

@@ -10,6 +10,8 @@ class Uploads {
   files = new Map();
   /** The image's white level, once it has been read. */
   white = 255;
+  /** Goes up with every change. */
+  version = 0;
   #listeners = [];
 
   /** The listener gets the name of the part that changed. */
@@ -26,9 +28,8 @@ class Uploads {
     return new Map([...this.files].filter(([name]) => name !== "image"));
   }
 
-  /** What the pipeline uses. The service would warn of any other part. */
-  get needed() {
-    const { steps, metrics } = draft.pipeline;
+  /** What a pipeline uses. The service would warn of any other part. */
+  neededBy({ steps, metrics }) {
     const isScored = metrics?.length !== 0;
     const isNeeded = (name) =>
       name === "image" || (name === "reference" && isScored) || steps.some((step) => reads(step, name));
@@ -39,6 +40,7 @@ class Uploads {
   set(name, file) {
     if (file) this.files.set(name, file);
     else this.files.delete(name);
+    this.version++;
     for (const listener of this.#listeners) listener(name);
   }
 

@@ -15,8 +15,12 @@ export class Viewport {
   #isQueued = false;
   #pointers = new Map();
   #travel = 0;
+  #pressedAt = null;
 
-  /** `scene` has `draw(context)`, `point(x, y)` and perhaps `pick(x, y)`, with x and y in picture pixels. */
+  /**
+   * `scene` has `draw(context)`, `point(x, y)` and perhaps `pick(x, y)`, with x and y in picture pixels. While it has
+   * an `onSelect`, a drag calls its `select(from, to, isDone)` and does not pan.
+   */
   constructor(canvas, scene) {
     Object.assign(this, { canvas, scene });
     new ResizeObserver(() => (this.#isFitted ? this.fit() : this.redraw())).observe(canvas);
@@ -29,8 +33,20 @@ export class Viewport {
     canvas.addEventListener("keydown", (event) => this.#key(event));
   }
 
+  /** Of the stage, which keeps its size while this scene is hidden. */
   get #box() {
-    return [this.canvas.clientWidth, this.canvas.clientHeight];
+    const stage = this.canvas.closest(".stage");
+    return [stage.clientWidth, stage.clientHeight];
+  }
+
+  /** The top left and bottom right of the view, in picture pixels. */
+  get corners() {
+    return [this.toPicture(0, 0), this.toPicture(...this.#box)];
+  }
+
+  /** How many picture pixels, each way, can be merged into one without the screen showing it. */
+  get shrink() {
+    return Math.max(1, Math.floor(1 / (this.scale * devicePixelRatio)));
   }
 
   get #fittingScale() {
@@ -109,6 +125,8 @@ export class Viewport {
     if (event.button) return;
     this.#travel = this.#pointers.size ? Infinity : 0;
     this.#pointers.set(event.pointerId, this.#placeOf(event));
+    this.#pressedAt = this.#pointers.size === 1 && this.toPicture(...this.#placeOf(event));
+    if (!this.#pressedAt) this.scene.select?.();
     this.canvas.setPointerCapture(event.pointerId);
   }
 
@@ -120,14 +138,17 @@ export class Viewport {
       this.#pointers.set(event.pointerId, now);
       this.#travel += distance(now, before);
       if (other) this.zoom(distance(now, other) / distance(before, other), other);
+      else if (this.scene.onSelect && this.#pressedAt) this.scene.select(this.#pressedAt, this.toPicture(...now));
       else if (this.#travel > CLICK_SLACK) this.#pan(now[0] - before[0], now[1] - before[1]);
     }
     this.scene.point(...this.toPicture(...now));
   }
 
   #release(event) {
-    if (!this.#pointers.delete(event.pointerId) || this.#travel > CLICK_SLACK) return;
-    const point = this.toPicture(...this.#placeOf(event));
+    if (!this.#pointers.delete(event.pointerId)) return;
+    const [point, isDrag] = [this.toPicture(...this.#placeOf(event)), this.#travel > CLICK_SLACK];
+    if (this.scene.onSelect) return this.scene.select(isDrag && this.#pressedAt, point, true);
+    if (isDrag) return;
     this.scene.point(...point);
     this.scene.pick?.(...point);
   }

@@ -1,17 +1,27 @@
-"""The workbench's static files, and the picture that its sample starts from."""
+"""The workbench's static files, its previews, and the picture that its sample starts from."""
 
 import html
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
+from typing import Annotated
 
 import cv2
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import HTMLResponse
 
+from acutance.api.offload import offload
+from acutance.api.preview import preview_order
+from acutance.api.submission import PROCESS
 from acutance.errors import NotFound
+from acutance.image import Depth
+from acutance.preview.planning import Purpose, View
+from acutance.preview.regions import Region
 from acutance.sample import sample_picture
 
 router = APIRouter(include_in_schema=False)
+
+Offset = Annotated[int, Query(ge=0, lt=2**31)]
+Length = Annotated[int, Query(ge=1, lt=2**31)]
 
 _FOLDER = Path(__file__).parents[2] / "web"
 # Not `mimetypes`: on some machines it calls .js plain text, which browsers then refuse to run.
@@ -33,6 +43,26 @@ def workbench(request: Request) -> Response:
     if prefix := request.scope["root_path"]:
         page = page.replace('="./', f'="{html.escape(prefix)}/')
     return HTMLResponse(page, headers=_HEADERS)
+
+
+@router.post("/v1/workbench/preview")
+async def workbench_preview(
+    request: Request,
+    purpose: Purpose,
+    x: Offset = 0,
+    y: Offset = 0,
+    width: Length | None = None,
+    height: Length = 1,
+    frame_width: Length = 1,
+    frame_height: Length = 1,
+    shrink: Length = 1,
+    checkpoint: bool = False,
+    depth: Depth | None = None,
+) -> Response:
+    """Takes the form of `/v1/process`. It serves the page alone, and may change with it in any release."""
+    region = None if width is None else Region(x, y, width, height)
+    view = View(purpose, region, (frame_width, frame_height), shrink, checkpoint, depth)
+    return await offload(request, PROCESS, partial(preview_order, view))
 
 
 @router.get("/workbench/sample.png")

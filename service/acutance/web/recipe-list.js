@@ -1,0 +1,11 @@
+// Made by `make generated` from recipes/ and docs/recipes.md. Do not edit.
+
+export const RECIPES = [
+  {"title": "Prepare a scan for OCR", "summary": "For print under uneven light, with stains, dust or print that shows through.", "pipeline": [{"op": "grayscale"}, {"op": "adaptive_threshold", "size": 31, "k": 0.2}, {"op": "remove_isolated"}]},
+  {"title": "Deblur a moving number plate", "summary": "For a smear along one straight line.", "pipeline": [{"op": "deconvolve", "psf": {"kind": "motion", "length": "auto", "angle": "auto"}}]},
+  {"title": "Destripe a satellite band", "summary": "For a sensor whose detectors differ in gain and offset.", "pipeline": [{"op": "repair_lines", "direction": "vertical"}, {"op": "destripe", "direction": "vertical"}]},
+  {"title": "Lift thin cloud", "summary": "For colour images of land that shows through haze.", "pipeline": [{"op": "channel", "index": 2}, {"op": "morphology", "mode": "open", "size": 21}, {"op": "gaussian", "sigma": 8}, {"op": "linear", "offset": "-9%"}, {"op": "negate", "id": "clearness"}, {"op": "negate", "input": "image"}, {"op": "combine", "mode": "divide", "with": "clearness"}, {"op": "negate"}]},
+  {"title": "Remove interference", "summary": "For a regular pattern from mains hum, a video cable or a halftone screen.", "pipeline": [{"op": "notch"}]},
+  {"title": "Denoise a 16-bit microscope stack", "summary": "For dim fluorescence, where the noise grows with the light.", "pipeline": {"input": {"page": "all", "white": 4095}, "steps": [{"op": "linear", "offset": -65}, {"op": "gamma", "gamma": 0.5}, {"op": "denoise"}, {"op": "gamma", "gamma": 2}, {"op": "linear", "offset": 65}]}},
+  {"title": "Compare filters on known noise", "summary": "For choosing a filter on your own kind of picture.", "pipeline": {"steps": [{"op": "gaussian_noise", "sigma": "8%", "seed": 1, "id": "noisy"}, {"op": "gaussian", "sigma": 1, "input": "noisy", "id": "gaussian"}, {"op": "median", "size": 3, "input": "noisy", "id": "median"}, {"op": "adaptive_wiener", "size": 5, "input": "noisy", "id": "adaptive_wiener"}, {"op": "bilateral", "sigma_space": 2, "sigma_range": "35%", "input": "noisy", "id": "bilateral"}, {"op": "denoise", "input": "noisy", "id": "denoise"}], "outputs": ["noisy", "gaussian", "median", "adaptive_wiener", "bilateral", "denoise"]}},
+];

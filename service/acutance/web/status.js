@@ -1,0 +1,58 @@
+// The line over the picture that says what is running, and in what way the preview falls short of the real result.
+
+import { byId, fill, make } from "./dom.js";
+import { roughly } from "./format.js";
+import { opLabel } from "./labels.js";
+
+const MAKING = {
+  direct: "Making the full result",
+  queued: "Waiting for its turn as a job",
+  running: "Making the full result as a job",
+};
+const names = new Intl.ListFormat("en-GB");
+
+export class Status {
+  #state = { run: "done", result: null, making: null };
+  #shown = "";
+
+  /** `actions` has `cancel`, `cancelFull`, `retry`, `runWhole` and `zoomIn`. */
+  constructor(actions) {
+    this.actions = actions;
+  }
+
+  /** `run` is the page's state, `result` the preview if it is up to date, and `making` the full result's progress. */
+  update(changes) {
+    const [text, buttons = {}, isLate = false] = this.#content(Object.assign(this.#state, changes));
+    const key = JSON.stringify([text, Object.keys(buttons)]);
+    if (key === this.#shown) return; // A button must not be replaced under the pointer.
+    this.#shown = key;
+    const button = ([label, action]) => make("button", { onclick: () => this.actions[action]() }, label);
+    fill(byId("status"), text && make("span", {}, text), Object.entries(buttons).map(button));
+    byId("status").classList.toggle("late", isLate);
+  }
+
+  /** The text, the buttons' actions by label, and whether to wait a moment before showing it. */
+  #content({ run, result, making }) {
+    if (making) {
+      const time = making.seconds > 2 ? `, which may take ${roughly(making.seconds)}` : "";
+      return [`${MAKING[making.status] ?? MAKING.running}${time}…`, { Cancel: "cancelFull" }];
+    }
+    if (run === "cancelled") return ["Cancelled.", { "Run again": "retry" }];
+    if (run === "running") return [result?.isPart === false ? "Scoring…" : "Working…", { Cancel: "cancel" }, true];
+    if (run !== "done" || !result?.isPart) return [];
+    const isDistant = result.asked.shrink > 1;
+    const whole = `Whole image (${roughly(result.wholeSeconds)})`;
+    return [describePart(result), { ...(isDistant && { "Zoom in": "zoomIn" }), [whole]: "runWhole" }];
+  }
+}
+
+function describePart({ work, needWhole, leftOut }) {
+  const named = (positions) => names.format(new Set(positions.map((at) => opLabel(work.pipeline.steps[at].op))));
+  return [
+    "These steps are slow, so only the outlined part is previewed.",
+    needWhole.length > 0 && `${named(needWhole)} saw only this part, so the full result will differ.`,
+    leftOut.length > 0 && `It is shown without ${named(leftOut)}.`,
+  ]
+    .filter(Boolean)
+    .join(" ");
+}

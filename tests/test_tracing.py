@@ -101,7 +101,7 @@ def test_a_long_stack_is_cut_short_and_says_so_and_all_is_sent_before_the_exit(c
             timeline.note("process", 0.001)
             timeline.divide_last([("median", 0.001)])
         timeline.note("encode", 0.001)
-    with tracing.exporting(), tracing.span("stack"):
+    with tracing.exporting("1.0"), tracing.span("stack"):
         tracing.replay(intervals)
     (stack,) = collector.find("stack")
     assert stack.attributes["service.name"] == "scans"
@@ -123,7 +123,7 @@ def test_a_long_stack_is_cut_short_and_says_so_and_all_is_sent_before_the_exit(c
 )
 def test_variables_that_turn_traces_off(name, value, warning, monkeypatch, caplog):
     monkeypatch.setenv(name, value)
-    with tracing.exporting(), tracing.span("nothing") as span:
+    with tracing.exporting("1.0"), tracing.span("nothing") as span:
         assert (span, tracing.carrier()) == (None, {})
     assert warning in caplog.text if warning else not caplog.text
 
@@ -131,6 +131,6 @@ def test_variables_that_turn_traces_off(name, value, warning, monkeypatch, caplo
 @pytest.mark.usefixtures("asked")
 def test_without_the_extra_the_log_names_it(monkeypatch, caplog):
     monkeypatch.setitem(sys.modules, "opentelemetry.sdk.trace", None)
-    with tracing.exporting():
+    with tracing.exporting("1.0"):
         assert not tracing.is_on()
     assert "[otel]" in caplog.text

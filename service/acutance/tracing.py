@@ -7,7 +7,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import TYPE_CHECKING, Literal
 
-from acutance import __version__
 from acutance.errors import AcutanceError
 from acutance.logs import log
 from acutance.timeline import Interval
@@ -31,13 +30,13 @@ def is_on() -> bool:
 
 
 @contextmanager
-def exporting() -> Iterator[None]:
+def exporting(version: str) -> Iterator[None]:
     """Send traces meanwhile, if the `OTEL_…` variables ask for that."""
     global _tracer
-    if (provider := _provider()) is None:
+    if (provider := _provider(version)) is None:
         yield
         return
-    _tracer = provider.get_tracer("acutance", __version__)
+    _tracer = provider.get_tracer("acutance", version)
     try:
         yield
     finally:
@@ -126,7 +125,7 @@ def _span(
             raise
 
 
-def _provider() -> "TracerProvider | None":
+def _provider(version: str) -> "TracerProvider | None":
     def variable(*names: str) -> str:
         return next(filter(None, (os.environ.get(f"OTEL_{name}", "").strip().lower() for name in names)), "")
 
@@ -148,7 +147,7 @@ def _provider() -> "TracerProvider | None":
     except ImportError:
         log("No traces are sent, as their extra is missing. Install it: pip install '.[otel]'.", logging.WARNING)
         return None
-    ours = Resource.create({"service.name": "acutance", "service.version": __version__})
+    ours = Resource.create({"service.name": "acutance", "service.version": version})
     provider = TracerProvider(resource=ours.merge(OTELResourceDetector().detect()), shutdown_on_exit=False)
     provider.add_span_processor(BatchSpanProcessor(OTLPSpanExporter()))
     return provider

@@ -48,7 +48,7 @@ def serve(settings: Settings) -> None:
             # Imported only now, so that the workers warm up meanwhile.
             from acutance.api.app import create_app
 
-            with tracing.exporting():
+            with tracing.exporting(__version__):
                 _Server(create_app(settings, pool), settings, listener, url).run([listener])
         finally:
             pool.close()

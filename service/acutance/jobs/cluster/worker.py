@@ -29,7 +29,7 @@ RETRY_SECONDS = 2
 
 def work(places: Places, settings: Settings) -> None:
     log_as_json()
-    with tracing.exporting():
+    with tracing.exporting(__version__):
         asyncio.run(_until_signalled(places, settings))
     log("Stopped; exiting.")
 

@@ -25,8 +25,9 @@ _KEEP_COMMITS = (
 
 class _Impatient(psycopg.Connection[Any]):
     def wait(self, *arguments: Any, **options: Any) -> Any:
+        options.setdefault("timeout", ANSWER_SECONDS)
         try:
-            return super().wait(*arguments, **{"timeout": ANSWER_SECONDS} | options)
+            return super().wait(*arguments, **options)
         except psycopg.OperationalError:
             if not self.closed and self.info.transaction_status == psycopg.pq.TransactionStatus.ACTIVE:
                 self.close()  # The answer may still come, and would be taken for that of the next statement.

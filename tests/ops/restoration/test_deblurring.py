@@ -7,8 +7,9 @@ from scipy import ndimage
 from skimage import data
 
 from acutance.numerics.deconvolution import outside, sparse
-from acutance.numerics.deconvolution.psf import MatrixPsf, laplacian
+from acutance.numerics.deconvolution.psf import MatrixPsf, gaussian, laplacian
 from acutance.ops.restoration.deblurring import iterative
+from tests.pictures import printed_page
 from tests.support import process, refusal, run, scene
 
 EVEN = np.array([[1, 2, 0, 4], [3, 9, 1, 0]]) / 20
@@ -275,6 +276,74 @@ def test_blind_finds_a_curved_shake(method, gain):
     assert codes(result) == []
 
 
+def long_shake():
+    path, turn = np.zeros((45, 45)), np.linspace(0, 1, 900)
+    np.add.at(path, (np.rint(22 + 9 * np.sin(5 * turn)).astype(int), np.rint(3 + 38 * turn).astype(int)), 1)
+    return ndimage.gaussian_filter(path, 0.6)
+
+
+def likeness(found, psf):
+    return cv2.matchTemplate(np.pad(np.float32(found), len(psf)), np.float32(psf), cv2.TM_CCORR_NORMED).max()
+
+
+@pytest.mark.parametrize(("psf", "sizes"), [(shake(), range(9, 20)), (long_shake(), range(37, 56))])
+def test_blind_finds_the_size_of_a_short_or_long_shake(psf, sizes):
+    result = process(photograph(psf, side=260)[1], {"op": "blind_deconvolve", "iterations": 10})
+    assert result.steps[0]["parameters"]["psf_size"] in sizes
+    assert likeness(result.steps[0]["estimates"]["psf"], psf) > 0.8
+    assert codes(result) == []
+
+
+def test_blind_says_when_its_window_is_too_small():
+    result = process(photograph(long_shake(), side=220)[1], {"op": "blind_deconvolve", "psf_size": 15, "iterations": 8})
+    assert "psf_too_small" in codes(result)
+
+
+def test_blind_says_when_no_one_psf_will_do():
+    photo = data.camera()[60:260, 140:340]
+    turns = [ndimage.rotate(photo, angle, float, reshape=False, order=1, mode="reflect") for angle in range(-12, 13)]
+    turned = ndimage.gaussian_filter(np.mean(turns, axis=0), 4).astype(np.uint8)
+    assert {"not_mended", "blur_remains"} & set(codes(process(turned, {"op": "blind_deconvolve", "iterations": 6})))
+
+
+def test_a_reported_blind_step_gives_the_same_pixels():
+    blurred = photograph(shake(), side=100)[1]
+    result = process(blurred, {"op": "blind_deconvolve", "iterations": 6})
+    assert not np.array_equal(result.image, blurred)
+    assert np.array_equal(run(blurred, {"op": "blind_deconvolve", **result.steps[0]["parameters"]}), result.image)
+
+
+def test_small_print_is_told_from_a_photo_and_comes_out_clearer():
+    page, psf = printed_page()[:120, :240], {"kind": "disk", "radius": 3.5}
+    blurred = run(page * np.float32(0.8) + 20, {"op": "blur", "psf": psf}).round().astype(np.uint8)
+    blurred = cv2.imdecode(cv2.imencode(".jpg", blurred, [cv2.IMWRITE_JPEG_QUALITY, 85])[1], cv2.IMREAD_GRAYSCALE)
+    step = {"op": "deconvolve", "psf": psf}
+    result, truth = process(blurred, step), page * 0.8 + 20
+    assert result.steps[0]["parameters"]["content"] == "print"
+    assert process(photograph(psf)[1], step).steps[0]["parameters"]["content"] == "photo"
+    for other in (step | {"content": "photo"}, step | {"op": "wiener_deconvolve"}):
+        assert psnr(result.image, truth) > psnr(run(blurred, other), truth) + 0.5
+
+
+@pytest.mark.parametrize("noise", [0, 4])
+def test_a_measured_psf_on_an_offset_is_noticed_and_can_be_lifted_off(noise):
+    sharp, blurred = photograph(shake(), side=100)
+    bead = 100 + np.random.default_rng(0).normal(np.pad(900 * shake() / shake().max(), 5), noise).round()
+    step = {"op": "deconvolve", "psf": {"kind": "matrix", "values": bead.tolist()}}
+    as_given, lifted = process(blurred, step), process(blurred, step | {"psf": step["psf"] | {"background": "auto"}})
+    assert (codes(as_given), codes(lifted)) == (["psf_background"], [])
+    assert lifted.steps[0]["parameters"]["psf"]["background"] == pytest.approx(100, abs=1)
+    assert psnr(lifted.image, sharp) > psnr(run(blurred, step | {"psf": shake()}), sharp) - 0.3
+    assert np.array_equal(run(blurred, {"op": "deconvolve", **lifted.steps[0]["parameters"]}), lifted.image)
+    too_high = step | {"psf": step["psf"] | {"background": 2000}}
+    assert refusal(too_high).pointer == "/steps/0/psf/background"
+
+
+@pytest.mark.parametrize("weights", [np.ones((9, 9)), DENSE, shake(), *(gaussian(s, 15, 15) for s in (1, 3, 8, 40))])
+def test_a_psfs_own_skirt_is_no_background(weights):
+    assert codes(process(scene(), {"op": "wiener_deconvolve", "psf": weights, "k": 0.1})) == []
+
+
 def test_blind_psf_can_be_sent_back():
     blurred = photograph(shake(), side=80)[1]
     result = process(blurred, {"op": "blind_deconvolve", "psf_size": 14, "iterations": 3})
@@ -284,17 +353,17 @@ def test_blind_psf_can_be_sent_back():
     assert np.array_equal(run(blurred, step), result.image)
 
 
-def test_blind_leaves_a_sharp_photo_nearly_alone():
+def test_blind_leaves_a_sharp_photo_alone():
     photo = data.camera()[60:220, 160:320]
     result = process(photo, {"op": "blind_deconvolve", "psf_size": 15, "iterations": 8})
-    assert psnr(result.image, photo) > 40
+    assert np.array_equal(result.image, photo)
     assert codes(result) == ["weak_evidence"]
 
 
 @pytest.mark.parametrize("method", ["sparse", "richardson_lucy"])
 @pytest.mark.parametrize("shape", [(1, 1), (1, 50), (2, 2), (3, 3), (4, 9), (12, 700)])
-def test_blind_default_size_shrinks_to_fit_with_a_warning(method, shape):
+def test_blind_auto_size_fits_a_tiny_image_with_a_warning(method, shape):
     result = process(scene(*shape), {"op": "blind_deconvolve", "method": method, "iterations": 2})
     assert np.isfinite(result.image).all()
-    assert result.steps[0]["parameters"]["psf_size"] == min(shape)
+    assert result.steps[0]["parameters"]["psf_size"] <= min(shape)
     assert codes(result) == ["weak_evidence"]

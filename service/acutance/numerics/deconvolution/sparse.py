@@ -41,6 +41,7 @@ ROUNDS: dict[Effort, tuple[Rounds, Rounds]] = {
 }
 """For brightness, and for the two colour differences."""
 _TILE = 440
+_PAPER_WINDOW = 51
 _TIE = 0.07
 """How firmly the blurred scene's variable is tied to the scene, beside its tie of 1 to the picture."""
 _LEAST_RATIO = 0.012
@@ -55,6 +56,8 @@ class Prior:
     """The deviation of all that the blur does not explain."""
     gradient: float
     """The RMS gradient of the sharp scene."""
+    is_print: bool = False
+    """Then nothing is brighter than the paper round it, which stops ringing and so lets small letters come through."""
 
 
 @kernel((reads(np.float32, 2), writes(np.float32, 2), writes(np.float32, 2), FLOAT))
@@ -73,11 +76,17 @@ def _tie_to_picture(seen: Array, state: Array, blurred: Array, pull: np.float32)
             line[x] = held[x]
 
 
+def _paper(plane: Array, window: int) -> Array:
+    """The brightest level nearby, apart from noise."""
+    return cv2.blur(cv2.dilate(cv2.blur(plane, (5, 5)), np.ones((window, window), np.uint8)), (window, window))
+
+
 class _Solver:
     """Restores planes on one grid, keeping the spectra that all rounds and tiles share."""
 
     def __init__(self, psf: Psf, grid: Grid, prior: Prior) -> None:
         self._fft = BlockFft(grid)
+        self._paper_window = _PAPER_WINDOW + 2 * max(psf.reach)
         self._transfer = psf.block_transfer(self._fft)
         ratio = max(prior.noise / prior.gradient, _LEAST_RATIO)
         # Total variation has the weight noise²/gradient, as for Laplace-distributed gradients of that size.
@@ -92,7 +101,7 @@ class _Solver:
         total = tie * power(self._transfer) + penalty
         return (self._transfer.conj() * (tie / total)).astype(np.complex64), (weight / total).astype(np.float32)
 
-    def restore(self, plane: Array, rounds: Rounds) -> Array:
+    def restore(self, plane: Array, rounds: Rounds, on_paper: bool) -> Array:
         fft, mean = self._fft, np.float32(cv2.mean(plane)[0])
         seen = np.subtract(plane, mean, order="C")
         frame = np.s_[: seen.shape[0], : seen.shape[1]]
@@ -113,10 +122,14 @@ class _Solver:
             total_variation_step(scene, self._gradient_threshold, planes[4:], target)
             solve(self._gradient_gains)
         held.fill(0)
+        paper = _paper(seen, self._paper_window) if on_paper else None
         for index in range(rounds.patch):
             held += scene
             tops = np.s_[index % rounds.patch_row_step :: rounds.patch_row_step]
-            held -= shrink_patches(held, self._patch_threshold, target, planes[4], tops)
+            shrink_patches(held, self._patch_threshold, target, planes[4], tops)
+            if paper is not None:
+                np.minimum(target[frame], paper, out=target[frame])
+            held -= target
             target -= held
             blurred[frame] = seen
             solve(self._patch_gains)
@@ -166,7 +179,9 @@ def deconvolve(pixels: Array, psf: Psf, prior: Prior, wraps: bool, effort: Effor
             tile = pixels[first_row : first_row + down.length, first_column : first_column + across.length]
         planes = cv2.split(cv2.transform(tile, _OPPONENT)) if channels == 3 else [tile[..., 0]]
         kept = np.s_[top - first_row : bottom - first_row, left - first_column : right - first_column]
-        restored = parallel.each(lambda n: solver.restore(planes[n], ROUNDS[effort][n > 0])[kept], range(channels))
+        restored = parallel.each(
+            lambda n: solver.restore(planes[n], ROUNDS[effort][n > 0], prior.is_print and n == 0)[kept], range(channels)
+        )
         colour = cv2.transform(cv2.merge(restored), _OPPONENT.T.copy()) if channels == 3 else restored[0][..., None]
         result[top:bottom, left:right] = colour
 

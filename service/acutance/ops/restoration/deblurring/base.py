@@ -13,7 +13,7 @@ from acutance.image import Array, Shape
 from acutance.numerics.deconvolution.outside import roomy_grid
 from acutance.numerics.deconvolution.psf import Psf
 from acutance.ops.restoration.deblurring.auto import with_estimates
-from acutance.ops.restoration.deblurring.psf_kinds import AnyPsf, ImageKind, check_fit
+from acutance.ops.restoration.deblurring.psf_kinds import AnyPsf, ImageKind, MeasuredKind, check_fit
 
 _SAFE_EXPONENTS = range(-16, 25)
 
@@ -77,6 +77,8 @@ class Restoration(HasOutside, HasChannels, PsfOp, ArrayOp):
     def transform(self, pixels: Array, context: Context) -> Array:
         def work(pixels: Array, unit: float) -> Array:
             psf = with_estimates(self.psf, pixels, context).build(Shape(*pixels.shape), context)
+            if isinstance(self.psf, MeasuredKind):
+                self.psf.warn_of_pedestal(Shape(*pixels.shape), context)
             return self.restore(pixels, psf, unit, context)
 
         return in_safe_range(work, pixels)

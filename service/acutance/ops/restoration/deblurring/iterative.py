@@ -6,6 +6,7 @@ from typing import Annotated, Literal, TypeAlias
 import numpy as np
 from pydantic import Field
 
+from acutance.analysis.blur.printed import is_print
 from acutance.analysis.blur.scene import fit_scene
 from acutance.framework.context import Context
 from acutance.framework.op import Cost
@@ -19,6 +20,12 @@ from acutance.ops.restoration.deblurring.kernels.richardson_lucy import richards
 
 _WEAKEST, _STRONGEST = 1e-9, 100
 _MOST_PIXELS_AT_BEST = 3_000_000
+_CAUTION, _LEAST_GUESS_ERROR = 2, 0.06
+"""A PSF that was fitted to the picture hides its own errors from the picture's spectrum. So the misfit's power is
+multiplied by the first, and its deviation is at least the second times the RMS gradient. Set on real shake."""
+_LEAK_IN_PRINT = 0.15
+"""Print has far more fine detail than a power law allows, and the fit takes that for errors in the PSF. Only this
+share of them is believed. Set on rendered pages that were blurred and compressed."""
 
 Strength: TypeAlias = Annotated[
     Annotated[float, Field(ge=_WEAKEST, le=_STRONGEST)] | Auto, expecting('a number from 1e-9 to 100, or "auto"')
@@ -42,16 +49,27 @@ def sparse_cost(shape: Shape, reach: Grid, effort: Effort) -> Cost:
 
 
 def sparse_restoration(
-    pixels: Array, psf: Psf, strength: float | Auto, effort: Effort, unit: float, context: Context, caution: float = 1
+    pixels: Array,
+    psf: Psf,
+    strength: float | Auto,
+    is_printed: bool,
+    effort: Effort,
+    unit: float,
+    context: Context,
+    is_guess: bool = False,
 ) -> Array:
-    """Deconvolve with the sparse priors. An "auto" strength is multiplied by `caution`, and reported."""
+    """Deconvolve with the sparse priors. An "auto" strength is reported, and is larger if the PSF `is_guess`."""
     scene = fit_scene(pixels, psf, context.border == "wrap")
     gradient = scene.gradient_size()
     if strength == "auto":
-        strength = significant(min(max(caution * scene.misfit**2 / gradient / scene.span, _WEAKEST), _STRONGEST))
+        noise = scene.noise_sigma**2
+        misfit = noise + (_LEAK_IN_PRINT if is_printed else 1) * (scene.misfit**2 - noise)
+        if is_guess:
+            misfit = max(_CAUTION * misfit, (_LEAST_GUESS_ERROR * gradient) ** 2)
+        strength = significant(min(max(misfit / gradient / scene.span, _WEAKEST), _STRONGEST))
         context.resolve(strength=strength)
         context.estimate(noise_sigma=significant(scene.noise_sigma * unit))
-    prior = Prior(math.sqrt(strength * scene.span * gradient), gradient)
+    prior = Prior(math.sqrt(strength * scene.span * gradient), gradient, is_printed)
     return deconvolve(pixels, psf, prior, context.border == "wrap", effort)
 
 
@@ -96,6 +114,9 @@ class Deconvolve(Restoration):
     example = {"psf": {"kind": "motion", "length": "auto", "angle": "auto"}}
 
     strength: Strength = param("auto", STRENGTH_DESCRIPTION)
+    content: Literal["photo", "print", "auto"] = param(
+        "auto", "`print` keeps small letters legible. It takes nothing to be brighter than the paper round it."
+    )
     effort: Literal["best", "fast", "auto"] = param(
         "auto",
         "`fast` runs fewer rounds, above all on the colour differences, in under half the time. `auto` is `best` up to "
@@ -107,8 +128,9 @@ class Deconvolve(Restoration):
 
     def restore(self, pixels: Array, psf: Psf, unit: float, context: Context) -> Array:
         effort = self._effort(Shape(*pixels.shape))
-        context.resolve(effort=effort)
-        result = sparse_restoration(pixels, psf, self.strength, effort, unit, context)
+        is_printed = is_print(pixels) if self.content == "auto" else self.content == "print"
+        context.resolve(effort=effort, content="print" if is_printed else "photo")
+        result = sparse_restoration(pixels, psf, self.strength, is_printed, effort, unit, context)
         return result if self.psf.brightening == 1 else np.divide(result, self.psf.brightening, out=result)
 
     def cost(self, shape: Shape) -> Cost:

@@ -1,12 +1,12 @@
 """The kinds of point spread function that a step can name."""
 
 import math
-from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, TypeAlias
 
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
+from acutance.analysis.blur.pedestal import pedestal_share, read_rim, without_pedestal
 from acutance.engine.luma import luma
 from acutance.errors import ParameterError
 from acutance.framework.context import Context
@@ -39,9 +39,11 @@ if TYPE_CHECKING:
     Radius: TypeAlias = Any
     Length: TypeAlias = Any
     Angle: TypeAlias = Any
+    Background: TypeAlias = Any
 else:
     Sigma, Radius = _number_or_auto(0.01, 680), _number_or_auto(0.01, 2047)
     Length, Angle = _number_or_auto(0.01, 4090), _number_or_auto(-360, 360)
+    Background = _number_or_auto(-1e30, 1e30)
 
 
 class PsfKind(Model):
@@ -134,7 +136,43 @@ class MotionKind(PsfKind):
         return MatrixPsf(shapes.line(self.length, self.angle))
 
 
-class MatrixKind(PsfKind):
+class MeasuredKind(PsfKind):
+    """Weights that a camera may have recorded, on top of its offset."""
+
+    background: Background = param(
+        0.0,
+        "A level to take off the weights, such as a camera's offset. What is then lost in the noise of their rim "
+        'becomes zero. `"auto"` is the level of the rim.',
+        example="auto",
+    )
+
+    def weights(self, shape: Shape, context: Context) -> tuple[Array, str]:
+        """As they were given, and the field that gave them."""
+        raise NotImplementedError
+
+    def build(self, shape: Shape, context: Context) -> Psf:
+        weights, field = self.weights(shape, context)
+        if self.background == 0:
+            return MatrixPsf(_normalised(weights, field))
+        level = float(f"{read_rim(weights).level:.6g}") if self.background == "auto" else self.background
+        context.resolve(psf=self.model_dump(mode="json") | {"background": level})
+        if not (lifted := without_pedestal(weights, level) if level else weights).any():
+            detail = f"No part of the PSF stands out above {level:g}. Lower this, or leave a margin round the spot."
+            raise ParameterError("psf/background", detail)
+        return MatrixPsf(_normalised(lifted, field))
+
+    def warn_of_pedestal(self, shape: Shape, context: Context) -> None:
+        weights = self.weights(shape, context)[0]
+        if self.background == 0 and (share := pedestal_share(weights)):
+            context.warn(
+                "psf_background",
+                f"The PSF lies on a flat background of about {read_rim(weights).level:.4g}, which is {share:.0%} of "
+                "its sum and will make the result ring. If that is the camera's offset, add "
+                '"background": "auto" to the psf.',
+            )
+
+
+class MatrixKind(MeasuredKind):
     """Any weights. They are scaled to sum 1, and centred on row and column n//2, counting from 0."""
 
     kind: Literal["matrix"] = "matrix"
@@ -142,27 +180,23 @@ class MatrixKind(PsfKind):
 
     @model_validator(mode="after")
     def _check_sum(self) -> Self:
-        _ = self._weights
+        _normalised(np.array(self.values), "values")
         return self
-
-    @cached_property
-    def _weights(self) -> Array:
-        return _normalised(np.array(self.values), "values")
 
     def extent(self) -> tuple[str, Grid] | None:
         return "psf/values", (len(self.values), len(self.values[0]))
 
-    def build(self, shape: Shape, context: Context) -> Psf:
-        return MatrixPsf(self._weights)
+    def weights(self, shape: Shape, context: Context) -> tuple[Array, str]:
+        return np.array(self.values, np.float64), "psf/values"
 
 
-class ImageKind(PsfKind):
+class ImageKind(MeasuredKind):
     """A picture of one point, such as a bead or a star. Its luma, times any alpha, is used as a `matrix`."""
 
     kind: Literal["image"] = "image"
     name: Name = param(REQUIRED, "An uploaded part, or an earlier step's id.", example="bead")
 
-    def build(self, shape: Shape, context: Context) -> Psf:
+    def weights(self, shape: Shape, context: Context) -> tuple[Array, str]:
         image = context.image(self.name)
         sides = image.shape.rows, image.shape.columns
         check_fit("psf/name", sides, shape)
@@ -171,7 +205,7 @@ class ImageKind(PsfKind):
                 "psf/name", f"The PSF is {max(sides)} pixels long, but the limit is {context.max_window}. Crop it."
             )
         weights = luma(image.pixels)[..., 0].astype(np.float64)
-        return MatrixPsf(_normalised(weights if image.alpha is None else weights * image.alpha, "psf/name"))
+        return weights if image.alpha is None else weights * image.alpha, "psf/name"
 
 
 class TurbulenceKind(PsfKind):

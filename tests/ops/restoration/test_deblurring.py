@@ -299,11 +299,10 @@ def test_blind_says_when_its_window_is_too_small():
     assert "psf_too_small" in codes(result)
 
 
-def test_blind_says_when_no_one_psf_will_do():
-    photo = data.camera()[60:260, 140:340]
-    turns = [ndimage.rotate(photo, angle, float, reshape=False, order=1, mode="reflect") for angle in range(-12, 13)]
-    turned = ndimage.gaussian_filter(np.mean(turns, axis=0), 4).astype(np.uint8)
-    assert {"not_mended", "blur_remains"} & set(codes(process(turned, {"op": "blind_deconvolve", "iterations": 6})))
+def test_blind_says_when_the_blur_is_too_long_to_mend():
+    blurred = run(data.camera(), {"op": "blur", "psf": {"kind": "disk", "radius": 25}})[100:230, 180:310]
+    result = process(blurred.round().astype(np.uint8), {"op": "blind_deconvolve", "iterations": 6})
+    assert codes(result) in (["not_mended"], ["blur_remains"])
 
 
 def test_a_reported_blind_step_gives_the_same_pixels():

@@ -206,3 +206,46 @@ def test_banded_solver_agrees_with_a_dense_one():
     bands[:, 0] = 10
     upper = sum(np.diag(bands[: 20 - k, k], k) for k in range(4))
     assert np.allclose(solve_banded(bands, values), np.linalg.solve(upper + np.triu(upper, 1).T, values))
+
+
+def warnings_of(result):
+    return [warning["code"] for warning in result.warnings]
+
+
+@pytest.mark.parametrize("direction", ["horizontal", "vertical"])
+@pytest.mark.parametrize("every", [1, 40])
+def test_destripe_finds_its_direction(direction, every):
+    offsets = np.zeros(200)
+    offsets[7::every] = np.random.default_rng(0).normal(0, 8 if every == 1 else 30, len(offsets[7::every]))
+    striped = data.camera()[:200, :200] + (offsets[:, None] if direction == "horizontal" else offsets).astype(
+        np.float32
+    )
+    result = process(striped, {"op": "destripe", "direction": "auto"})
+    assert result.steps[0]["parameters"]["direction"] == direction
+    assert np.array_equal(result.image, run(striped, {"op": "destripe", "direction": direction}))
+    assert warnings_of(result) == []
+    if every == 1:
+        assert warnings_of(process(striped, {"op": "destripe"})) == ["wrong_direction"] * (direction == "vertical")
+
+
+@pytest.mark.parametrize("lines", ["auto", [30, 90]])
+def test_repair_lines_finds_its_direction(lines):
+    photo = data.camera()[100:220, 150:300].copy()
+    photo[:, [30, 90]] = 255
+    result = process(photo, {"op": "repair_lines", "direction": "auto", "lines": lines})
+    assert result.steps[0]["parameters"].items() >= {"direction": "vertical", "lines": [30, 90]}.items()
+    assert np.array_equal(result.image, run(photo, {"op": "repair_lines", "direction": "vertical"}))
+    assert warnings_of(result) == []
+    assert warnings_of(process(photo, {"op": "repair_lines"})) == ["wrong_direction"]
+
+
+def test_an_erratic_line_is_rebuilt_and_a_thin_wire_is_not():
+    rng, y = np.random.default_rng(0), np.arange(200)
+    clean = cv2.GaussianBlur(data.camera()[100:300, 150:350].astype(np.float32), (0, 0), 3)
+    clean -= 40 * np.exp(-0.5 * ((np.arange(200) - 150) / 0.8) ** 2).astype(np.float32)
+    clean += rng.normal(0, 0.5, clean.shape).astype(np.float32)
+    faulty = clean.copy()
+    faulty[:, 60] += 30 * np.sin(y / 9)
+    result = process(faulty, {"op": "repair_lines", "direction": "auto"})
+    assert result.steps[0]["parameters"]["lines"] == [60]
+    assert abs(result.image - clean).max() < 4

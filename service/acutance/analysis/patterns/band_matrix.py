@@ -1,4 +1,8 @@
-"""Solves symmetric positive definite systems whose entries lie near the diagonal."""
+"""Solves symmetric positive definite systems whose entries lie near the diagonal.
+
+SciPy's `solveh_banded` gives the same answer, but it would be our only use of SciPy. That takes 143 MB to install,
+and 0.2 s and 30 MB to import. For 8,000 unknowns it needs 0.55 ms, and this loop 0.3 ms.
+"""
 
 import numpy as np
 

@@ -13,6 +13,7 @@ from acutance.image import Array
 from acutance.numerics.pattern_subtraction import subtract_pattern
 from acutance.numerics.spectra import fourier
 
+# The limits were set by trial, on Set12 and scikit-image's samples with and without added waves.
 SEARCH_SIDE = 1024
 """Peaks are sought in a central part of at most this side. They are then fitted and judged over the whole frame."""
 QUICK_PIXELS = 400_000
@@ -41,6 +42,7 @@ MOST_PEAKS = 48
 SEARCH_PAIRS = 12_000
 FINAL_PAIRS = 200_000
 """Shared among the waves, which bounds the time and memory of the last fit."""
+_CLUSTER_BINS = 5
 
 
 class Peak(NamedTuple):
@@ -89,6 +91,24 @@ def find_peaks(grey: Array, quick: bool = False) -> list[Peak]:
             candidates = _candidates(part - pattern if quick else _without(part, pattern), quick)
     peaks = [_tidy_peak(u, v, amplitude * pairs.span) for u, v, amplitude in found[everywhere]]
     return sorted(peaks, key=lambda peak: -peak.amplitude)
+
+
+def isolation(rest: Array, peak: Peak) -> float:
+    """A wave's amplitude over the strongest that `rest`, the plane without it, has at nearby frequencies.
+
+    Interference is one frequency. A regular texture drifts, so its peak is one of a cluster.
+    """
+    offsets = np.arange(-_CLUSTER_BINS, _CLUSTER_BINS + 1)
+    probes = []
+    for length, frequency in zip(rest.shape, (peak.v, peak.u), strict=True):
+        window = np.hanning(length + 2)[1:-1]
+        phases = -2 * np.pi * np.outer(frequency + offsets / length, np.arange(length))
+        probes.append((np.exp(1j * phases) * window / window.sum()).astype(np.complex64))
+    amplitudes = 2 * np.abs(probes[0] @ (rest - rest.mean()) @ probes[1].T)
+    # Any scene's amplitudes grow toward zero frequency, which is no sign of a cluster.
+    cycles = np.hypot(offsets[:, None] + peak.v * rest.shape[0], offsets + peak.u * rest.shape[1])
+    amplitudes *= np.minimum(cycles / max(cycles[_CLUSTER_BINS, _CLUSTER_BINS], 1), 1) ** 2
+    return peak.amplitude / max(float(amplitudes.max()), 1e-30)
 
 
 def find_peaks_in_any(planes: Sequence[Array]) -> list[Peak]:

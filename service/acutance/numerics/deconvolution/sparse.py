@@ -41,7 +41,8 @@ ROUNDS: dict[Effort, tuple[Rounds, Rounds]] = {
 }
 """For brightness, and for the two colour differences."""
 _TILE = 440
-_PAPER_WINDOW = 51
+_PAPER_WINDOW = 81
+"""Bare paper is sought in a window this much wider than the PSF: a few lines of small print."""
 _TIE = 0.07
 """How firmly the blurred scene's variable is tied to the scene, beside its tie of 1 to the picture."""
 _LEAST_RATIO = 0.012

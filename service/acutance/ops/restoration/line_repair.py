@@ -5,8 +5,16 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from acutance.analysis.patterns.lines import Direction, as_rows, dead_lines
-from acutance.analysis.patterns.stripes import row_errors
+from acutance.analysis.patterns.lines import (
+    DIRECTIONS,
+    Direction,
+    as_rows,
+    dead_lines,
+    stripe_direction,
+    stripe_strength,
+    without_stripes,
+)
+from acutance.engine.luma import luma
 from acutance.engine.stage import Filter
 from acutance.errors import ParameterError
 from acutance.framework.context import Context
@@ -15,10 +23,13 @@ from acutance.framework.params import Auto, expecting, param
 from acutance.framework.source import Source
 from acutance.image import Array, Shape
 from acutance.numerics.line_fill import rebuilt_rows
-from acutance.numerics.pattern_subtraction import subtract_pattern
 from acutance.numerics.spectra.fourier import each_plane
 
 MOST_LINES = 1 << 20
+_OTHER: dict[Direction, Direction] = {"horizontal": "vertical", "vertical": "horizontal"}
+_NOUNS = {"horizontal": "row", "vertical": "column", "auto": "row or column"}
+_FAR_STRONGER, _VISIBLE = 3, 0.006
+"""Stripes the other way get a warning when they are so many times as strong, and this share of the range of levels."""
 
 Lines = Annotated[
     Auto | Annotated[list[Annotated[int, Field(ge=0, le=1 << 31)]], Field(max_length=MOST_LINES, fail_fast=True)],
@@ -37,46 +48,54 @@ class Destripe(HasChannels, ArrayOp):
 
     op: Literal["destripe"] = "destripe"
     also_called = ("remove stripes", "banding")
-    direction: Direction = param("horizontal", "The way that the stripes run.")
-
-    def reach(self, shape: Shape) -> None:
-        """The weights are fitted to all of the image's good lines."""
+    example = {"direction": "auto"}
+    direction: Direction | Auto = param(
+        "horizontal", "The way that the stripes run. `auto` takes the way of the stronger ones.", example="auto"
+    )
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(8, 16, fixed_seconds=2e-3)
+        return Cost(10, 16, fixed_seconds=6e-3)
 
     def transform(self, pixels: Array, context: Context) -> Array:
-        return each_plane(self._evened, pixels)
-
-    def _evened(self, plane: Array) -> Array:
-        gain, offset = row_errors(as_rows(plane, self.direction))
-        slope, shift = (
-            np.broadcast_to(as_rows(term.astype(np.float32)[:, None], self.direction), plane.shape)
-            for term in (1 - 1 / gain, offset / gain)
-        )
-        return subtract_pattern(plane, lambda y, x: plane[y, x] * slope[y, x] + shift[y, x])
+        grey = luma(pixels)[..., 0]
+        direction = stripe_direction(grey) if self.direction == "auto" else self.direction
+        context.resolve(direction=direction)
+        other = _OTHER[direction]
+        own, across = stripe_strength(grey, direction), stripe_strength(grey, other)
+        if across > max(_FAR_STRONGER * own, _VISIBLE * float(np.ptp(grey[:: 1 + len(grey) // 128]))):
+            context.warn(
+                "wrong_direction", f'The stripes are {other}, so they stay. Set direction to "{other}" or "auto".'
+            )
+        return each_plane(lambda plane: without_stripes(plane, direction), pixels)
 
 
 class RepairLines(HasChannels, LocalOp):
     """Rebuild dead or saturated lines from their neighbours.
 
     A line is predicted from the two good lines on each side, with the weights that best predict the image's own good
-    lines. "auto" takes the runs of up to 8 lines that hold one level from end to end and break the scene; frames and
-    evenly ruled pages stay. A line that is dead in one channel is rebuilt in that channel alone.
+    lines. "auto" takes the runs of up to 8 lines that hold one level from end to end and break the scene, and lone
+    lines that stray erratically from both neighbours; frames and evenly ruled pages stay. A line that is dead in one
+    channel is rebuilt in that channel alone.
     """
 
     family = "restoration"
 
     op: Literal["repair_lines"] = "repair_lines"
     also_called = ("dead lines", "bad columns", "dropped lines")
-    direction: Direction = param("horizontal", "`horizontal` repairs rows, and `vertical` columns.")
+    direction: Direction | Auto = param(
+        "horizontal", "`horizontal` repairs rows, `vertical` columns, and `auto` whichever has more dead lines."
+    )
     lines: Lines = param("auto", "The rows or columns to rebuild, counted from 0.", example=[3, 17])
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(1)
+        return Cost(2, fixed_seconds=2e-3)
+
+    def reach(self, shape: Shape) -> None:
+        """The weights are fitted to all of the image's good lines."""
 
     def result_shape(self, shape: Shape) -> Shape:
-        count, noun = (shape.rows, "row") if self.direction == "horizontal" else (shape.columns, "column")
+        count = {"horizontal": shape.rows, "vertical": shape.columns}.get(self.direction, max(shape[:2]))
+        noun = _NOUNS[self.direction]
         given = [] if self.lines == "auto" else self.lines
         for index, line in enumerate(given):
             if line >= count:
@@ -87,14 +106,37 @@ class RepairLines(HasChannels, LocalOp):
             raise ParameterError("lines", f"Every {noun} is listed, which leaves none to rebuild from. List fewer.")
         return shape
 
+    def _direction(self, planes: Array, found: dict[Direction, list[set[int]]], context: Context) -> Direction:
+        counts = {way: len(set().union(*sets)) for way, sets in found.items()}
+        if self.direction != "auto":
+            direction = self.direction
+        elif self.lines == "auto":
+            direction = max(DIRECTIONS, key=counts.__getitem__)
+        else:
+            lines = self.lines
+            direction = max(DIRECTIONS, key=lambda way: _standing_out(as_rows(planes[len(planes) // 2], way), lines))
+        other = _OTHER[direction]
+        if self.lines == "auto" and (self.direction == "auto" or not counts[direction]):
+            left = sorted({line for plane in planes for line in dead_lines(plane, other, cautious=True)})
+            if left:
+                context.warn(
+                    "wrong_direction",
+                    f"{_NOUNS[other].capitalize()} {left[0]}{f' and {len(left) - 1} more' * (len(left) > 1)} looked dead, "
+                    f'but only {_NOUNS[direction]}s were repaired. Use a step with direction "{other}".',
+                )
+        return direction
+
     def filter(self, source: Source, context: Context) -> Filter:
         planes = np.moveaxis(source.pixels, 2, 0)
-        found = [set(dead_lines(plane, self.direction)) for plane in planes]
+        ways = DIRECTIONS if self.direction == "auto" else [self.direction]
+        each_way = {way: [set(dead_lines(plane, way)) for plane in planes] for way in ways}
+        direction = self._direction(planes, each_way, context)
+        found = each_way[direction]
         lines = sorted(set().union(*found)) if self.lines == "auto" else self.lines
-        context.resolve(lines=lines)
+        context.resolve(direction=direction, lines=lines)
         patches = []
         for channel, plane in enumerate(planes):
-            rows = as_rows(plane, self.direction)
+            rows = as_rows(plane, direction)
             dead = np.zeros(len(rows), bool)
             dead[lines] = True
             # A line that is plainly dead in another channel, and varies in this one, is sound here.
@@ -106,10 +148,18 @@ class RepairLines(HasChannels, LocalOp):
         def run(band: Array, out: Array, top: int) -> None:
             out[...] = band
             for channel, numbers, rebuilt in patches:
-                if self.direction == "vertical":
+                if direction == "vertical":
                     out[:, numbers, channel] = rebuilt[:, top : top + len(out)].T
                 else:
                     inside = slice(*np.searchsorted(numbers, [top, top + len(out)]))
                     out[numbers[inside] - top, :, channel] = rebuilt[inside]
 
         return Filter(run, reads=source.dtype)
+
+
+def _standing_out(rows: Array, lines: list[int]) -> float:
+    """How far these rows lie from the mean of their neighbours; −1 if they cannot be the rows that were meant."""
+    if not lines or max(lines) >= len(rows) or len(set(lines)) == len(rows):
+        return -1
+    above, own, below = (rows.take(np.add(lines[:64], step), 0, mode="clip").astype(float) for step in (-1, 0, 1))
+    return float(np.median(np.abs(own - (above + below) / 2), axis=1).mean())

@@ -50,6 +50,29 @@ def with_everything(photo):
     return with_specks(with_dead_rows(with_grain(with_wave(photo), 10)), 0.05, 0.05)
 
 
+def with_shake(photo):
+    path, turn = np.zeros((15, 15)), np.linspace(0, 1, 300)
+    np.add.at(path, (np.rint(7 + 4 * np.sin(6 * turn)).astype(int), np.rint(1 + 12 * turn).astype(int)), 1)
+    return with_grain(run(photo, {"op": "blur", "psf": cv2.GaussianBlur(path, (0, 0), 0.6)}), 1)
+
+
+def with_odd_and_even_columns(photo):
+    return as_bytes(with_stripes(photo) + 15.0 * (-1) ** np.arange(photo.shape[1]))
+
+
+def screenshot():
+    window = np.full((200, 192), 240, np.uint8)
+    window[40:160], window[39], window[160], window[185] = PHOTO[:120], 130, 130, 0
+    return window
+
+
+def skin():
+    """Scales in rows that wander, as no interference does."""
+    y, x = np.indices((256, 256))
+    drift = cv2.GaussianBlur(np.random.default_rng(5).normal(0, 90, (256, 256)), (0, 0), 20)
+    return with_grain(128 + 40 * np.sin(0.55 * x + 0.2 * y + drift), 1)
+
+
 def as_jpeg(picture):
     return cv2.imdecode(cv2.imencode(".jpg", picture, [cv2.IMWRITE_JPEG_QUALITY, 70])[1], cv2.IMREAD_UNCHANGED)
 
@@ -61,6 +84,8 @@ DAMAGE = {
     "stripes": (with_stripes, ["stripes"], 4),
     "dead rows": (with_dead_rows, ["dead_lines"], 12),
     "motion": (with_motion, ["blur"], 3),
+    "shake": (with_shake, ["blur"], 3),
+    "odd and even columns": (with_odd_and_even_columns, ["stripes"], 8),
     "both noises": (
         lambda photo: with_specks(with_grain(photo, 12), 0.05, 0.05),
         ["impulse_noise", "gaussian_noise"],
@@ -121,6 +146,8 @@ CLEAN = {
     "print": printed_page,
     "print as JPEG": lambda: as_jpeg(printed_page()),
     "drawing": drawing,
+    "screenshot": screenshot,
+    "skin": skin,
     "halftone": lambda: np.array(PIL.Image.fromarray(data.camera()[::2, ::2]).convert("1").convert("L")),
 }
 
@@ -131,6 +158,14 @@ def test_a_clean_picture_comes_back_as_it_is(name):
     result = process(picture, AUTO)
     assert result.steps[0]["estimates"] == {"steps": []}
     assert np.array_equal(result.image, picture)
+
+
+def test_a_deblurring_that_fails_its_check_is_dropped_and_the_noise_still_goes(monkeypatch):
+    monkeypatch.setattr(damage, "judge_blur", lambda _grey, blur: (blur._replace(kind="irregular"), "blind"))
+    noisy = with_grain(PHOTO[:96, :96], 20)
+    result = process(noisy, AUTO)
+    assert [warning["code"] for warning in result.warnings] == ["not_mended"]
+    assert np.array_equal(result.image, run(noisy, {"op": "denoise"}))
 
 
 def test_contrast_is_suggested_and_left_alone():

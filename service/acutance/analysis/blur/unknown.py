@@ -53,11 +53,15 @@ def _odd_within(side: float) -> int:
     return max(int(side - 1), 0) // 2 * 2 + 1
 
 
+def does_harm(trial: Trial) -> bool:
+    return trial.clutter > _HARM or trial.overshoot > _WILD_OVERSHOOT
+
+
 def _verdict(trial: Trial, width: float) -> Verdict:
     # Fine texture is no cartoon, so a sharp photo seems blurred too. Undoing that sends it far out of range.
     if width < _CRISP_EDGES and (trial.overshoot > _SHARP_OVERSHOOT or trial.clutter > _CLEAR_GAIN):
         return "sharp"
-    if trial.clutter > _HARM or trial.overshoot > _WILD_OVERSHOOT:
+    if does_harm(trial):
         return "harmful"
     return "convincing" if trial.clutter <= _SOME_GAIN else "doubtful"
 
@@ -114,4 +118,4 @@ def glance_for_shake(grey: Array) -> Trial | None:
     # A long blur is tried on a small copy, where even sharp edges crowd each other, so it shows less gain.
     gains = trial.clutter <= (_SOME_GAIN if trial.spread >= _LONG_SPREAD else _CLEAR_GAIN)
     is_trail = trial.spread >= _LEAST_SPREAD and trial.roundness <= _MOST_ROUNDNESS
-    return trial if gains and is_trail and trial.overshoot <= _WILD_OVERSHOOT else None
+    return trial if gains and is_trail and not does_harm(trial) else None

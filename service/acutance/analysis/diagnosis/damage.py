@@ -6,17 +6,26 @@ mended on a small part of the image, and the search goes on in that part.
 
 import math
 from dataclasses import dataclass, field
+from functools import reduce
 from itertools import product
-from typing import get_args
 
 import cv2
 import numpy as np
 
+from acutance.analysis.blur.cure import Cure, judge_blur
 from acutance.analysis.blur.kinds import Blur, estimate_blur
+from acutance.analysis.diagnosis.patterns import find_patterns
 from acutance.analysis.noise.impulses import Impulses, find_impulses, without_impulses
 from acutance.analysis.noise.white import NoiseReading, estimate_noise, read_noise
-from acutance.analysis.patterns.lines import SAMPLES_PER_LINE, Direction, as_rows, dead_lines, stripe_strength
-from acutance.analysis.patterns.peaks import Peak, find_peaks, remove_waves
+from acutance.analysis.patterns.lines import (
+    DIRECTIONS,
+    SAMPLES_PER_LINE,
+    Direction,
+    as_rows,
+    dead_lines,
+    without_stripes,
+)
+from acutance.analysis.patterns.peaks import Peak, remove_waves
 from acutance.analysis.patterns.stripes import is_page
 from acutance.engine.luma import luma
 from acutance.engine.stage import merge_channels, split_channels
@@ -24,17 +33,14 @@ from acutance.image import Array, Image
 from acutance.numerics.inpainting import inpaint
 from acutance.numerics.line_fill import rebuilt_rows
 
-DIRECTIONS: tuple[Direction, ...] = get_args(Direction)
-
 _PART_SAMPLES = 450_000
 _MOSAIC_RUN = 64
-_ON_AXIS = 0.004
 _SMALLEST_SIDE = 16
 """In a smaller image, detail and damage cannot be told apart."""
 
-# The least damage that is worth a repair, as shares of the range of levels or of the samples.
+# The least damage that is worth a repair, as shares of the range of levels or of the samples. They were set just above
+# what the clean pictures of Set12 and scikit-image show.
 _LEAST_NOISE = 0.016
-_LEAST_STRIPES = 0.006
 _LEAST_IMPULSES = 3e-4
 _LEAST_IMPULSE_COUNT = 5
 _HALFTONE = 0.25
@@ -50,14 +56,16 @@ class Damage:
     """What is worth repairing. Only `noise_sigma` and `blur` are also given where they are not."""
 
     part: Array
-    """The image, or its middle with the damage other than noise and stripes mended."""
+    """The image, or its middle with the damage other than noise and blur mended."""
     impulse_density: float = 0.0
     dead_lines: dict[Direction, list[int]] = field(default_factory=dict)
     peaks: list[Peak] = field(default_factory=list)
     stripes: dict[Direction, float] = field(default_factory=dict)
+    stripes_first: bool = False
     noise_sigma: float = 0.0
     is_noisy: bool = False
     blur: Blur = field(default_factory=lambda: Blur("none", {}, 0, 0))
+    blur_cure: Cure | None = None
 
 
 def find_damage(image: Image) -> Damage:
@@ -77,33 +85,30 @@ def find_damage(image: Image) -> Damage:
     grey = luma(damage.part)[..., 0]
     scale = _level_range(grey, image)
 
-    damage.peaks = find_peaks(grey, quick=True)
-    if damage.peaks:
-        frequencies = np.array(damage.peaks)[:, :2]
+    damage.peaks, damage.stripes, damage.stripes_first = find_patterns(grey, scale)
+    if damage.peaks or damage.stripes:
         planes = split_channels(_middle_of(damage.part))
-        damage.part = merge_channels([remove_waves(plane, frequencies) for plane in planes])
+        damage.part = merge_channels([_without_patterns(plane, damage) for plane in planes])
         grey = luma(damage.part)[..., 0]
 
-    strengths = {direction: stripe_strength(grey, direction) for direction in DIRECTIONS}
-    damage.stripes = {direction: found for direction, found in strengths.items() if found > _LEAST_STRIPES * scale}
-
-    damage.peaks = [peak for peak in damage.peaks if not _is_among_stripes(peak, damage.stripes)]
-
     # Dead lines spoil few blocks, and the whole image is a better witness than its middle.
-    noise = read_noise(damage.part if damage.impulse_density or damage.peaks else image.pixels)
+    noise = read_noise(damage.part if damage.impulse_density or damage.peaks or damage.stripes else image.pixels)
     if rebuilt is not None:
         noise = _before_rebuilding(noise, rebuilt)
     damage.noise_sigma = noise.sigma
     if _LEAST_NOISE * scale < noise.sigma < _MOST_NOISE * scale:
         damage.is_noisy = bool(noise.colouring <= np.interp(noise.sigma / scale, *_MOST_COLOURING))
-    damage.blur = estimate_blur(grey)
+    damage.blur, damage.blur_cure = judge_blur(grey, estimate_blur(grey))
     return damage
 
 
-def _is_among_stripes(peak: Peak, stripes: dict[Direction, float]) -> bool:
-    """Random stripes put chance peaks on an axis of the spectrum, and removing the stripes removes those too."""
-    along = {"horizontal": peak.u, "vertical": peak.v}
-    return any(abs(along[way]) < _ON_AXIS and peak.amplitude < strength for way, strength in stripes.items())
+def _without_patterns(plane: Array, damage: Damage) -> Array:
+    def without_waves(plane: Array) -> Array:
+        return remove_waves(plane, np.array(damage.peaks)[:, :2]) if damage.peaks else plane
+
+    if damage.stripes_first:
+        return without_waves(reduce(without_stripes, damage.stripes, plane))
+    return reduce(without_stripes, damage.stripes, without_waves(plane))
 
 
 def _dead_lines_in(pixels: Array, despeckle: bool) -> dict[Direction, list[int]]:

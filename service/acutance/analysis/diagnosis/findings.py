@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Annotated, Any, Literal, TypeAlias
 
-from acutance.analysis.blur.kinds import SURE, Blur
+from acutance.analysis.blur.cure import Cure
+from acutance.analysis.blur.kinds import Blur
 from acutance.analysis.diagnosis.damage import Damage
 from acutance.analysis.patterns.lines import Direction
 from acutance.described import about
@@ -16,7 +18,6 @@ Code: TypeAlias = Literal[
 
 _LOW_CONTRAST = 0.35
 _UNEVEN_LIGHTING = 0.3
-_SOFT_EDGE = 1.2
 _LINES_NAMED = 8
 _NOUNS: dict[Direction, str] = {"horizontal": "row", "vertical": "column"}
 
@@ -61,6 +62,19 @@ def damage_findings(damage: Damage) -> Iterator[Finding]:
             yield replace(
                 repair, detail="The dead lines were rebuilt from specks, and need it again now those are gone."
             )
+    waves, stripes = _wave_findings(damage), _stripe_findings(damage)
+    yield from chain(stripes, waves) if damage.stripes_first else chain(waves, stripes)
+    deblurs = damage.blur_cure is not None
+    if damage.is_noisy:
+        detail = f"The picture is grainy: it has random noise with a sigma of about {_levels(damage.noise_sigma)}."
+        # Deconvolution allows for white noise, but would amplify what denoising leaves.
+        yield Finding("gaussian_noise", detail, None if deblurs else {"op": "denoise"}, repair=True)
+    if damage.blur.kind != "none":
+        sharpening = _sharpening(damage.blur, damage.blur_cure) if deblurs or not damage.is_noisy else None
+        yield Finding("blur", _describe_blur(damage.blur, damage.blur_cure), sharpening, repair=deblurs)
+
+
+def _wave_findings(damage: Damage) -> Iterator[Finding]:
     if damage.peaks:
         u, v, amplitude = damage.peaks[0]
         detail = (
@@ -68,19 +82,14 @@ def damage_findings(damage: Damage) -> Iterator[Finding]:
             f"{1 / abs(complex(u, v)):.3g} pixels, with an amplitude of {_levels(amplitude)}."
         )
         yield Finding("periodic_interference", detail, {"op": "notch"}, repair=True)
+
+
+def _stripe_findings(damage: Damage) -> Iterator[Finding]:
     for direction, strength in damage.stripes.items():
         detail = (
             f"There are {direction} stripes: {_NOUNS[direction]}s are off in brightness by about {_levels(strength)}."
         )
         yield Finding("stripes", detail, {"op": "destripe", "direction": direction}, repair=True)
-    deblurs = _is_damage(damage.blur)
-    if damage.is_noisy:
-        detail = f"The picture is grainy: it has random noise with a sigma of about {_levels(damage.noise_sigma)}."
-        # Deconvolution allows for white noise, but would amplify what denoising leaves.
-        yield Finding("gaussian_noise", detail, None if deblurs else {"op": "denoise"}, repair=True)
-    if damage.blur.kind != "none":
-        sharpening = _sharpening(damage.blur) if deblurs or not damage.is_noisy else None
-        yield Finding("blur", _describe_blur(damage.blur), sharpening, repair=deblurs)
 
 
 def taste_findings(contrast: float, falloff: float) -> Iterator[Finding]:
@@ -93,32 +102,32 @@ def taste_findings(contrast: float, falloff: float) -> Iterator[Finding]:
         yield Finding("low_contrast", detail, {"op": "stretch", "saturate": 0.005}, repair=False)
 
 
-def _is_damage(blur: Blur) -> bool:
-    """Plain softness may be the optics' limit or the photographer's wish. Motion and defocus leave a sure sign."""
-    return blur.kind in ("motion", "disk") and blur.confidence >= SURE and blur.edge_width >= _SOFT_EDGE
-
-
-def _sharpening(blur: Blur) -> dict[str, Any]:
+def _sharpening(blur: Blur, cure: Cure | None) -> dict[str, Any]:
+    if cure == "blind":
+        return {"op": "blind_deconvolve"}
     if blur.kind == "irregular":
         return {"op": "unsharp_mask", "sigma": blur.edge_width, "channels": "luma"}
     return {"op": "deconvolve", "psf": {"kind": blur.kind, **blur.parameters}}
 
 
-def _describe_blur(blur: Blur) -> str:
+def _describe_blur(blur: Blur, cure: Cure | None) -> str:
+    if cure == "blind":
+        return "The camera shook: each point is smeared along the same trail."
     wording = {
         "motion": "The picture is smeared by motion: about {length:.0f} pixels, at an angle of {angle:.0f}°.",
         "disk": "The picture is out of focus: each point is spread over a radius of about {radius:.1f} pixels.",
         "gaussian": "The picture is soft, as if blurred by a Gaussian with a sigma of about {sigma:.1f} pixels.",
-        "irregular": "The picture has no sharp edges. If the camera shook, try blind_deconvolve.",
+        "irregular": "The picture has no sharp edges, and a quick search found no trail of camera shake. If the "
+        "camera did shake, blind_deconvolve searches harder.",
     }
     return wording[blur.kind].format(**blur.parameters)
 
 
 def _describe_lines(noun: str, lines: list[int]) -> str:
     if len(lines) == 1:
-        return f"{noun.capitalize()} {lines[0]} is dead or saturated."
+        return f"{noun.capitalize()} {lines[0]} is dead, saturated or erratic."
     named = ", ".join(map(str, lines[:_LINES_NAMED])) + (" and more" if len(lines) > _LINES_NAMED else "")
-    return f"{len(lines)} {noun}s are dead or saturated: {named}."
+    return f"{len(lines)} {noun}s are dead, saturated or erratic: {named}."
 
 
 def _levels(value: float) -> str:

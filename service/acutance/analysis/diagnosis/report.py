@@ -5,11 +5,12 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from acutance.analysis.diagnosis.damage import DIRECTIONS, find_damage
+from acutance.analysis.diagnosis.damage import find_damage
 from acutance.analysis.diagnosis.findings import Finding, damage_findings, taste_findings
 from acutance.analysis.levels.histogram import visible
 from acutance.analysis.levels.lighting import contrast_of, lighting_falloff
 from acutance.analysis.levels.statistics import ChannelHistogram, ChannelStatistics, describe_channels
+from acutance.analysis.patterns.lines import DIRECTIONS
 from acutance.described import about
 from acutance.engine.holes import hidden_pixels, mirrored_in
 from acutance.engine.luma import luma
@@ -39,7 +40,7 @@ class Stripes:
 
 @dataclass(frozen=True)
 class DeadLines:
-    """Lines that are stuck at one level, counted from 0."""
+    """Lines that are stuck at one level or erratic, counted from 0."""
 
     rows: Annotated[list[int], about("From the top.", [17, 203])]
     columns: Annotated[list[int], about("From the left.", [64])]

@@ -13,8 +13,8 @@ from acutance.numerics.pattern_subtraction import subtract_pattern
 Direction: TypeAlias = Literal["horizontal", "vertical"]
 DIRECTIONS: tuple[Direction, ...] = get_args(Direction)
 
-# The shares and factors in this module were set by trial, so that made-up faults on Set12 and scikit-image's samples are
-# found, with those of six infrared frames and a sinogram, while clean photos, pages and screenshots show none.
+# The shares and factors in this module were set by trial, so that made-up faults on Set12 and scikit-image's samples
+# are found, with those of six infrared frames and a sinogram, while clean photos, pages and screenshots show none.
 SAMPLES_PER_LINE = 256
 MOST_LINES = 1024
 SHORTEST_LINE = 8
@@ -153,7 +153,10 @@ def _erratic_runs(sample: Array, span: float, flat: Array) -> list[tuple[int, in
             least = np.median(straying, axis=1).min()
             slope = np.median(np.abs(before - after)) / (stop - start + 1)
             calm = max(slope, *np.median(differences[[start - 2, stop]], axis=1))
-            if least > max(ERRATIC_FACTOR * calm, ERRATIC_SHARE * span) and not flat[start:stop].any():
+            if least <= max(ERRATIC_FACTOR * calm, ERRATIC_SHARE * span) or flat[start:stop].any():
+                continue
+            is_ink = np.mean(sample[start:stop] > before + least / 2) < STRAY_SHARE and is_page(sample)
+            if not (is_ink or _is_drawn(sample, start, stop)):
                 runs.append((start, stop))
     return runs
 

@@ -119,10 +119,11 @@ class RepairLines(HasChannels, LocalOp):
         if self.lines == "auto" and (self.direction == "auto" or not counts[direction]):
             left = sorted({line for plane in planes for line in dead_lines(plane, other, cautious=True)})
             if left:
+                more = f" and {len(left) - 1} more" if len(left) > 1 else ""
                 context.warn(
                     "wrong_direction",
-                    f"{_NOUNS[other].capitalize()} {left[0]}{f' and {len(left) - 1} more' * (len(left) > 1)} looked dead, "
-                    f'but only {_NOUNS[direction]}s were repaired. Use a step with direction "{other}".',
+                    f"{_NOUNS[other].capitalize()} {left[0]}{more} looked dead, but only {_NOUNS[direction]}s were "
+                    f'repaired. Use a step with direction "{other}".',
                 )
         return direction
 

@@ -84,9 +84,9 @@ def _as_json(outcome: Outcome) -> Blob:
     writer.write(to_json({key: value for key, value in outcome.report.items() if key != "outputs"})[:-1])
     for index, output in enumerate(outcome.outputs):
         writer.write((b"," if index else b',"outputs":[') + to_json(output.report)[:-1] + b',"data":"')
-        for chunk in map(memoryview, blob_chunks(output.file, _BASE64_CHUNK)):
+        for chunk in blob_chunks(output.file, _BASE64_CHUNK):
             for start in range(0, len(chunk), _BASE64_CHUNK):
-                writer.write(base64.b64encode(chunk[start : start + _BASE64_CHUNK]))
+                writer.write(base64.b64encode(memoryview(chunk)[start : start + _BASE64_CHUNK]))
         writer.write(b'"}')
     writer.write(b"]}")
     return writer.take()

@@ -43,6 +43,13 @@ def test_a_tiff_cannot_carry_a_format_that_is_turned_off(inner):
         codecs.decode(file.getvalue(), None)
 
 
+@pytest.mark.parametrize("compression", ["lzw", "zstd", "lerc"])
+def test_tiffs_own_compressions_need_no_other_format(compression):
+    tifffile.imwrite(file := io.BytesIO(), np.full((16, 16), 90, np.uint8), compression=compression)
+    formats.allow_only(["tiff"])
+    assert (codecs.decode(file.getvalue(), None).pages[0].to_samples() == 90).all()
+
+
 def test_names_may_be_file_endings_in_any_case_and_a_slip_is_refused():
     assert formats.named(["TIF", "jpg", "jpeg"]) == ["jpeg", "tiff"]
     with pytest.raises(BadRequest, match="Did you mean 'webp'"):

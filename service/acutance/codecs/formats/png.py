@@ -16,6 +16,7 @@ from acutance.codecs.colour import MAX_PROFILE_BYTES
 from acutance.codecs.model import PageHeader
 from acutance.codecs.planning import CAPACITIES
 from acutance.codecs.png_packing import pack
+from acutance.codecs.png_palette import look_up
 from acutance.codecs.png_unpacking import unpack
 from acutance.codecs.quiet import complaints
 from acutance.codecs.reader import Damaged, FileReader, Unreadable, page_header
@@ -94,6 +95,10 @@ class Reader(FileReader):
         place = self._chunks.get(kind)
         return self.data[place.start + 8 : place.stop - 4] if place else b""
 
+    @property
+    def has_palette(self) -> bool:
+        return b"PLTE" in self._chunks
+
     def header(self, index: int) -> PageHeader:
         depth: Depth = "uint16" if self._bits == 16 and index == 0 else "uint8"
         return page_header(self._rows, self._columns, self._channels, depth, self._exif.orientation)
@@ -117,19 +122,28 @@ class Reader(FileReader):
             samples = unpack(view[self._pixel_chunks], self._rows, self._columns, self._channels, self._bits)
             if samples is not None:
                 return samples
-        # libpng is shown nothing but the pixels, so it inflates no text.
-        before = [view[self._chunks[kind]] for kind in (b"IHDR", b"PLTE", b"tRNS") if kind in self._chunks]
-        bare = b"".join([_SIGNATURE, *before, view[self._pixel_chunks], _END])
-        with complaints() as heard:
-            samples = imagecodecs.png_decode(bare)
-        if any("CRC" in complaint or "data check" in complaint for complaint in heard):
+        before = {kind: self.data[self._chunks[kind]] for kind in (b"IHDR", b"PLTE", b"tRNS") if kind in self._chunks}
+        if any(zlib.crc32(chunk[4:-4]).to_bytes(4, "big") != chunk[-4:] for chunk in before.values()):
             raise Damaged("a checksum is wrong")
-        samples = np.atleast_3d(samples)
+        if self.data[25] == _PALETTE:
+            as_grey = self.data[12:25] + b"\0" + self.data[26:29]
+            indices = self._by_libpng(self.data[8:12] + as_grey + zlib.crc32(as_grey).to_bytes(4, "big"))
+            return look_up(indices, self._bits, self._body(b"PLTE"), self._body(b"tRNS") if b"tRNS" in before else None)
+        samples = self._by_libpng(before[b"IHDR"] + before.get(b"tRNS", b""))
         if self._is_grey_palette:
             samples = samples[..., 2:]
         if samples.shape[2] == self._channels - 1:  # libpng passes over a tRNS chunk of the wrong length
             samples = np.dstack([samples, np.full_like(samples[..., 0], np.iinfo(samples.dtype).max)])
         return samples
+
+    def _by_libpng(self, first_chunks: bytes) -> Array:
+        """It is shown nothing else but the pixels, so it inflates no text."""
+        bare = b"".join([_SIGNATURE, first_chunks, memoryview(self.data)[self._pixel_chunks], _END])
+        with complaints() as heard:
+            samples = imagecodecs.png_decode(bare)
+        if any("CRC" in complaint or "data check" in complaint for complaint in heard):
+            raise Damaged("a checksum is wrong")
+        return np.atleast_3d(samples)
 
     def _later_frame(self, index: int) -> Array:
         if self._bits == 16:

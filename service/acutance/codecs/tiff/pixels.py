@@ -27,6 +27,7 @@ _LOST_PIXELS = re.compile("Premature|Bad code|length mismatch|Corrupt|Not enough
 _FAULTY_ROW = re.compile(r"at line (\d+) of (?:strip|tile) (\d+)")
 _FEW_ROWS = 0.02
 """The share of a fax's rows that may be faulty. A phone line spoils a few, and a damaged file far more."""
+_MAX_YCBCR_WIDTH = 1 << 24  # before 4.7.2, libtiff overflows 32 bits on a few times the width (CVE-2026-4775)
 _BLOCK_SIDE = 32  # JPEG strips may be padded to whole blocks
 
 
@@ -37,12 +38,12 @@ def stored_samples(data: bytes, index: int, page: TiffPage, source: tifffile.Tif
         raise Damaged("its tags contradict each other")
     if compression not in _BOUNDED | _EMBEDDED.keys() | _JPEG | {COMPRESSION.OJPEG, COMPRESSION.LERC}:
         raise Unreadable(f"the compression {getattr(compression, 'name', compression)}")
-    if compression not in _BOUNDED:
+    if compression not in _BOUNDED | {COMPRESSION.LERC}:
         formats.require_allowed(_EMBEDDED.get(compression, "jpeg"))
     _check_strips(data, source)
     is_ycbcr = page.photometric == Photometric.YCBCR and compression not in _EMBEDDED
     if compression == COMPRESSION.OJPEG or (is_ycbcr and (compression not in _JPEG or source.planarconfig != 1)):
-        return _rendered_by_libtiff(data, index, page)
+        return _rendered_by_libtiff(data, index, page, source.tilewidth)
     if compression in _FAX and page.samples == 1:
         # tifffile's own fax decoder fills lost rows without a word.
         return _fax(data, index, source, notices).reshape(page.rows, page.columns, 1)
@@ -81,7 +82,10 @@ def _check_strips(data: bytes, source: tifffile.TiffPage) -> None:
             _check_jpeg(data[offset : offset + length], source)
         elif source.compression in _EMBEDDED:
             strip = data[offset : offset + length]
-            rows, columns, _ = formats.load(_EMBEDDED[source.compression]).Reader(strip).header(0).shape
+            reader = formats.load(_EMBEDDED[source.compression]).Reader(strip)
+            if source.compression == COMPRESSION.PNG and reader.has_palette:  # tifffile would show it to libpng.
+                raise Unreadable("a strip with a palette of its own")
+            rows, columns, _ = reader.header(0).shape
             _check_size(rows, columns, source)
 
 
@@ -100,10 +104,12 @@ def _check_size(rows: int, columns: int, source: tifffile.TiffPage) -> None:
         raise Damaged("a strip is larger than the picture")
 
 
-def _rendered_by_libtiff(data: bytes, index: int, page: TiffPage) -> Array:
+def _rendered_by_libtiff(data: bytes, index: int, page: TiffPage, tile_width: int) -> Array:
     """For subsampled YCbCr and the withdrawn JPEG scheme of 1992, which tifffile does not read."""
     if page.bits != 8 or page.samples not in (1, 3):
         raise Unreadable("YCbCr that is not three 8-bit samples")
+    if max(page.columns, tile_width) > _MAX_YCBCR_WIDTH:
+        raise Unreadable(f"YCbCr more than {_MAX_YCBCR_WIDTH:,} pixels wide")
     rgba, faults = _by_libtiff(data, index, as_rgb=True)
     if faults:
         raise Damaged("some of its rows cannot be decoded")

@@ -14,7 +14,7 @@ Cure: TypeAlias = Literal["formula", "blind"]
 """`deconvolve` with the PSF that was named, or `blind_deconvolve`."""
 
 _SAMPLE_SIDE = 1024
-_SMALLEST_SIDE = 96
+SMALLEST_SHAKEN_SIDE = 96
 _LEAST_EDGE_WIDTH = 1.2
 _CLOSE_FIT = 1.15
 """Straight motion leaves under this many times the noise unexplained. Shake that passed for it left 1.25 to 3."""
@@ -36,7 +36,7 @@ def judge_blur(grey: Array, blur: Blur) -> tuple[Blur, Cure | None]:
             if blur.kind == "disk" or scene.misfit <= _CLOSE_FIT * scene.noise_sigma:
                 return blur, "formula"
     is_soft = blur.edge_width >= SOFT_EDGES or scene is not None
-    shake = glance_for_shake(part) if is_soft and min(part.shape) >= _SMALLEST_SIDE else None
+    shake = glance_for_shake(part) if is_soft and min(part.shape) >= SMALLEST_SHAKEN_SIDE else None
     if shake and not (scene and scene.misfit <= _CLOSE_FIT * fit_scene(pixels, shapes.MatrixPsf(shake.weights)).misfit):
         return Blur("irregular", {}, max(SURE, blur.confidence), blur.edge_width), "blind"
     return blur, "formula" if scene else None

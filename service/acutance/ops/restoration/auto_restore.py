@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any, Literal
 
+from acutance.analysis.blur.cure import SMALLEST_SHAKEN_SIDE
 from acutance.analysis.diagnosis.damage import Damage, find_damage
 from acutance.analysis.diagnosis.findings import Finding, damage_findings
 from acutance.framework.context import Context
@@ -12,8 +13,8 @@ from acutance.image import Shape
 from acutance.ops import all_ops
 from acutance.ops.restoration.deblurring.blind import NOT_MENDED, WEAK_EVIDENCE
 
-_DEAR_REPAIRS = ("denoise", "blind_deconvolve", "remove_impulses", "notch")
-_LOOKING = Cost(10, 8, fixed_seconds=0.02)
+_DEAR_REPAIRS = ("denoise", "remove_impulses", "notch")
+_LOOKING = Cost(10, 8, fixed_seconds=0.01)
 """Its memory is the float copies that one repair hands to the next."""
 
 
@@ -61,7 +62,8 @@ class AutoRestore(Op):
 
     def cost(self, shape: Shape) -> Cost:
         """Which repairs will run is not known yet, so this is for looking and then for the dearest one."""
-        repairs = [all_ops()[name].model_validate({"op": name}).cost(shape) for name in _DEAR_REPAIRS]
+        names = _DEAR_REPAIRS + ("blind_deconvolve",) * (min(shape.rows, shape.columns) >= SMALLEST_SHAKEN_SIDE)
+        repairs = [all_ops()[name].model_validate({"op": name}).cost(shape) for name in names]
         dearest = max(repairs, key=lambda cost: cost.fixed_seconds + cost.nanoseconds * shape.samples / 1e9)
         memory = _LOOKING.bytes + max(cost.bytes for cost in repairs)
         return Cost(_LOOKING.nanoseconds + dearest.nanoseconds, memory, _LOOKING.fixed_seconds + dearest.fixed_seconds)

@@ -12,7 +12,6 @@ from urllib.parse import quote
 import httpx
 import numpy as np
 
-from acutance import __version__
 from acutance.client.job_state import JobItem, JobState, Status
 from acutance.client.refusals import failure_of
 from acutance.client.results import result_of
@@ -59,11 +58,11 @@ def http_options(url: str, api_key: str | None, timeout: float | None, retries: 
         raise BadRequest(f"{quoted(url)} is not a service's address. Give one such as http://localhost:8000.")
     if retries < 0:
         raise BadRequest(f"retries is {retries}. Give 0 or more.")
-    headers = httpx.Headers({"User-Agent": f"acutance/{__version__}"})
+    headers = httpx.Headers()
     if api_key and (key := api_key.strip()):
         if not key.isprintable():  # httpx would refuse it too, but with the key in its message.
             raise BadRequest("The API key holds a line break or a control character. Give the key alone.")
-        headers = httpx.Headers([*headers.raw, (b"Authorization", f"Bearer {key}".encode())])
+        headers = httpx.Headers({b"Authorization": f"Bearer {key}".encode()})
     headers.update(given.get("headers"))
     limit = httpx.Timeout(timeout, connect=min(timeout or CONNECT_SECONDS, CONNECT_SECONDS))
     return {**given, "base_url": url, "timeout": limit, "headers": headers}

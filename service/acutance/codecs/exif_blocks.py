@@ -53,9 +53,12 @@ def _rewritten(block: bytes, own: dict[int, Any]) -> bytes:
             tags.load(block)
             for tag in _OUTDATED:
                 tags.pop(tag, None)
-            for tag in _OUTDATED_INNER if Tag.EXIF in tags else ():
-                tags.get_ifd(Tag.EXIF).pop(tag, None)
-            tags.update(own)
+            for inner in _OUTDATED_INNER if Tag.EXIF in tags else ():
+                tags.get_ifd(Tag.EXIF).pop(inner, None)
+            for pointer in _INNER.values():
+                if pointer in tags:
+                    tags.get_ifd(pointer).update(_inner(tags, pointer))
+            tags.update(_as_bytes(dict(tags)) | own)
             return tags.tobytes()
     except Exception:  # Pillow meets bad tags with many kinds of exception.
         return b""
@@ -106,6 +109,13 @@ def for_tiff(block: bytes, position: int, is_big: bool) -> tuple[dict[int, bytes
 
 
 def _inner(tags: Any, pointer: int) -> dict[int, Any]:
+    left_out = (*_OUTDATED_INNER, _INTEROPERABILITY)
+    return _as_bytes({tag: value for tag, value in tags.get_ifd(pointer).items() if tag not in left_out})
+
+
+def _as_bytes(values: dict[int, Any]) -> dict[int, Any]:
+    """Pillow reads text as Latin-1, but would write a question mark for whatever is not ASCII."""
     return {
-        tag: value for tag, value in tags.get_ifd(pointer).items() if tag not in (*_OUTDATED_INNER, _INTEROPERABILITY)
+        tag: value.encode("latin-1") if isinstance(value, str) and not value.isascii() else value
+        for tag, value in values.items()
     }

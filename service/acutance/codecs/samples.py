@@ -127,7 +127,9 @@ def to_image(
     """
     samples, dtype, metadata = np.atleast_3d(samples), samples.dtype, metadata or Metadata()
     colours = samples.shape[2] - (samples.shape[2] in (2, 4) if has_alpha is None else has_alpha)
-    if dtype.kind == "f" and np.isnan(samples.min()):
+    # One look at its extremes clears nearly every float image of both NaN and infinity.
+    is_finite = dtype == np.float32 and bool(np.isfinite(samples.min()) and np.isfinite(samples.max()))
+    if dtype.kind == "f" and not is_finite and np.isnan(samples.min()):
         unknown = np.isnan(samples)
         samples, missing = np.where(unknown, 0, samples), either(missing, unknown[..., :colours])
         metadata = metadata if metadata.marks_missing else replace(metadata, nodata=math.nan)
@@ -140,7 +142,8 @@ def to_image(
     elif dtype not in _NATIVE_INTEGERS:
         white = _white_of(dtype, notices) if white is None else white
         depth = depth_for(dtype.kind, dtype.itemsize)
-        samples = _to_float32(samples, notices) if depth == "float32" else samples.astype(depth, order="C")
+        if not is_finite:
+            samples = _to_float32(samples, notices) if depth == "float32" else samples.astype(depth, order="C")
     if not samples.flags.aligned:
         samples = samples.copy()
     depth, pixels = depth_of(samples), np.ascontiguousarray(samples[..., :colours])

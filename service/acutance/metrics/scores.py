@@ -84,7 +84,7 @@ def _parts(pair: Pair, masks: Sequence[Array]) -> list[Pair]:
     parts = []
     for index in range(channels):
         holes = [mask[..., index] if mask.shape[2] == channels else mask.any(axis=2) for mask in masks]
-        parts.append(replace(pair.channel(index), missing=holes[0] | holes[-1]))
+        parts.append(replace(pair.channel(index), missing=np.logical_or(holes[0], holes[-1])))
     return [part for part in parts if part.sample_count]
 
 

@@ -24,7 +24,7 @@ from acutance.pipeline.scoring import score_pages
 from acutance.pipeline.spec import REFERENCE, UPLOAD, Pipeline
 from acutance.pipeline.steps import StepRunner, pointing_at
 from acutance.pipeline.stripping import stripped
-from acutance.pipeline.white import suspicion
+from acutance.pipeline.white import mismatch, suspicion
 
 
 @dataclass(frozen=True)
@@ -110,7 +110,13 @@ class Run:
 
     def white_notices(self, is_used: bool) -> list[Notice]:
         """A warning if white was assumed and the upload's levels are plainly on another scale."""
-        return suspicion(self.pages, is_used) if self.plan.pipeline.input.white is None else []
+        pipeline = self.plan.pipeline
+        notices = suspicion(self.pages, is_used) if pipeline.input.white is None else []
+        # A PSF is scaled to a sum of 1, whatever its levels.
+        read = {name for reads in pipeline.reads for field, name in reads.items() if not field.startswith("psf/")}
+        for name in sorted((read | {REFERENCE}) & self.images.keys() - {UPLOAD}):
+            notices += mismatch(name, self.images[name], self.pages[0])
+        return notices
 
     def groups(self) -> list[list[int]]:
         """The pages, with those together that must share their levels."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from acutance.errors import InvalidPipeline, Notice
+from acutance.errors import InvalidPipeline, Notice, quoted
 from acutance.image import FULL_SCALE, Array, Image
 
 _NATURAL = (1, 255, 1023, 4095, 16383, 65535)
@@ -41,7 +41,7 @@ def natural_white(pages: list[Image], is_guess: bool) -> float:
     if not (_is_assumed(first) or is_guess):
         return first.white
     if first.depth == "float32":
-        return _range_holding(_high_level(pages, whole=True) / _OVERSHOOT)
+        return _natural_for_floats(pages)
     peak = max(max(int(page.pixels.max()), -int(page.pixels.min()) - 1) for page in pages)
     return min(_range_holding(peak) if peak else 255, FULL_SCALE[first.depth])
 
@@ -51,18 +51,42 @@ def suspicion(pages: list[Image], is_used: bool) -> list[Notice]:
     first = pages[0]
     if first.depth == "uint8" or not _is_assumed(first) or not (is_used or first.depth == "float32"):
         return []
-    high = _high_level(pages, whole=False)
+    high = _high_level(pages)
     is_above = high > _PLAINLY_ABOVE * first.white
     # Small floats are usually measurements, and 32-bit counts are only plainly off when 16 bits would hold them.
     is_below = first.white > 255 and 0 < high <= min(first.white / _PLAINLY_BELOW, FULL_SCALE["uint16"])
     if not (is_above or is_below):
         return []
-    likely = _range_holding(high / _OVERSHOOT if first.depth == "float32" else high)
+    likely = _natural_for_floats(pages) if first.depth == "float32" else _range_holding(high)
     detail = (
         f"White is taken to be {first.white:.10g}, but the levels reach about {high:.4g}. Shares of white, tone steps, "
         f'scores and changes of depth go by it. Set input.white to {likely:.10g}, to the true level, or to "auto".'
     )
     return [Notice("white_suspect", detail)]
+
+
+def mismatch(name: str, pages: list[Image], upload: Image) -> list[Notice]:
+    """For another image of floats, which `input.white` does not reach unless the upload is of floats too."""
+    first = pages[0]
+    if (
+        first.depth != "float32"
+        or first.white != 1
+        or upload.depth == "float32"
+        or _high_level(pages) <= _PLAINLY_ABOVE
+    ):
+        return []
+    detail = (
+        f"White in {quoted(name)} is taken to be 1, but its levels go far higher, and they are multiplied by "
+        f"{upload.white:.10g} to match the upload. Divide them by their true white, or save them as {upload.depth}."
+    )
+    return [Notice("white_suspect", detail)]
+
+
+def _natural_for_floats(pages: list[Image]) -> float:
+    peak, high = max(max(float(page.pixels.max()), -float(page.pixels.min())) for page in pages), _high_level(pages)
+    level = high if 0 < _PLAINLY_BELOW * high < peak else peak
+    are_counts = not (_some_samples(pages[0], _MOST_SAMPLED) % 1).any()
+    return _range_holding(level if are_counts else level / _OVERSHOOT)
 
 
 def _is_assumed(image: Image) -> bool:
@@ -75,9 +99,9 @@ def _range_holding(level: float) -> float:
     return next(fitting, 2.0 ** math.ceil(math.log2(max(level, 1) + 1)) - 1)
 
 
-def _high_level(pages: list[Image], whole: bool) -> float:
-    """The magnitude that all but outliers stay within: of an even selection of samples, or of far more of them."""
-    most = max(1, _MOST_SAMPLED * (64 if whole else 1) // len(pages))
+def _high_level(pages: list[Image]) -> float:
+    """The magnitude that all but outliers stay within, from an even selection of the samples."""
+    most = max(1, _MOST_SAMPLED // len(pages))
     levels = np.abs(np.concatenate([_some_samples(page, most) for page in pages]).astype(np.float32))
     # A few stars on black are the picture, and no outliers.
     lit = levels[levels > 0]

@@ -56,8 +56,8 @@ def _blob_sizes(packed: bytes, start: int) -> tuple[int, int, int, int]:
     if not packed.startswith(b"Lerc2 ", start):
         raise Damaged("a strip is not LERC")
     (version,) = struct.unpack_from("<i", packed, start + 6)
-    numbers = struct.unpack_from("<6i", packed, start + (14 if version >= 3 else 10))
-    return (*numbers[:3], numbers[5]) if version >= 4 else (*numbers[:2], 1, numbers[4])
+    rows, columns, *rest = struct.unpack_from("<6i", packed, start + (14 if version >= 3 else 10))
+    return (rows, columns, rest[0], rest[3]) if version >= 4 else (rows, columns, 1, rest[2])
 
 
 def _check_sizes(packed: bytes, shape: tuple[int, int, int]) -> None:

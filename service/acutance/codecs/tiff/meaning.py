@@ -93,7 +93,7 @@ def _unknown_tags(tags: Directory) -> list[str]:
     dropped += ["the transfer function"] * (_TRANSFER_FUNCTION in tags)
     unknown = sorted({code for code in tags if code >= _FIRST_PRIVATE_TAG} - {*Tag, *_NOT_ABOUT_NUMBERS})
     if unknown:
-        names = [f"{code} ({name})" if (name := TIFF.TAGS.get(code)) else str(code) for code in unknown]
+        names = [f"{code} ({name})" if (name := TIFF.TAGS.get(code, None)) else str(code) for code in unknown]
         more = f" and {len(names) - _MOST_TAGS_NAMED} more" if len(names) > _MOST_TAGS_NAMED else ""
         listed = ", ".join(names[:_MOST_TAGS_NAMED]) + more
         dropped.append(f"what the maker's own TIFF tags say, which may include the pixel size: {listed}")

@@ -100,7 +100,7 @@ def from_imagej(plane: Plane, size: PixelSize | None) -> tuple[Plane, PixelSize 
     """The same in OME's words, and whether that is all that was said."""
     unit = _UNITS.get(size.unit, size.unit) if size else ""
     known = unit in _KNOWN_UNITS
-    notes = {}
+    notes: dict[str, str] = {}
     if known and plane.number("spacing") > 0:
         notes |= {"PhysicalSizeZ": plane.stack_notes["spacing"], "PhysicalSizeZUnit": unit}
     if plane.number("finterval") > 0 and "tunit" not in plane.stack_notes:

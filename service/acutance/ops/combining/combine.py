@@ -73,10 +73,11 @@ class Combine(CombiningOp):
 
     def filter(self, source: Source, context: Context) -> Filter:
         other = Other.fitted(self.counted(context.image(self.with_)), source, "with", quoted(self.with_))
+        white = context.white if self.mode in ("multiply", "divide") else 1  # The other modes do not depend on it.
 
         def run(band: Array, out: Array, top: int) -> None:
             given = other.band(top, top + len(band), self.weight).astype(np.float32, copy=False)
-            _combine(self.mode, band, given, context.white, out)
+            _combine(self.mode, band, given, white, out)
             if other.hidden is not None:
                 np.copyto(out, band, where=other.hidden[top : top + len(band), :, None])
 
@@ -87,7 +88,7 @@ class Combine(CombiningOp):
         if self.mode in _EXACT_IN_INTEGERS:
             return _exact(self.mode, other.pixels) if factor == 1 else Filter(run)
         arithmetic = cast(Arithmetic, self.mode)
-        return Filter(run, rounded=partial(rounded_arithmetic, arithmetic, other.pixels, factor, context.white))
+        return Filter(run, rounded=partial(rounded_arithmetic, arithmetic, other.pixels, factor, white))
 
     def cost(self, shape: Shape) -> Cost:
         return Cost(0.25 if self.mode in ("multiply", "divide") else 0.12)

@@ -33,7 +33,7 @@ def nearest_mean(k: int) -> Reduction:
     def reduce(windows: Array, centres: Array) -> Array:
         windows.sort(axis=1)  # so that ties go to the darker value
         nearest = np.argsort(np.abs(windows - centres[:, None]), axis=1, kind="stable")[:, :k]
-        return np.nanmean(np.take_along_axis(windows, nearest, axis=1), axis=1, dtype=np.float64)
+        return np.asarray(np.nanmean(np.take_along_axis(windows, nearest, axis=1), axis=1, dtype=np.float64))
 
     return reduce
 
@@ -74,7 +74,7 @@ def calmest_corner(rows: int, columns: int) -> Reduction:
 
 def wiener(sigma: float) -> Reduction:
     def reduce(windows: Array, centres: Array) -> Array:
-        means = np.nanmean(windows, axis=1, dtype=np.float64)
+        means = np.asarray(np.nanmean(windows, axis=1, dtype=np.float64))
         variances = np.nanmean((windows - means[:, None]) ** 2, axis=1)
         gains = np.maximum(variances - sigma**2, 0) / np.maximum(variances, max(sigma**2, np.finfo(float).tiny))
         return means + gains * (centres - means)

@@ -6,7 +6,7 @@ from acutance.codecs.reader import Damaged
 from acutance.image import Array
 
 
-def look_up(grey: Array, bits: int, palette: bytes, opacities: bytes | None) -> Array:
+def look_up(grey: Array, bits: int, palette: bytes, opacities: bytes | None, is_grey: bool) -> Array:
     """`grey` holds the indices, read as a grey picture and so stretched from `bits` to 8 bits."""
     count, rest = divmod(len(palette), 3)
     if rest or not 0 < count <= 256 or bits > 8:
@@ -16,7 +16,7 @@ def look_up(grey: Array, bits: int, palette: bytes, opacities: bytes | None) -> 
     table[:count, :3] = np.frombuffer(palette, np.uint8).reshape(count, 3)
     if opacities and len(opacities) <= min(count, 2**bits):
         table[: len(opacities), 3] = np.frombuffer(opacities, np.uint8)
-    by_grey = table[np.arange(256) >> (8 - bits), : 3 if opacities is None else 4]
+    by_grey = table[np.arange(256) >> (8 - bits), 2 if is_grey else 0 : 3 if opacities is None else 4]
     colours = np.empty((*grey.shape[:2], by_grey.shape[1]), np.uint8)
     # In runs of rows, since `take` first widens its indices to 8 bytes each.
     for first in range(0, len(grey), step := max(1, (1 << 16) // grey.shape[1])):

@@ -128,10 +128,9 @@ class Reader(FileReader):
         if self.data[25] == _PALETTE:
             as_grey = self.data[12:25] + b"\0" + self.data[26:29]
             indices = self._by_libpng(self.data[8:12] + as_grey + zlib.crc32(as_grey).to_bytes(4, "big"))
-            return look_up(indices, self._bits, self._body(b"PLTE"), self._body(b"tRNS") if b"tRNS" in before else None)
+            opacities = self._body(b"tRNS") if b"tRNS" in before else None
+            return look_up(indices, self._bits, self._body(b"PLTE"), opacities, self._is_grey_palette)
         samples = self._by_libpng(before[b"IHDR"] + before.get(b"tRNS", b""))
-        if self._is_grey_palette:
-            samples = samples[..., 2:]
         if samples.shape[2] == self._channels - 1:  # libpng passes over a tRNS chunk of the wrong length
             samples = np.dstack([samples, np.full_like(samples[..., 0], np.iinfo(samples.dtype).max)])
         return samples

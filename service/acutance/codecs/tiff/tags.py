@@ -17,8 +17,8 @@ from acutance.image import Image, Plane
 STRIP_BYTES = 1 << 18
 """Before packing. Large enough for Deflate's window to fill many times, and small enough to stay in cache."""
 _CODECS: dict[str, dict[str, Any]] = {
-    # On scans and satellite tiles, level 6 gives files a twentieth smaller and takes twice as long.
-    "deflate": {"compression": "adobe_deflate", "compressionargs": {"level": 3}},
+    # On a photo, level 6 gives a file 3% smaller and takes three times as long.
+    "deflate": {"compression": "adobe_deflate", "compressionargs": {"level": 1}},
     "zstd": {"compression": "zstd", "compressionargs": {"level": 3}},
     "lzw": {"compression": "lzw"},
     "packbits": {"compression": "packbits"},
@@ -47,7 +47,10 @@ def marks_for(page: Image, alone: bool) -> Marks:
 
 
 def page_arguments(page: Image, marks: Marks, compression: str, predicts: bool = True) -> dict[str, Any]:
-    """For `TiffWriter.write`. Only the page's width, channels, depth and metadata count, so any of its rows will do."""
+    """For `TiffWriter.write`. Only the page's width, channels, depth and metadata count, so any of its rows will do.
+
+    `predicts` is False for a page of black and white, which is packed as it is and not as differences.
+    """
     metadata, channels = page.metadata, page.shape.channels
     colours = tuple(band.colour for band in metadata.bands[:3])
     is_rgb = colours == ("red", "green", "blue") if page.separate else channels == 3
@@ -72,6 +75,8 @@ def page_arguments(page: Image, marks: Marks, compression: str, predicts: bool =
         row_bytes = page.shape.columns * page.channels * page.pixels.itemsize
         arguments |= _CODECS[compression] | {"rowsperstrip": max(1, STRIP_BYTES // row_bytes), "maxworkers": 1}
         arguments["compressionargs"] = dict(arguments.get("compressionargs", {}))
+        if compression == "deflate" and not predicts:  # On a black and white scan it saves a fifth.
+            arguments["compressionargs"]["level"] = 6
         # Differences suit smooth levels, but not the indexes of a table. Older ImageJ cannot undo them for floats.
         suits = compression != "packbits" and not table and not (page.depth == "float32" and metadata.plane)
         arguments["predictor"] = predicts and suits

@@ -8,7 +8,7 @@ from pydantic import ValidationError
 
 from acutance.engine.holes import hidden_pixels, mirrored_in, smoothly_filled
 from acutance.framework.context import Context
-from acutance.framework.op import Op, PointOp
+from acutance.framework.op import HasChannels, Op, PointOp
 from acutance.framework.source import Source
 from acutance.image import Array
 from acutance.image.holes import plugged
@@ -31,13 +31,23 @@ def run_round_holes(step: Op, source: Source, context: Context) -> Source:
         if (settled := _settled(step, context.resolved)) is None:
             return result
         step, context = settled, replace(context, resolved={}, estimates={})
-    filled = source.with_pixels((plugged if maps_samples else smoothly_filled)(source.pixels, source.missing))
     if maps_samples:
-        return step.run(filled, context)
-    result = step.from_valid_cells(filled, context) or _run_filled(step, filled, context)
+        return step.run(source.with_pixels(plugged(source.pixels, source.missing)), context)
+    result = _from_valid_cells(step, source, context)
+    if result is None:
+        result = _run_filled(step, source.with_pixels(smoothly_filled(source.pixels, source.missing)), context)
     measured.resolve(**context.resolved | measured.resolved)
     measured.estimate(**context.estimates | measured.estimates)
     return result
+
+
+def _from_valid_cells(step: Op, source: Source, context: Context) -> Source | None:
+    """What the holes hold then matters only to luma, which a pixel needs even if it lacks one channel."""
+    assert source.missing is not None
+    if type(step).from_valid_cells is Op.from_valid_cells:
+        return None
+    fill = smoothly_filled if isinstance(step, HasChannels) and step.on_luma(source.shape) else plugged
+    return step.from_valid_cells(source.with_pixels(fill(source.pixels, source.missing)), context)
 
 
 def _run_filled(step: Op, filled: Source, context: Context) -> Source:

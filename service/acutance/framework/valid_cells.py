@@ -26,8 +26,8 @@ PlaneFilter: TypeAlias = Callable[[Source, Array], Array]
 """From a grey image whose holes are filled, and those (rows, columns) holes, to its (rows, columns, 1) result."""
 
 _GATHERED_SAMPLES = 1 << 18
-_WHOLE = 1 - 1e-6
-"""Weights that sum to this much have met no hole, and differ from 1 only by rounding."""
+_WHOLE, _NOTHING = 1 - 1e-6, 1e-9
+"""Sums of weights that differ from 1, and from 0, only by float32's rounding."""
 
 
 def by_plane(step: Op, filled: Source, run: PlaneFilter) -> Source:
@@ -60,8 +60,8 @@ def mean_of_valid(
         weights += total - filtered(grey.with_pixels(np.ones_like(valid, np.uint8)), make, context)
     weights /= np.float32(total)
     sums = filtered(grey.with_pixels(grey.pixels * valid), make, context).astype(np.float32, copy=False)
-    np.divide(sums, weights, out=sums, where=(weights < _WHOLE) & (weights > 1 - _WHOLE))
-    np.copyto(sums, grey.pixels * np.float32(total), where=weights <= 1 - _WHOLE)
+    np.divide(sums, weights, out=sums, where=(weights < _WHOLE) & (weights > _NOTHING))
+    np.multiply(grey.pixels, np.float32(total), out=sums, where=weights <= _NOTHING)
     return sums
 
 
@@ -85,6 +85,7 @@ def reduced_near_holes(
             windows = padded.take((y * padded.shape[1] + x)[:, None] + offsets)
             if not mask[margins.top, margins.left]:
                 some = ~np.isnan(windows).all(axis=1)
+                mended[y, x, 0] = pixels[y, x]  # A cell with no valid neighbour stays as it is.
                 y, x, windows = y[some], x[some], windows[some]
             with np.errstate(all="ignore"):
                 mended[y, x, 0] = reduce(windows, pixels[y, x].astype(np.float32))

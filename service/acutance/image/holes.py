@@ -18,4 +18,6 @@ def first_valid(pixels: Array, missing: Array) -> Array:
 
 def plugged(pixels: Array, missing: Array) -> Array:
     """A copy whose missing cells repeat one valid value, so that they add nothing to its range."""
-    return np.where(missing, first_valid(pixels, missing), pixels)
+    result = pixels.copy()
+    np.copyto(result, first_valid(pixels, missing), where=missing)
+    return result

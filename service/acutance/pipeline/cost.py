@@ -35,7 +35,7 @@ _THINNEST = 16
 """Transforms and patches pad a thinner image to about this many lines."""
 _ALPHA_BYTES = 16
 """For each pixel: finding the nearest visible colour, and two more copies of the image."""
-_MISSING_BYTES, _MISSING_BYTES_PER_PIXEL, _MISSING_NANOSECONDS = 6, 16, 10
+_MISSING_BYTES, _MISSING_BYTES_PER_PIXEL, _MISSING_NANOSECONDS = 6, 16, 20
 """The mask and the filled copy; the planes in which one channel is filled; and the time that filling takes."""
 _JOINED_BYTES = 12
 """For each sample of slices that share their levels: as they come, joined, and as they leave."""

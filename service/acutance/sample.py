@@ -4,8 +4,11 @@ import cv2
 import numpy as np
 
 from acutance.image import Array
+from acutance.numerics import srgb
 
 _ROWS, _COLUMNS = 480, 720
+# In electrons, for a pixel of about a micrometre at some 30 times its base sensitivity.
+_WHITE, _READ_NOISE = 150, 1.5
 
 
 def sample_picture() -> Array:
@@ -30,6 +33,16 @@ def sample_picture() -> Array:
     for text, corner, scale in (("ACUTANCE", (62, 373), 0.9), ("North shore 2.4 km", (62, 397), 0.55)):
         cv2.putText(pixels, text, corner, cv2.FONT_HERSHEY_SIMPLEX, scale, (30, 30, 36), 1, cv2.LINE_AA)
     return pixels
+
+
+def as_photographed(picture: Array) -> Array:
+    """An 8-bit RGB picture as a phone takes it in poor light: few photons, and one colour measured at each pixel."""
+    rng = np.random.default_rng(7)
+    rows, columns = np.indices(picture.shape[:2])
+    light = srgb.to_light(picture[rows, columns, rows % 2 + columns % 2] / 255)
+    electrons = rng.poisson(light * _WHITE) + rng.normal(0, _READ_NOISE, light.shape)
+    mosaic = np.rint(255 * srgb.to_levels(np.clip(electrons / _WHITE, 0, 1))).astype(np.uint8)
+    return cv2.demosaicing(mosaic, cv2.COLOR_BayerRGGB2RGB_VNG)
 
 
 def _blend(under: Array | tuple[int, ...], over: Array | tuple[int, ...], share: Array) -> Array:

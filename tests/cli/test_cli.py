@@ -130,6 +130,15 @@ def test_the_sample_is_the_same_each_time_and_replaces_nothing_else():
     assert "exists" in refusal("sample", "in.png")
 
 
+def test_the_grainy_sample_has_a_cameras_noise_and_keeps_the_colours():
+    call("sample", "clean.png")
+    call("sample", "grainy.png", "--grainy")
+    sky = read("grainy.png")[:80, :300].astype(float) - read("clean.png")[:80, :300]
+    assert np.abs(sky.mean(axis=(0, 1))).max() < 5
+    # Demosaicing spreads each photon over its neighbours, so the noise is not white.
+    assert np.corrcoef(sky[:, 1:].ravel(), sky[:, :-1].ravel())[0, 1] > 0.2
+
+
 def test_a_bad_setting_is_named():
     result = call("serve", env={"ACUTANCE_WORKERS": "many"})
     assert (result.exit_code, "ACUTANCE_WORKERS" in result.stderr) == (2, True)

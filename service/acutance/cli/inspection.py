@@ -112,15 +112,17 @@ def ops(
 def sample(
     output: Annotated[Path, typer.Argument(metavar="FILE", help="A new PNG file; - is standard output.")],
     noisy: Annotated[bool, typer.Option("--noisy", help="Add salt-and-pepper noise.")] = False,
+    grainy: Annotated[bool, typer.Option("--grainy", help="Add the noise of a phone's camera in poor light.")] = False,
 ) -> None:
     """Write a generated picture to try things on."""
     from acutance.library import process
-    from acutance.sample import sample_picture
+    from acutance.sample import as_photographed, sample_picture
 
     if output.suffix.lower() != ".png" and str(output) != "-":
         raise BadRequest(f"The sample is a PNG, not {output}. End its name with .png.")
     steps = [{"op": "salt_pepper_noise", "salt": 0.1, "pepper": 0.1}] if noisy else []
-    data = process(sample_picture(), {"steps": steps, "metrics": [], "output": {"format": "png"}}).data or b""
+    picture = as_photographed(sample_picture()) if grainy else sample_picture()
+    data = process(picture, {"steps": steps, "metrics": [], "output": {"format": "png"}}).data or b""
     if output.is_file() and read_file(output) != data:
         raise BadRequest(f"{output} exists, and is not this sample. Choose another name.")
     write_atomically(output, data)

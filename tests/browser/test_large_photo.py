@@ -84,7 +84,7 @@ def test_an_edit_fetches_only_what_is_in_view_and_download_makes_the_whole(bench
 def test_slow_steps_run_on_a_part_and_a_later_edit_does_not_repeat_them(bench, page, photo, pixels, traffic):
     bench.open([SLOW, GAMMA]).pick(photo, "photo.jpg")
     bench.settle()
-    expect(page.locator("#status")).to_contain_text("only the outlined part")
+    expect(page.locator("#status")).to_contain_text("previewed on a part")
     expect(page.locator("#status")).not_to_contain_text("will differ")
     expect(page.locator("#after-label")).to_have_text("Preview")
     traffic.clear()
@@ -96,7 +96,15 @@ def test_slow_steps_run_on_a_part_and_a_later_edit_does_not_repeat_them(bench, p
     assert levels == acutance.process(around, [SLOW, GAMMA | {"gamma": 2}]).image[40, 40].tolist()
 
     bench.add("equalize")
-    expect(page.locator("#status")).to_contain_text("Equalize saw only this part, so the full result will differ")
+    expect(page.locator("#status")).to_contain_text("Equalize saw only that part, so the full result will differ")
+
+    bench.button("Crop").click()
+    page.mouse.move(*bench.place("#compare-canvas", 100, 100, SIZE))
+    page.mouse.down()
+    page.mouse.move(*bench.place("#compare-canvas", 500, 400, SIZE), steps=2)
+    page.mouse.up()
+    assert bench.pipeline["steps"][0]["op"] == "crop"
+    expect(page.locator("#after-label")).to_have_text("After")
 
 
 def test_a_result_is_marked_while_it_is_stale_and_its_run_can_be_cancelled(bench, page, photo):

@@ -52,7 +52,7 @@ def test_quick_steps_run_on_the_whole_image_and_only_the_view_is_sent():
     steps = [MEDIAN, {"op": "equalize"}]
     made = preview(steps, **PART)
     assert np.array_equal(made.arrays["picture"], whole(steps)[90:138, 120:180])
-    assert (made.facts["is_part"], made.facts["need_whole"]) == (False, [])
+    assert (made.facts["cut"], made.facts["need_whole"]) == (None, [])
     assert list(made.facts["extremes"]) == [whole(steps).min(), whole(steps).max()]
 
 
@@ -80,7 +80,7 @@ def test_slow_steps_run_on_the_part_with_every_image_that_they_read(slow):
     other = scene(240, 300, 3, seed=1)
     steps = [MEDIAN, {"op": "combine", "with": "other", "mode": "minimum"}, {"op": "gaussian", "sigma": 9}]
     made = preview(steps, "scores", others={"other": other}, **PART)
-    assert (made.facts["is_part"], made.facts["is_scored"]) == (True, False)
+    assert (made.facts["cut"], made.facts["is_scored"]) == (0, False)
     assert np.array_equal(made.arrays["picture"], whole(steps, images={"other": other})[90:138, 120:180])
 
 

@@ -58,7 +58,7 @@ def make_preview(layout: PreviewPlan, view: View) -> Preview:
         "frame": [layout.frame.columns, layout.frame.rows],
         "region": layout.shown,
         "shrink": layout.shrink,
-        "is_part": cut is not None,
+        "cut": cut,
         "is_scored": is_scored,
         "left_out": layout.left_out,
         "need_whole": [

@@ -32,6 +32,7 @@ export class Checkpoint {
     });
     const report = {
       ...made.report,
+      input: result.report.input,
       steps: [...result.report.steps.slice(0, position), ...made.report.steps],
       warnings: [...earlierWarnings, ...made.report.warnings.map(renumbered)],
     };

@@ -5,8 +5,8 @@ import { draft } from "./draft.js";
 
 /** `region` lies in `result`, the preview on view. A crop that is on view is narrowed, and not followed by another. */
 export function addCrop(region, result) {
-  // The preview shows the picture as it is before any step that it left out.
-  const step = result?.leftOut.length ? draft.active[result.leftOut[0] - 1] : draft.viewed;
+  // It goes before any slow steps, which it makes quicker; or else before the first step that the preview left out.
+  const step = result?.isPart ? draft.active[(result.leftOut[0] ?? result.cut) - 1] : draft.viewed;
   if (step?.values.op === "crop") {
     const { x = 0, y = 0 } = step.values;
     step.values = { ...step.values, ...region, x: Number(x) + region.x, y: Number(y) + region.y };

@@ -34,9 +34,12 @@ export function brief(value) {
   return shown.join(typeof value[0] === "object" ? "\n" : ", ");
 }
 
+const isDeep = (value) => Array.isArray(value) && typeof value[0] === "object" && !Array.isArray(value[0]);
+
+/** Lists of further objects are left out: they would fill the card. */
 function briefObject({ kind, u, v, fit, ...others }) {
   const fields = Object.entries(others)
-    .filter(([, item]) => item !== null && item !== false)
+    .filter(([, item]) => item !== null && item !== false && !isDeep(item))
     .map(([name, item]) => `${fieldLabel(name).toLowerCase()}${item === true ? "" : ` ${brief(item)}`}`);
   const wave = typeof u === "number" && `${fit ? "a wave at " : ""}${describeFrequency({ u, v })}`;
   return [kind && choiceLabel(kind), wave, ...fields].filter(Boolean).join(", ");

@@ -26,7 +26,10 @@ import { currentWork } from "./work.js";
 /** The preview of the present draft, or null while there is none. */
 let preview = null;
 
-const viewer = new Viewer(() => runner.viewChanged());
+const viewer = new Viewer(({ shrink }) => {
+  status.update({ isDistant: shrink > 1 });
+  runner.viewChanged();
+});
 const fullResults = new FullResults((making) => status.update({ making }));
 const status = new Status({
   cancel: () => runner.cancel(),

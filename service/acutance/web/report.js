@@ -68,8 +68,15 @@ function explainScores(result) {
   byId("scores-title").textContent = isChange ? "Amount of change" : "Scores";
   byId("scored-against").textContent = result ? `${isChange ? "from" : "against"} the ${comparedWith}` : "";
   byId("scores").classList.toggle("change-only", isChange);
-  const meaning = isChange ? "Lower means more changed, not worse. To score quality, add a reference." : "";
-  byId("scores-note").textContent = result?.isPart ? "Measured once the whole image has been run." : result ? meaning : "";
+  byId("scores-note").textContent = result ? noteOn(result, isChange) : "";
+}
+
+function noteOn({ isPart, frame, report }, isChange) {
+  if (isPart) return "Measured once the whole image has been run.";
+  if (!isChange) return "";
+  const keepsSize = frame.width === report.input.width && frame.height === report.input.height;
+  if (!keepsSize) return "Not measured, since the size has changed.";
+  return "Lower means more changed, not worse. To score quality, add a reference.";
 }
 
 /** With no result, empties the panel. */

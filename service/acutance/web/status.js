@@ -12,7 +12,7 @@ const MAKING = {
 const names = new Intl.ListFormat("en-GB");
 
 export class Status {
-  #state = { run: "done", result: null, making: null };
+  #state = { run: "done", result: null, making: null, isDistant: false };
   #shown = "";
 
   /** `actions` has `cancel`, `cancelFull`, `retry`, `runWhole` and `zoomIn`. */
@@ -20,7 +20,10 @@ export class Status {
     this.actions = actions;
   }
 
-  /** `run` is the page's state, `result` the preview if it is up to date, and `making` the full result's progress. */
+  /**
+   * `run` is the page's state, `result` the preview if it is up to date, `making` the full result's progress, and
+   * `isDistant` whether the view is too far out to show single pixels.
+   */
   update(changes) {
     const [text, buttons = {}, isLate = false] = this.#content(Object.assign(this.#state, changes));
     const key = JSON.stringify([text, Object.keys(buttons)]);
@@ -32,15 +35,14 @@ export class Status {
   }
 
   /** The text, the buttons' actions by label, and whether to wait a moment before showing it. */
-  #content({ run, result, making }) {
+  #content({ run, result, making, isDistant }) {
     if (making) {
       const time = making.seconds > 2 ? `, which may take ${roughly(making.seconds)}` : "";
-      return [`${MAKING[making.status] ?? MAKING.running}${time}…`, { Cancel: "cancelFull" }];
+      return [`${MAKING[making.status] ?? MAKING.running}${time}…`, { Cancel: "cancelFull" }, true];
     }
     if (run === "cancelled") return ["Cancelled.", { "Run again": "retry" }];
     if (run === "running") return [result?.isPart === false ? "Scoring…" : "Working…", { Cancel: "cancel" }, true];
     if (run !== "done" || !result?.isPart) return [];
-    const isDistant = result.asked.shrink > 1;
     const whole = `Whole image (${roughly(result.wholeSeconds)})`;
     return [describePart(result), { ...(isDistant && { "Zoom in": "zoomIn" }), [whole]: "runWhole" }];
   }
@@ -49,8 +51,8 @@ export class Status {
 function describePart({ work, needWhole, leftOut }) {
   const named = (positions) => names.format(new Set(positions.map((at) => opLabel(work.pipeline.steps[at].op))));
   return [
-    "These steps are slow, so only the outlined part is previewed.",
-    needWhole.length > 0 && `${named(needWhole)} saw only this part, so the full result will differ.`,
+    "These steps are slow, so they are previewed on a part of the image.",
+    needWhole.length > 0 && `${named(needWhole)} saw only that part, so the full result will differ.`,
     leftOut.length > 0 && `It is shown without ${named(leftOut)}.`,
   ]
     .filter(Boolean)

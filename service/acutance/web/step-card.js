@@ -40,7 +40,9 @@ export class StepCard {
       },
     };
     const fields = this.form.fields(schema, slot);
-    const isSeldom = (name) => SELDOM_USED.includes(name) && !(name in step.values);
+    // An optional object, such as a noise model, is for sending back what an earlier run measured.
+    const isMeasured = ({ anyOf } = {}) => anyOf?.length === 2 && anyOf[0].$ref && anyOf[1].type === "null";
+    const isSeldom = (name) => (SELDOM_USED.includes(name) || isMeasured(schema.properties[name])) && !(name in step.values);
     const group = (seldom) => [...fields].filter(([name]) => isSeldom(name) === seldom).map(([, field]) => field);
     const formula = schema.description?.split("\n\n").slice(1).join(" ");
     this.body = make(

@@ -21,12 +21,12 @@ export class Viewer {
   #before = null;
   #result = null;
 
-  /** `onMove` is called whenever another part of the comparison may have come into view. */
+  /** `onMove` gets what the comparison has in view, whenever that may have changed. */
   constructor(onMove) {
     const showZoom = () => (byId("zoom").textContent = `${Math.round(100 * this.#viewport.scale)}%`);
     const compared = () => {
       showZoom();
-      if (this.#result) onMove();
+      if (this.#result) onMove(this.views.compare.inView);
     };
     this.views = { compare: new CompareView(compared), spectrum: new SpectrumView(showZoom) };
     segmented(byId("modes"), (mode) => {

@@ -31,6 +31,9 @@ class SpoolFile:
             written = os.pwrite(self.descriptor, remaining, self.size)
             self.size, remaining = self.size + written, remaining[written:]
 
+    def note_progress(self) -> None:
+        """Called as a large result grows. A file that is to be kept may start to put that on disk."""
+
     def whole(self) -> "Spooled":
         """All that the file holds now, however that was written."""
         self.size = os.fstat(self.descriptor).st_size

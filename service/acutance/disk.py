@@ -25,11 +25,17 @@ def format_of(path: Path) -> "OutputFormat":
     return name
 
 
+class _KeptFile(SpoolFile):
+    def note_progress(self) -> None:
+        # This starts the writing without waiting for it, which leaves the final `fsync` little to do.
+        os.posix_fadvise(self.descriptor, 0, 0, os.POSIX_FADV_DONTNEED)
+
+
 def new_file_near(path: Path) -> SpoolFile:
     """A nameless file on the disk that `path` will be on, so that `replace_file` need not copy a large result."""
     folder = next(parent for parent in path.absolute().parents if parent.is_dir())
     with suppress(AttributeError, OSError):  # Only Linux has O_TMPFILE, and not on every file system.
-        return SpoolFile(os.open(folder, os.O_TMPFILE | os.O_RDWR, 0o666))
+        return _KeptFile(os.open(folder, os.O_TMPFILE | os.O_RDWR, 0o666))
     with suppress(OSError), tempfile.TemporaryFile(dir=folder) as file:
         return SpoolFile(os.dup(file.fileno()))
     return SpoolFile()

@@ -6,6 +6,7 @@ from typing import Any, Literal
 import numpy as np
 
 from acutance import codecs
+from acutance.blobs import read_blob
 from acutance.codecs.missing import to_array
 from acutance.codecs.model import Decoded
 from acutance.engine.parallel import using_threads
@@ -15,9 +16,10 @@ from acutance.inputs import ImageLike, PipelineLike, content_of, is_stack, pipel
 from acutance.pipeline.comparison import compare_uploads
 from acutance.pipeline.inspection import analyze_upload
 from acutance.pipeline.limits import LOCAL_LIMITS, Limits
+from acutance.pipeline.outcome import Output
 from acutance.pipeline.plan import make_plan
 from acutance.pipeline.report import Metrics
-from acutance.pipeline.runner import Output, execute
+from acutance.pipeline.runner import execute
 from acutance.pipeline.spec import REFERENCE, UPLOAD, Pipeline
 from acutance.pipeline.uploads import Content, Files
 from acutance.pipeline.validation import parse_pipeline, validate_pipeline
@@ -58,7 +60,7 @@ def process(
         taken.append(array)
     return Result(
         arrays,
-        {output.report["id"]: output.data for output in outcome.outputs if output.data is not None},
+        {output.report["id"]: read_blob(output.data) for output in outcome.outputs if output.data is not None},
         outcome.report,
         bgr=bgr,
         _metadata={output.report["id"]: [page.metadata for page in output.pages] for output in outcome.outputs},

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from acutance import codecs
+from acutance.blobs import read_blob
 from acutance.codecs.model import Decoded, OutputFormat
 from acutance.image import Array, Metadata
 from acutance.pipeline.limits import LOCAL_LIMITS
@@ -38,4 +39,4 @@ def converted(
         "output": {"format": format, "metadata": "all"} | ({} if quality is None else {"quality": quality}),
     }
     outcome = execute(make_plan(validate_pipeline(options, LOCAL_LIMITS), Files(content), LOCAL_LIMITS))
-    return outcome.outputs[0].file, outcome.report["warnings"]
+    return read_blob(outcome.outputs[0].file), outcome.report["warnings"]

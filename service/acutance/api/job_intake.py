@@ -8,13 +8,14 @@ from typing import NamedTuple
 
 from acutance.api.parts import Part
 from acutance.api.submission import Form, check_is_content, read_form
-from acutance.blobs import blob_chunks, read_blob
+from acutance.blobs import blob_chunks
 from acutance.codecs.model import Reading
 from acutance.errors import BadRequest, Notice, UploadTooLarge, quoted
 from acutance.jobs import unzip
 from acutance.jobs.model import MAX_ITEMS, NewItem, NewJob, Recipe, Span, item_name
 from acutance.pipeline.limits import Limits
 from acutance.pipeline.plan import check_names, check_pixels
+from acutance.pipeline.slabs.cutting import is_large
 from acutance.pipeline.spec import UPLOAD
 from acutance.pipeline.uploads import Upload
 from acutance.pool.messages import Reserve
@@ -61,7 +62,8 @@ def check_outline(outline: list[Part], limits: Limits, _reserve: Reserve | None 
     pipeline, parts = read_form(outline, _FORM, limits)
     used = check_names(pipeline, list(parts)) - {UPLOAD}
     reading = Reading(None if pipeline.input.bands is None else "all")
-    pixels = sum(Upload(name, read_blob(parts[name].content), None, reading).pixels for name in sorted(used))
+    uploads = (Upload(name, parts[name].content, None, reading) for name in sorted(used))
+    pixels = sum(upload.pixels for upload in uploads if not is_large(upload))  # Those may run in slabs.
     check_pixels(pixels, "The images that go with every item hold", limits)
     notices = [
         Notice("unused_part", f"No step or metric uses the part {quoted(name)}, so it has no effect. Leave it out.")

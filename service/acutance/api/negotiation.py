@@ -1,7 +1,8 @@
 """Picks the form of a reply from `Accept`."""
 
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, cast
 
+from acutance.blobs import Blob, first_bytes
 from acutance.codecs import MEDIA_TYPES
 from acutance.codecs.formats import identify
 from acutance.errors import NotAcceptable
@@ -9,6 +10,7 @@ from acutance.pipeline.spec import Pipeline
 from acutance.pipeline.uploads import Content
 
 ReplyForm: TypeAlias = Literal["image", "json", "zip"]
+_SIGNATURE_BYTES = 4096
 
 
 def negotiate(accept: str, pipeline: Pipeline, upload: Content) -> tuple[ReplyForm, Pipeline]:
@@ -21,7 +23,8 @@ def negotiate(accept: str, pipeline: Pipeline, upload: Content) -> tuple[ReplyFo
         elif _takes_any_image(ranges):
             offers.append(("image/*", "image", pipeline))
         else:
-            own = identify(upload) if isinstance(upload, bytes) and _preference(ranges, "image/*")[0] else None
+            is_file = isinstance(upload, Blob) and _preference(ranges, "image/*")[0]
+            own = identify(first_bytes(cast(Blob, upload), _SIGNATURE_BYTES)) if is_file else None
             names = sorted(MEDIA_TYPES, key=lambda name: name != own)
             if "*/*" in ranges and MEDIA_TYPES["npy"] not in ranges and own != "npy":
                 names.remove("npy")  # Nobody who declines pictures means that they would like an array.

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from acutance.blobs import Blob
+from acutance.codecs.slabs.reading import bytes_to_plan
 
 
 @dataclass(frozen=True)
@@ -29,4 +30,4 @@ class Body:
     @property
     def memory_bytes(self) -> int:
         """A JSON document is in memory four times: as bytes, as text, as parsed values and as decoded images."""
-        return self.size * (1 if self.document is None else 4)
+        return sum(bytes_to_plan(part.content) for part in self.parts) + 4 * len(self.document or b"")

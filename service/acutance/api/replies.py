@@ -12,8 +12,8 @@ from typing import IO, Any
 from acutance.api.negotiation import ReplyForm
 from acutance.blobs import Blob, SpoolFile, blob_chunks
 from acutance.pipeline.naming import file_names
+from acutance.pipeline.outcome import Outcome
 from acutance.pipeline.report import Metrics, WarningReport
-from acutance.pipeline.runner import Outcome
 from acutance.pool.spool import SPOOL_THRESHOLD, BlobWriter
 
 _BASE64_CHUNK = 3 << 18

@@ -65,7 +65,7 @@ def read_submission(body: Body, form: Form, limits: Limits) -> Submission:
     vary, rank_by = (
         parts.pop(name, None) if name in form.required + form.optional else None for name in ("vary", "rank_by")
     )
-    images = {name: read_blob(part.content) for name, part in parts.items()}
+    images = {name: part.content for name, part in parts.items()}
     files = Files(images.pop("image"), images.pop("reference", None), images)
     ranking = as_text(_text(rank_by), "rank_by") if rank_by else "psnr"
     return Submission(pipeline, files, vary and read_json(_text(vary), "vary part"), ranking)

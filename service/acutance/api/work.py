@@ -37,8 +37,8 @@ class Order:
     def read(self) -> Submission:
         return read_submission(self.body, self.form, self.limits)
 
-    def plan(self, submission: Submission, pipeline: Pipeline, reserve: Reserve) -> Plan:
-        plan = make_plan(pipeline, submission.files, self.limits)
+    def plan(self, submission: Submission, pipeline: Pipeline, reserve: Reserve, may_cut: bool = False) -> Plan:
+        plan = make_plan(pipeline, submission.files, self.limits, may_cut)
         reserve(plan.memory_bytes)
         if self.has_unused_query:
             plan.notices.append(UNUSED_QUERY)
@@ -49,7 +49,7 @@ def process_order(order: Order, reserve: Reserve) -> Reply:
     waited = time.monotonic() - order.queued_at
     submission = order.read()
     form, pipeline = negotiate(order.accept, submission.pipeline, submission.files.image)
-    outcome = execute(order.plan(submission, pipeline, reserve))
+    outcome = execute(order.plan(submission, pipeline, reserve, may_cut=True))
     outcome.report["timing_ms"]["queue"] = round(waited * 1e3, 3)
     return outcome_reply(outcome, form)
 

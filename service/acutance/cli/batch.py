@@ -5,8 +5,10 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from acutance.cli.files import STANDARD_STREAM, identity, read_file, write_atomically
+from acutance.blobs import Blob, SpoolFile, blob_chunks
+from acutance.cli.files import STANDARD_STREAM, identity, open_file, read_file, write_atomically
 from acutance.cli.targets import Item
+from acutance.disk import new_file_near
 from acutance.engine.parallel import using_threads
 from acutance.errors import AcutanceError, BadRequest
 from acutance.pipeline.limits import Limits
@@ -15,7 +17,9 @@ from acutance.pipeline.report import Report
 from acutance.pipeline.runner import execute
 from acutance.pipeline.spec import Pipeline
 from acutance.pipeline.uploads import Files
+from acutance.pool.channel import MAX_FILES
 from acutance.pool.messages import Reserve
+from acutance.pool.spool import BlobWriter
 from acutance.settings import Settings
 
 NO_DEADLINE = 1e6
@@ -37,7 +41,7 @@ def run_files(recipe: Recipe, items: Sequence[Item], inputs: Sequence[Path], wor
     """No file of `inputs` is ever written to."""
     protected = {identity(path) for path in inputs} - {None}
 
-    def store(item: Item, report: Report, files: list[bytes]) -> None:
+    def store(item: Item, report: Report, files: list[Blob]) -> None:
         paths = item.paths(report["outputs"])
         for path in paths:
             if path != STANDARD_STREAM and identity(path) in protected:
@@ -53,7 +57,7 @@ def run_files(recipe: Recipe, items: Sequence[Item], inputs: Sequence[Path], wor
         return
     try:
         with using_threads(lambda: workers):
-            report, files = _process(recipe, items[0].source, lambda _size: None)
+            report, files = _process(recipe, items[0].source, items[0].target, lambda _size: None)
         store(items[0], report, files)
     except AcutanceError as error:
         on_result(items[0], error)
@@ -65,7 +69,7 @@ async def _run_on_pool(
     recipe: Recipe,
     items: Sequence[Item],
     workers: int,
-    store: Callable[[Item, Report, list[bytes]], None],
+    store: Callable[[Item, Report, list[Blob]], None],
     on_result: OnResult,
 ) -> None:
     import asyncio
@@ -80,7 +84,7 @@ async def _run_on_pool(
         for item in remaining:
             try:
                 source = read_file(item.source) if item.source == STANDARD_STREAM else item.source
-                report, files = await pool.run(partial(_process, recipe, source), NO_DEADLINE)
+                report, files = await pool.run(partial(_process_in_worker, recipe, source, item.target), NO_DEADLINE)
                 await asyncio.to_thread(store, item, report, files)
             except AcutanceError as error:
                 on_result(item, error)
@@ -96,13 +100,28 @@ async def _run_on_pool(
         pool.close()
 
 
-def _process(recipe: Recipe, source: Path | bytes, reserve: Reserve) -> tuple[Report, list[bytes]]:
+def _process(recipe: Recipe, source: Path | bytes, target: Path, reserve: Reserve) -> tuple[Report, list[Blob]]:
     files = Files(
-        source if isinstance(source, bytes) else read_file(source),
-        None if recipe.reference is None else read_file(recipe.reference),
-        {name: read_file(path) for name, path in recipe.images.items()},
+        source if isinstance(source, bytes) else open_file(source),
+        None if recipe.reference is None else open_file(recipe.reference),
+        {name: open_file(path) for name, path in recipe.images.items()},
     )
-    plan = make_plan(recipe.pipeline, files, recipe.limits)
+    plan = make_plan(recipe.pipeline, files, recipe.limits, may_cut=True)
     reserve(plan.memory_bytes)
-    outcome = execute(plan)
+    is_named = target != STANDARD_STREAM and (target.is_file() or not target.exists())
+    outcome = execute(plan, new_file=partial(new_file_near, target) if is_named else SpoolFile)
     return outcome.report, [output.file for output in outcome.outputs]
+
+
+def _process_in_worker(
+    recipe: Recipe, source: Path | bytes, target: Path, reserve: Reserve
+) -> tuple[Report, list[Blob]]:
+    report, files = _process(recipe, source, target, reserve)
+    if len(files) <= MAX_FILES:
+        return report, files
+    writer = BlobWriter()
+    for index, file in enumerate(files):
+        for chunk in blob_chunks(file):
+            writer.write(chunk)
+        files[index] = writer.take()
+    return report, files

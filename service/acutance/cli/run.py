@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from acutance.cli.files import STANDARD_STREAM, read_file
+from acutance.cli.files import STANDARD_STREAM, open_file
 from acutance.cli.journal import Journal, progress
 from acutance.cli.options import Json, MaxPixels
 from acutance.cli.startup import importing
@@ -67,7 +67,7 @@ def run(
         parsed = validate_pipeline(given_pipeline(pipeline, op or []), limits)
     check_names(parsed, ["image", *others, *(["reference"] if reference else [])])
     for path in shared:
-        read_file(path)
+        open_file(path)
     if is_one_file := targets.is_one_file(sources, output):
         parsed = _written_as(parsed, Path(output))
         items = [targets.Item(sources[0], Path(output))]

@@ -3,6 +3,8 @@
 zlib's own `Z_RLE` strategy gives much the same size, but is slower than libdeflate's full search.
 """
 
+from typing import Any
+
 import imagecodecs
 import numpy as np
 
@@ -152,7 +154,7 @@ def _put_table(out: Array, state: tuple[int, int, int], lengths: Array, is_last:
 @kernel((reads(np.uint8, 1), reads(np.uint64, 1), reads(np.int64, 2), reads(np.int64, 2), writes(np.uint8, 1), INT))
 def _write(data: Array, words: Array, all_lengths: Array, all_codes: Array, out: Array, start: int) -> int:
     """Gives the place of the first byte after the blocks."""
-    state = start, np.int64(0), np.int64(0)
+    state: Any = start, np.int64(0), np.int64(0)
     for block in range(len(all_codes)):
         lengths, codes, is_last = all_lengths[block], all_codes[block], block == len(all_codes) - 1
         state = _put_table(out, state, lengths, is_last)

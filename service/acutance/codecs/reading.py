@@ -1,5 +1,8 @@
 """From a file of any format to its header or its pixels."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from acutance.codecs import formats
 from acutance.codecs.model import PLAIN_READING, Decoded, Header, Page, PageHeader, Reading
 from acutance.codecs.reader import MAX_PAGES, Damaged, FileReader, Unreadable
@@ -12,35 +15,39 @@ def probe(data: bytes, page: Page | None, reading: Reading = PLAIN_READING) -> H
     """What `decode` would give, from the headers alone."""
     name = formats.identify(data)
     open_file = formats.load(name).Reader
-    try:
+    with refusing(name):
         reader: FileReader = open_file(data)
         reader.reading = reading
         chosen = _chosen(page, reader.page_count)
         pages = [_header(reader, index) for index in chosen]
         return Header(name, reader.page_count, pages, reader.traits(chosen[0], pages[0]))
-    except AcutanceError:
-        raise
-    except Exception as error:
-        raise _refusal(name, error) from error
 
 
 def decode(data: bytes, page: Page | None, reading: Reading = PLAIN_READING) -> Decoded:
     """The chosen pages, upright and at full depth. There is no limit on their size: `probe` first."""
     name = formats.identify(data)
     open_file = formats.load(name).Reader
-    try:
+    with refusing(name):
         reader: FileReader = open_file(data)
         reader.reading = reading
         pages = [_read(reader, index) for index in _chosen(page, reader.page_count)]
+    return Decoded(pages, list(dict.fromkeys(reader.notices)) + unread_pages(page, reader.page_count))
+
+
+def unread_pages(page: Page | None, count: int) -> list[Notice]:
+    detail = f'Only the first of {count} pages was read. Set input.page to a number or to "all".'
+    return [Notice("more_pages", detail)] if page is None and count > 1 else []
+
+
+@contextmanager
+def refusing(name: str) -> Iterator[None]:
+    """Turns whatever goes wrong in reading a file of this format into an error for the caller."""
+    try:
+        yield
     except AcutanceError:
         raise
     except Exception as error:
         raise _refusal(name, error) from error
-    notices = list(dict.fromkeys(reader.notices))
-    if page is None and reader.page_count > 1:
-        detail = f'Only the first of {reader.page_count} pages was read. Set input.page to a number or to "all".'
-        notices.append(Notice("more_pages", detail))
-    return Decoded(pages, notices)
 
 
 def _chosen(page: Page | None, count: int) -> range:

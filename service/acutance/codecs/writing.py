@@ -18,16 +18,13 @@ def encode(pages: list[Image], format: OutputFormat, quality: int, writing: Writ
     """Write pages that are already in the depth that `plan_output` chose. Only TIFF takes more than one."""
     capacity = CAPACITIES[format]
     notices: list[Notice] = []
-    fitted = [_fitted(page, format, notices) for page in pages]
+    fitting = [fitted(page, format, notices) for page in pages]
     module = formats.load(format)
     if format == "tiff":
-        data = module.write(fitted, writing, notices)
+        data = module.write(fitting, writing, notices)
     else:
-        (image,) = fitted
-        notices += lost_in(image, format)
-        if writing.compression:
-            detail = f"output.compression is for TIFF, and the result is {format.upper()}. Set output.format to tiff."
-            notices.append(Notice("no_effect", detail))
+        (image,) = fitting
+        notices += notices_for_untagged(image, format, writing)
         image = as_numbers(image, notices)
         if capacity.lossy:
             data = module.write(image, quality, notices)
@@ -35,8 +32,14 @@ def encode(pages: list[Image], format: OutputFormat, quality: int, writing: Writ
             data = module.write(image, notices, writing.bilevel)
         else:
             data = module.write(image, writing.bilevel) if capacity.bilevel else module.write(image)
-    altered = capacity.lossy or any(new.pixels is not old.pixels for new, old in zip(fitted, pages, strict=True))
-    return Encoded(data, capacity.media_type, fitted[0].channels, altered, list(dict.fromkeys(notices)))
+    altered = capacity.lossy or any(new.pixels is not old.pixels for new, old in zip(fitting, pages, strict=True))
+    return Encoded(data, capacity.media_type, fitting[0].channels, altered, list(dict.fromkeys(notices)))
+
+
+def notices_for_untagged(image: Image, format: OutputFormat, writing: Writing) -> list[Notice]:
+    """For any format but TIFF: what it cannot say of the image, and the wishes that it cannot honour."""
+    detail = f"output.compression is for TIFF, and the result is {format.upper()}. Set output.format to tiff."
+    return lost_in(image, format) + [Notice("no_effect", detail)] * bool(writing.compression)
 
 
 def in_srgb(image: Image, cause: str, notices: list[Notice]) -> Image:
@@ -54,7 +57,7 @@ def in_srgb(image: Image, cause: str, notices: list[Notice]) -> Image:
     return image.with_pixels(pixels)
 
 
-def _fitted(image: Image, format: OutputFormat, notices: list[Notice]) -> Image:
+def fitted(image: Image, format: OutputFormat, notices: list[Notice]) -> Image:
     capacity = CAPACITIES[format]
     # BMP and AVIF are written as grey, but with alpha only as colour.
     needs_colour = image.shape.channels == 1 and (

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache, partial
 from time import perf_counter
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -33,13 +33,19 @@ BandPainter: TypeAlias = Callable[[Array, int, Rounding | None], None]
 """`paint(out, top, rounding)` fills `out` with the rows from `top` on: as float32, or else through the rounding."""
 
 
+class _Rows(NamedTuple):
+    wanted: range
+    whole: range
+    """The rows of the image, numbered as the chain's own are. A slab's chain has only some of them."""
+
+
 class Chain:
     """Pixels that are computed when first needed."""
 
-    def __init__(self, source: Array, filters: tuple[Filter, ...] = (), wanted: range | None = None) -> None:
+    def __init__(self, source: Array, filters: tuple[Filter, ...] = (), rows: _Rows | None = None) -> None:
         self._source = source
         self._filters = filters
-        self._wanted = wanted or range(len(source))
+        self._rows = rows or _Rows(range(len(source)), range(len(source)))
 
     @classmethod
     def painted(cls, shape: Shape, paint: BandPainter, stopwatch: Stopwatch) -> "Chain":
@@ -67,9 +73,13 @@ class Chain:
     def is_pending(self) -> bool:
         return bool(self._filters)
 
-    def only(self, rows: slice) -> "Chain":
-        """The same shape, with zeros in the other rows wherever that saves work. No window may follow."""
-        return Chain(self._source, self._filters, range(len(self._source))[rows])
+    def only(self, rows: slice, top: int, height: int) -> "Chain":
+        """The same shape, with zeros in the other rows wherever that saves work. No window may follow.
+
+        These rows begin at row `top` of an image that is `height` tall.
+        """
+        wanted = range(len(self._source))[rows]
+        return Chain(self._source, self._filters, _Rows(wanted, range(wanted.start - top, wanted.start - top + height)))
 
     def then(self, step: Filter) -> "Chain":
         """This chain with one more filter. Neighbouring point filters on integers become one table."""
@@ -85,33 +95,40 @@ class Chain:
                 step = replace(table_filter(narrowed(step.curve(levels), dtype), dtype), stopwatch=step.stopwatch)
         elif earlier and _margin_rows(step) and sum(map(_margin_rows, (*earlier, step))) > MAX_FUSED_MARGIN:
             return Chain(self.checked(), (step,))
-        return Chain(self._source, (*earlier, step), self._wanted)
+        return Chain(self._source, (*earlier, step), self._rows)
 
     def rounded(self, rounding: Rounding) -> "Chain":
         if self.dtype == rounding.dtype and np.iinfo(self.dtype).max == rounding.high:
             return self
         if self._filters and self._filters[-1].table is not None:
-            return Chain(self._source, (*self._filters[:-1], rounding.folded_into(self._filters[-1])), self._wanted)
+            return Chain(self._source, (*self._filters[:-1], rounding.folded_into(self._filters[-1])), self._rows)
         if self._filters and (last := self._filters[-1]).rounded and (fused := last.rounded(rounding)):
             fused = replace(fused, border=last.border, stopwatch=last.stopwatch, rounded=None)
-            return Chain(self._source, (*self._filters[:-1], fused), self._wanted)
+            return Chain(self._source, (*self._filters[:-1], fused), self._rows)
         return self.then(rounding.filter())
 
-    def some_rows(self, samples: int) -> Array:
-        """Evenly spaced rows of the result that hold about this many samples, or all rows. The rest is not computed."""
-        first, rows = self._wanted.start, len(self._wanted)
-        count = max(_SAMPLED_STRIPS, samples * self.shape.rows // self.shape.samples)
+    def some_rows(self, samples: int) -> tuple[Array, int]:
+        """Evenly spaced rows of the result that hold about this many samples, or all rows. The rest is not computed.
+
+        The number counts those of the whole image, of which a slab has only some.
+        """
+        (wanted, whole), (_, columns, channels) = self._rows, self.shape
+        rows, count = len(whole), max(_SAMPLED_STRIPS, samples // (columns * channels))
         if count >= rows:
-            return Chain(self._source, self._filters, self._wanted).compute()[first : first + rows]
+            return Chain(self._source, self._filters, self._rows).compute()[wanted.start : wanted.stop], rows
+        parts = [np.empty((0, columns, channels), self.dtype)]
         if all(step.table is not None or step.curve is not None for step in self._filters):
-            return Chain(
-                self._source[first + (2 * np.arange(count) + 1) * rows // (2 * count)], self._filters
-            ).compute()
+            picked = whole.start + (2 * np.arange(count) + 1) * rows // (2 * count)
+            picked = picked[(picked >= wanted.start) & (picked < wanted.stop)]
+            return Chain(self._source[picked], self._filters).compute() if picked.size else parts[0], count
         # Each strip also costs its margins, so tall windows get fewer strips.
         strips = min(_SAMPLED_STRIPS, max(3, rows // (4 * sum(map(_margin_rows, self._filters)) + 1)))
         height, run = count // _SAMPLED_STRIPS, _Run(self._source, self._filters)
-        tops = [first + (2 * strip + 1) * (rows - height) // (2 * strips) for strip in range(strips)]
-        return np.concatenate([run._filtered(len(self._filters) - 1, top, top + height) for top in tops])
+        for strip in range(strips):
+            top = whole.start + (2 * strip + 1) * (rows - height) // (2 * strips)
+            if (start := max(top, wanted.start)) < (stop := min(top + height, wanted.stop)):
+                parts.append(run._filtered(len(self._filters) - 1, start, stop))
+        return np.concatenate(parts), strips * height
 
     def checked(self) -> Array:
         """The pixels. Raises `Overflow` if the filters that had still to run made any infinite."""
@@ -124,7 +141,7 @@ class Chain:
         if self._filters:
             started = perf_counter()
             run = _Run(self._source, self._filters)
-            self._source = run.result(self.shape, self._wanted)
+            self._source = run.result(self.shape, self._rows.wanted)
             share = (perf_counter() - started) / (sum(run.seconds) or 1)
             for step, seconds in zip(self._filters, run.seconds, strict=True):
                 step.stopwatch.seconds += seconds * share

@@ -53,6 +53,8 @@ def run_by_band(
     step.result_shape(image.shape._replace(channels=1))
     for index in range(count):
         band = Source.of(_band(image, index))
+        if context.slab and band.missing is None and image.missing is not None:  # Other slabs may have its holes.
+            band = replace(band, missing=np.zeros(band.shape, bool))
         contexts.append(own := _band_context(step, context, index, count))
         result = run(step, band, own)
         if index == 0:

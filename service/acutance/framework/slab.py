@@ -43,7 +43,7 @@ class Slab:
     """The statistics that have been surveyed, which all slabs share."""
     _asked: Counter[int] = field(default_factory=Counter)
 
-    def total(self, key: Hashable, share: Callable[[], T], merge: Callable[[T, T], T]) -> T:
+    def total(self, key: Hashable, share: Callable[[], T], merge: Callable[..., Any]) -> T:
         """The merged shares of all slabs. A share may be None, which adds nothing."""
         if key not in self.known:
             raise Unsurveyed(key, share(), merge)

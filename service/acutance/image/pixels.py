@@ -93,6 +93,11 @@ class Image:
             separate=len(indexes) > 1,
         )
 
+    def of_rows(self, rows: slice) -> "Image":
+        """Some of its rows, with the metadata of all."""
+        alpha, missing = (None if plane is None else plane[rows] for plane in (self.alpha, self.missing))
+        return replace(self, pixels=self.pixels[rows], alpha=alpha, missing=missing)
+
     def with_pixels(self, pixels: Array) -> "Image":
         return replace(self, pixels=np.ascontiguousarray(pixels))
 

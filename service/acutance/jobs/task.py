@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from acutance.blobs import Blob, blob_chunks, read_blob
+from acutance.codecs.slabs.reading import bytes_to_plan
 from acutance.errors import StorageFull
 from acutance.jobs.model import Packing, Result
 from acutance.jobs.unzip import unpack
@@ -47,13 +48,14 @@ class ItemTask:
     @property
     def memory_bytes(self) -> int:
         unpacked = self.packing["size"] if self.packing and self.packing["size"] <= self.max_bytes else 0
-        return len(self.image) + unpacked + sum(map(len, self.shared.parts.values()))
+        image = len(self.image) + unpacked if self.packing else bytes_to_plan(self.image)
+        return image + sum(map(bytes_to_plan, self.shared.parts.values()))
 
     def __call__(self, reserve: Reserve) -> Product:
-        image = unpack(read_blob(self.image), self.packing, self.max_bytes) if self.packing else read_blob(self.image)
-        parts = {name: read_blob(blob) for name, blob in self.shared.parts.items()}
+        image = unpack(read_blob(self.image), self.packing, self.max_bytes) if self.packing else self.image
+        parts = dict(self.shared.parts)
         files = Files(image, parts.pop(REFERENCE, None), parts)
-        plan = make_plan(_parsed(read_blob(self.shared.pipeline), self.limits), files, self.limits)
+        plan = make_plan(_parsed(read_blob(self.shared.pipeline), self.limits), files, self.limits, may_cut=True)
         reserve(plan.memory_bytes)
         outcome = execute(plan)
         report = json.dumps(outcome.report, allow_nan=False, separators=(",", ":")).encode()

@@ -49,13 +49,13 @@ class Pair:
         return replace(self, pixels=pixels, reference=reference)
 
     def each_band(self, work: Callable[[Array, Array], R], overlap: int = 0, most_rows: int = 1 << 16) -> list[R]:
-        """`work(pixels, reference)` for C-contiguous bands, both uint8 or both float32, that share `overlap` rows.
+        """`work(pixels, reference)` for C-contiguous bands, of one dtype, that share `overlap` rows.
 
-        All but the last have an even height without those rows. The cuts depend on the shape alone, so a sum over
-        the bands is the same on any number of threads.
+        All but the last are a multiple of 16 rows tall without those, as SSIM's blocks are. The cuts depend on
+        the shape alone, so a sum over the bands is the same on any number of threads.
         """
         rows, columns, channels = self.shape
-        height = 2 * max(1, min(_BAND_SAMPLES // (columns * channels), most_rows) // 2, 2 * overlap)
+        height = 16 * max(1, min(_BAND_SAMPLES // (columns * channels), most_rows) // 16, overlap // 4)
         bands = parallel.spans(rows - overlap, height)
         return parallel.each(lambda band: work(*self.rows(band[0], band[1] + overlap)), bands)
 
@@ -68,5 +68,5 @@ class Pair:
             reference = np.multiply(reference, self.reference_scale, dtype=np.float64)
         if self.missing is not None:
             pixels, reference = (np.where(self.missing[start:stop, :, None], 0, side) for side in (pixels, reference))
-        dtype = np.uint8 if pixels.dtype == reference.dtype == np.uint8 else np.float32
+        dtype = pixels.dtype if pixels.dtype == reference.dtype and pixels.dtype.kind == "u" else np.float32
         return np.ascontiguousarray(pixels, dtype), np.ascontiguousarray(reference, dtype)

@@ -47,37 +47,25 @@ def score(
 
     `missing` holds the mask of each side that has one. A cell that either lacks is left out.
     """
-    scores = Scores()
-    names = list(dict.fromkeys(names))
-    if not names:
-        return scores
+    pair = Pair(pixels, reference, reference_scale)
+    parts = [part for part in parts_of(pair, missing) if part.sample_count] if names and not refusal(pair) else []
+    return Scorer(parts, white, window).measure_all(list(dict.fromkeys(names)), pair, has_cells=bool(parts))
+
+
+def refusal(pair: Pair) -> str | None:
+    """Why the two cannot be compared at all, with the cure."""
+    pixels, reference = pair.pixels, pair.reference
     if pixels.shape[:2] != reference.shape[:2]:
         sizes = f"the result is {_size(pixels)} but the image that it is scored against is {_size(reference)}."
-        scores.mark_unavailable(names, f'{sizes} Send a reference of the result\'s size, or set "metrics": [].')
-        return scores
+        return f'{sizes} Send a reference of the result\'s size, or set "metrics": [].'
     if (counts := (pixels.shape[2], reference.shape[2]))[0] != counts[1] and set(counts) != {1, 3}:
         bands = f"the result has {counts[0]} bands but the image that it is scored against has {counts[1]}."
-        scores.mark_unavailable(names, f'{bands} Send a reference with as many, or set "metrics": [].')
-        return scores
-    if not (pairs := _parts(Pair(pixels, reference, reference_scale), missing)):
-        scores.mark_unavailable(names, "no cell is valid in both images. Check input.nodata.")
-        return scores
-    if pixels.shape[2] > reference.shape[2]:
-        scores.notices.append(Notice("scored_on_luma", "The reference is grey, so only the image's luma was scored."))
-    scorer = _Scorer(pairs, white, window)
-    with np.errstate(over="ignore"):
-        for name in names:
-            try:
-                scores.values[name] = scorer.measure(name)
-            except _Unavailable as why:
-                scores.mark_unavailable([name], str(why))
-    if ("psnr" in names or "snr" in names) and scorer.mse() == 0:
-        scores.values["identical"] = True
-    return scores
+        return f'{bands} Send a reference with as many, or set "metrics": [].'
+    return None
 
 
-def _parts(pair: Pair, masks: Sequence[Array]) -> list[Pair]:
-    """The pair whole; or each of its channels that has a valid cell, if it has holes or is not grey or colour."""
+def parts_of(pair: Pair, masks: Sequence[Array]) -> list[Pair]:
+    """The pair whole; or each of its channels, if it has holes or is not grey or colour."""
     channels = pair.shape.channels
     if not masks:
         return [pair] if channels in (1, 3) else [pair.channel(index) for index in range(channels)]
@@ -85,7 +73,7 @@ def _parts(pair: Pair, masks: Sequence[Array]) -> list[Pair]:
     for index in range(channels):
         holes = [mask[..., index] if mask.shape[2] == channels else mask.any(axis=2) for mask in masks]
         parts.append(replace(pair.channel(index), missing=np.logical_or(holes[0], holes[-1])))
-    return [part for part in parts if part.sample_count]
+    return parts
 
 
 def _size(pixels: Array) -> str:
@@ -93,11 +81,31 @@ def _size(pixels: Array) -> str:
 
 
 @dataclass
-class _Scorer:
+class Scorer:
     pairs: list[Pair]
     white: float
     window: SsimWindow
     _mse: float | None = None
+
+    def measure_all(self, names: list[MetricName], whole: Pair, has_cells: bool) -> Scores:
+        scores = Scores()
+        if not names:
+            return scores
+        if not has_cells:
+            scores.mark_unavailable(names, refusal(whole) or "no cell is valid in both images. Check input.nodata.")
+            return scores
+        if whole.pixels.shape[2] > whole.reference.shape[2]:
+            detail = "The reference is grey, so only the image's luma was scored."
+            scores.notices.append(Notice("scored_on_luma", detail))
+        with np.errstate(over="ignore"):
+            for name in names:
+                try:
+                    scores.values[name] = self.measure(name)
+                except _Unavailable as why:
+                    scores.mark_unavailable([name], str(why))
+        if ("psnr" in names or "snr" in names) and self.mse() == 0:
+            scores.values["identical"] = True
+        return scores
 
     def measure(self, name: MetricName) -> float | None:
         value: float | None = getattr(self, name)()
@@ -124,22 +132,26 @@ class _Scorer:
 
     def ssim(self) -> float:
         self._need_side(self.window.size, "its window")
-        if self.pairs[0].missing is None:
-            return fmean(ssim(pair, self.white, self.window) for pair in self.pairs)
-        totals, _, counts = zip(
-            *(valid_cells.ssim_sums(pair, self.white, self.window) for pair in self.pairs), strict=True
-        )
-        if not any(counts):
+        if (value := self._single_scale()) is None:
             raise _Unavailable(_NO_WINDOW)
-        return float(sum(totals) / sum(counts))
+        return value
 
     def ms_ssim(self) -> float:
         self._need_side(self.window.multiscale_size, "its window at five scales")
+        if (value := self._five_scales()) is None:
+            raise _Unavailable(_NO_WINDOW)
+        return value
+
+    def _single_scale(self) -> float | None:
+        if self.pairs[0].missing is None:
+            return fmean(ssim(pair, self.white, self.window) for pair in self.pairs)
+        total, _, count = np.sum([valid_cells.ssim_sums(pair, self.white, self.window) for pair in self.pairs], axis=0)
+        return float(total / count) if count else None
+
+    def _five_scales(self) -> float | None:
         measure = multiscale_ssim if self.pairs[0].missing is None else valid_cells.multiscale_ssim
         values = [value for pair in self.pairs if (value := measure(pair, self.white, self.window)) is not None]
-        if not values:
-            raise _Unavailable(_NO_WINDOW)
-        return fmean(values)
+        return fmean(values) if values else None
 
     def _over_samples(self, mean: Callable[[Pair], float]) -> float:
         if len(self.pairs) == 1:

@@ -46,8 +46,8 @@ def _emit_transposed(builder: Any, rows: list[Any]) -> list[Any]:
             order = [lane + offset for lane in firsts for offset in range(size)]
             return builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(ir.IntType(32), SIDE), order))
 
-        a, b, c, d = (mix(*pair, half) for pair in (given[:2], given[2:]) for half in ((0, 1, 4, 5), (2, 3, 6, 7)))
-        return [mix(*pair, half) for pair in ((a, c), (b, d)) for half in ((0, 2, 4, 6), (1, 3, 5, 7))]
+        a, b, c, d = (mix(x, y, half) for x, y in (given[:2], given[2:]) for half in ((0, 1, 4, 5), (2, 3, 6, 7)))
+        return [mix(x, y, half) for x, y in ((a, c), (b, d)) for half in ((0, 2, 4, 6), (1, 3, 5, 7))]
 
     squares = [four_by_four(rows[top : top + 4], 1, range(0, SIDE, 4)) for top in range(0, SIDE, 4)]
     moved = [four_by_four(list(column), 4, range(1)) for column in zip(*squares, strict=True)]

@@ -27,7 +27,7 @@ class SsimWindow(NamedTuple):
 
 
 def ssim(pair: Pair, white: float, window: SsimWindow) -> float:
-    return _means(pair, white, window)[0]
+    return means(pair, white, window)[0]
 
 
 def multiscale_ssim(pair: Pair, white: float, window: SsimWindow) -> float:
@@ -37,13 +37,13 @@ def multiscale_ssim(pair: Pair, white: float, window: SsimWindow) -> float:
     for index in range(channels):
         scaled, product = pair.channel(index), 1.0
         for exponent in SCALE_EXPONENTS[:-1]:
-            product *= max(_means(scaled, white, window)[1], 0) ** exponent
-            scaled = _halved(scaled)
+            product *= max(means(scaled, white, window)[1], 0) ** exponent
+            scaled = halved(scaled)
         total += product * max(ssim(scaled, white, window), 0) ** SCALE_EXPONENTS[-1]
     return total / channels
 
 
-def _means(pair: Pair, white: float, window: SsimWindow) -> tuple[float, float]:
+def means(pair: Pair, white: float, window: SsimWindow) -> tuple[float, float]:
     """The mean SSIM, and the mean of its contrast and structure term."""
     rows, columns, channels = pair.shape
     weights, overlap = _half_weights(window), window.size - 1
@@ -74,7 +74,7 @@ def _half_weights(window: SsimWindow) -> Array:
     return weights / (2 * weights.sum())
 
 
-def _halved(pair: Pair) -> Pair:
+def halved(pair: Pair) -> Pair:
     """The means of 2×2 blocks of a grey pair. An odd last row or column is repeated."""
 
     def halve(band: Array) -> Array:

@@ -44,7 +44,7 @@ def multiscale_ssim(pair: Pair, white: float, window: SsimWindow) -> float | Non
     """For a grey pair; None if some scale has no valid cell far enough from the edge."""
     terms = []
     for scale in range(len(SCALE_EXPONENTS)):
-        pair = _halved(pair) if scale else pair
+        pair = halved(pair) if scale else pair
         similarity, structure, count = ssim_sums(pair, white, window)
         if not count:
             return None
@@ -52,7 +52,7 @@ def multiscale_ssim(pair: Pair, white: float, window: SsimWindow) -> float | Non
     return math.prod(term**exponent for term, exponent in zip(terms, SCALE_EXPONENTS, strict=True))
 
 
-def _halved(pair: Pair) -> Pair:
+def halved(pair: Pair) -> Pair:
     """The mean of the valid cells of each 2×2 block. An odd last row or column is repeated."""
     assert pair.missing is not None
     rows, columns, _ = pair.shape

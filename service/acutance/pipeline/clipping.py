@@ -20,16 +20,28 @@ MINOR_SHARE = 0.01
 class Clipping(NamedTuple):
     low: float
     high: float
-    share: float
+    clipped: int
+    among: int
+    """How many of the whole page's samples are counted."""
+    samples: int
+
+    @property
+    def share(self) -> float:
+        return max(self.clipped / self.among, 1 / self.samples)
 
 
 def measure_clipping(unrounded: Chain, rounding: Rounding | None) -> Clipping | None:
     """Call it once the rounding has run."""
     if not (rounding and rounding.clipped):
         return None
-    values = unrounded.some_rows(COUNTED_SAMPLES)
+    (values, rows), shape = unrounded.some_rows(COUNTED_SAMPLES), unrounded.shape
     count = np.count_nonzero((values < rounding.low - 0.5) | (values > rounding.high + 0.5))
-    return Clipping(rounding.low, rounding.high, max(int(count) / values.size, 1 / unrounded.shape.samples))
+    return Clipping(rounding.low, rounding.high, int(count), shape._replace(rows=rows).samples, shape.samples)
+
+
+def of_all_slabs(slabs: Sequence[Clipping | None], samples: int) -> Clipping | None:
+    found = list(filter(None, slabs))
+    return found[0]._replace(clipped=sum(slab.clipped for slab in found), samples=samples) if found else None
 
 
 def clipping_notices(pipeline: Pipeline, name: str, pages: Sequence[Clipping | None]) -> list[Notice]:

@@ -12,6 +12,7 @@ from acutance.errors import TooCostly
 from acutance.framework.op import Cost, LocalOp, Op
 from acutance.image import Shape
 from acutance.pipeline.limits import Limits
+from acutance.pipeline.slabs.cutting import Slabbing
 from acutance.pipeline.spec import UPLOAD, Pipeline
 from acutance.pipeline.steps import pointing_at
 from acutance.pipeline.uploads import Upload
@@ -37,6 +38,8 @@ _ALPHA_BYTES = 16
 """For each pixel: finding the nearest visible colour, and two more copies of the image."""
 _MISSING_BYTES, _MISSING_BYTES_PER_PIXEL, _MISSING_NANOSECONDS = 6, 16, 20
 """The mask and the filled copy; the planes in which one channel is filled; and the time that filling takes."""
+_SLAB_BYTES = 12
+"""For each sample of an upload's or a result's slab: itself, the slab before, and a copy to score or write."""
 _JOINED_BYTES = 12
 """For each sample of slices that share their levels: as they come, joined, and as they leave."""
 
@@ -86,6 +89,22 @@ def estimate(pipeline: Pipeline, uploads: list[Upload], layouts: list[Layout]) -
             steps += Estimate(0, _JOINED_BYTES * page_count * max(shape.samples for shape in shapes.values()))
     encoding = _estimate_encoding(pipeline, uploads[0].header, output_pixels(pipeline, layouts))
     return Bill(_estimate_decoding(uploads), steps, encoding, step_seconds)
+
+
+def estimate_in_slabs(pipeline: Pipeline, uploads: list[Upload], layout: Layout, slabbing: Slabbing) -> Bill:
+    """The time of the whole image with its halos and surveys, and the memory of one slab."""
+    whole, traits = estimate(pipeline, uploads, [layout]), uploads[0].header.traits
+    rereading = slabbing.rows_held / slabbing.slab_rows
+    shapes = {name: shape._replace(rows=slabbing.rows_held) for name, shape in layout.shapes.items()}
+    slab, _ = _estimate_steps(
+        pipeline, shapes, layout.upload, traits._replace(marks_missing=bool(slabbing.may_have_holes)), 1
+    )
+    # A survey runs only the steps before the one that asks for it, which on average is half.
+    steps = Estimate(whole.steps.seconds + slabbing.surveys * sum(whole.step_seconds) / 2, slab.bytes)
+    stored = sum(reader.bytes_held(slabbing.rows_held) for reader in slabbing.readers.values())
+    given, made = (sum(shapes[name].samples for name in names) for names in (slabbing.readers, pipeline.output_ids))
+    decoding = Estimate(whole.decoding.seconds * rereading * (1 + slabbing.surveys), stored + _SLAB_BYTES * given)
+    return Bill(decoding, steps, Estimate(whole.encoding.seconds, _SLAB_BYTES * made), whole.step_seconds)
 
 
 def output_pixels(pipeline: Pipeline, layouts: list[Layout]) -> int:

@@ -20,6 +20,8 @@ class Limits:
     job_seconds: float = 0
     """The deadline that the same work would have as a job, so that a refusal can say whether that helps."""
     memory_bytes: float = math.inf
+    max_result_bytes: float = math.inf
+    """For a file that runs in slabs, of which only the rows that are held at once count as pixels."""
 
 
 LOCAL_LIMITS = Limits(max_pixels=1 << 30)

@@ -1,16 +1,20 @@
 """Checks a request against its files' headers and the limits, before any pixels are made."""
 
 import math
-from dataclasses import dataclass
+import sys
+from dataclasses import dataclass, replace
 from functools import cached_property
+
+import numpy as np
 
 from acutance.codecs.model import Page, PageHeader
 from acutance.errors import ImageTooLarge, InvalidImage, InvalidPipeline, Notice, quoted, suggest
 from acutance.framework.bands import shape_after
 from acutance.image import Shape
 from acutance.pipeline.axes import page_positions
-from acutance.pipeline.cost import Bill, Layout, estimate, output_pixels, refuse_if_too_costly
+from acutance.pipeline.cost import Bill, Layout, estimate, estimate_in_slabs, output_pixels, refuse_if_too_costly
 from acutance.pipeline.limits import Limits
+from acutance.pipeline.slabs.cutting import Slabbing, cut_into_slabs, is_large, is_local_round_holes
 from acutance.pipeline.spec import REFERENCE, UPLOAD, Pipeline
 from acutance.pipeline.steps import pointing_at
 from acutance.pipeline.uploads import Content, Files, Upload, companion
@@ -26,9 +30,13 @@ class Plan:
     """Which of the upload's decoded pages go through the steps."""
     layouts: list[Layout]
     notices: list[Notice]
+    slabbing: Slabbing | None = None
+    """How the images are cut, if they are not to be held whole."""
 
     @cached_property
     def bill(self) -> Bill:
+        if self.slabbing:
+            return estimate_in_slabs(self.pipeline, list(self.uploads.values()), self.layouts[0], self.slabbing)
         return estimate(self.pipeline, list(self.uploads.values()), self.layouts)
 
     @property
@@ -36,8 +44,11 @@ class Plan:
         return int(self.bill.total.bytes)
 
 
-def make_plan(pipeline: Pipeline, files: Files, limits: Limits) -> Plan:
+def make_plan(pipeline: Pipeline, files: Files, limits: Limits, may_cut: bool = False) -> Plan:
+    """`may_cut` lets a large file run in slabs, for a caller that takes its results as files on disk."""
     uploads, notices = _open_uploads(pipeline, files)
+    if may_cut and is_large(uploads[UPLOAD]) and (plan := _in_slabs(pipeline, uploads, notices, limits)):
+        return plan
     check_pixels(sum(upload.pixels for upload in uploads.values()), "The uploaded images hold", limits)
     decoded, page = len(uploads[UPLOAD].header.pages), pipeline.input.page
     pages = list(range(decoded)) if page == "all" else [(page or 0) if decoded > 1 else 0]
@@ -55,6 +66,30 @@ def make_plan(pipeline: Pipeline, files: Files, limits: Limits) -> Plan:
     plan = Plan(pipeline, limits, uploads, pages, layouts, notices)
     if min(limits.seconds, limits.memory_bytes) < math.inf:
         refuse_if_too_costly(plan.bill.total, limits)
+    return plan
+
+
+def _in_slabs(pipeline: Pipeline, uploads: dict[str, Upload], notices: list[Notice], limits: Limits) -> Plan | None:
+    """The limit on pixels then holds for a slab, and the results' size on disk has a limit of its own."""
+    headers = {name: upload.header.pages[0] for name, upload in uploads.items()}
+    layout = Layout(headers[UPLOAD], _shapes(pipeline, headers, replace(limits, max_pixels=sys.maxsize)), 1)
+    if (slabbing := cut_into_slabs(pipeline, uploads, layout.shapes)) is None:
+        return None
+    slab_pixels = slabbing.rows_held * layout.upload.shape.columns
+    check_pixels(slab_pixels * max(len(uploads), len(pipeline.output_ids)), "Even in slabs of rows this holds", limits)
+    plan = Plan(pipeline, limits, uploads, [0], [layout], notices, slabbing)
+    refuse_if_too_costly(plan.bill.total, limits)
+    sample_bytes = np.dtype(pipeline.output.sample_depth or layout.upload.depth).itemsize
+    shapes = [layout.shapes[name] for name in pipeline.output_ids]
+    size = sample_bytes * sum(shape.samples + layout.upload.has_alpha * shape.pixels for shape in shapes)
+    if size > limits.max_result_bytes:
+        raise ImageTooLarge(
+            f"The results would take {size:,} bytes uncompressed and the limit is {limits.max_result_bytes:,.0f}. "
+            "Use a smaller image or fewer outputs, or raise ACUTANCE_MAX_UPLOAD_BYTES, which this limit follows."
+        )
+    # Last, since it may read the files.
+    if slabbing.may_have_holes and not is_local_round_holes(pipeline, layout.shapes) and slabbing.holed:
+        return None
     return plan
 
 

@@ -1,50 +1,33 @@
 """Carries a plan out: decode, run the steps, encode, score."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from time import perf_counter
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
 from acutance import codecs, timeline
+from acutance.blobs import SpoolFile
 from acutance.codecs.model import OutputPlan
 from acutance.codecs.planning import LOSSLESS_QUALITY
 from acutance.engine.luma import luma
 from acutance.errors import Notice
-from acutance.framework.slices import can_join, joined, parted
 from acutance.framework.source import Source
 from acutance.image import Image
+from acutance.metrics import Scores
 from acutance.pipeline.axes import channel_of, slice_groups
 from acutance.pipeline.clipping import Clipping, clipping_notices
 from acutance.pipeline.decoding import decode_uploads
+from acutance.pipeline.outcome import Outcome, Output, changes_depth, output_report
 from acutance.pipeline.output import Range, finish, level_ranges, plan_output, stays_lossless, widest
 from acutance.pipeline.plan import Plan
-from acutance.pipeline.report import OutputReport, Report, StepReport, Timing, describe_image, describe_notices
+from acutance.pipeline.report import Report, StepReport, Timing, describe_image, describe_notices
 from acutance.pipeline.scoring import score_pages
+from acutance.pipeline.slabs.running import NewFile, execute_in_slabs
 from acutance.pipeline.spec import REFERENCE, UPLOAD, Pipeline
-from acutance.pipeline.steps import StepRunner, pointing_at
+from acutance.pipeline.steps import StepRunner, pointing_at, run_steps
 from acutance.pipeline.stripping import stripped
-from acutance.pipeline.white import mismatch, suspicion
-
-
-@dataclass(frozen=True)
-class Output:
-    report: OutputReport
-    pages: list[Image]
-    """As they were scored: decoded again if the format changed them and metrics were asked for."""
-    data: bytes | None
-    """The file, if one was made."""
-
-    @property
-    def file(self) -> bytes:
-        assert self.data is not None
-        return self.data
-
-
-@dataclass(frozen=True)
-class Outcome:
-    report: Report
-    outputs: list[Output]
+from acutance.pipeline.white import doubts
 
 
 class PageResult(NamedTuple):
@@ -52,8 +35,13 @@ class PageResult(NamedTuple):
     outputs: dict[str, Image]
 
 
-def execute(plan: Plan, make_files: bool = True) -> Outcome:
-    """Without `make_files`, results stay arrays unless the pipeline names a format."""
+def execute(plan: Plan, make_files: bool = True, new_file: NewFile = SpoolFile) -> Outcome:
+    """Without `make_files`, results stay arrays unless the pipeline names a format.
+
+    A plan that runs in slabs writes each result to a `new_file`.
+    """
+    if plan.slabbing:
+        return execute_in_slabs(plan, plan.slabbing, new_file)
     run = Run(plan, make_files)
     pipeline = plan.pipeline
     done = {page: result for group in run.groups() for page, result in zip(group, run.together(group), strict=True)}
@@ -62,10 +50,7 @@ def execute(plan: Plan, make_files: bool = True) -> Outcome:
         run.deliver(pipeline, name, [done[page].outputs.pop(name) for page in plan.pages])
         for name in pipeline.output_ids
     ]
-    changes_depth = pipeline.output.scale != "normalize" and any(
-        output.report["depth"] not in (run.pages[0].depth, "float32") for output in outputs
-    )
-    run.notices += run.white_notices(run.used_white or changes_depth)
+    run.notices += run.white_notices(run.used_white or changes_depth(pipeline, run.pages[0], outputs))
     header = plan.uploads[UPLOAD].header
     report: Report = {
         "input": describe_image(run.pages[0], header.format, header.page_count),
@@ -109,14 +94,7 @@ class Run:
         return runner, {name: Source.of(pages[page % len(pages)]) for name, pages in self.images.items()}
 
     def white_notices(self, is_used: bool) -> list[Notice]:
-        """A warning if white was assumed and the upload's levels are plainly on another scale."""
-        pipeline = self.plan.pipeline
-        notices = suspicion(self.pages, is_used) if pipeline.input.white is None else []
-        # A PSF is scaled to a sum of 1, whatever its levels.
-        read = {name for reads in pipeline.reads for field, name in reads.items() if not field.startswith("psf/")}
-        for name in sorted((read | {REFERENCE}) & self.images.keys() - {UPLOAD}):
-            notices += mismatch(name, self.images[name], self.pages[0])
-        return notices
+        return doubts(self.plan.pipeline, self.pages, self.images, is_used)
 
     def groups(self) -> list[list[int]]:
         """The pages, with those together that must share their levels."""
@@ -125,18 +103,11 @@ class Run:
         return [[page] for page in self.plan.pages]
 
     def together(self, pages: list[int]) -> list[PageResult]:
-        """Run each step on all these pages before the next. An image is let go after its last reader."""
+        """Run each step on all these pages before the next."""
         pipeline = self.plan.pipeline
         runners, sources = map(list, zip(*map(self.start_page, pages), strict=True))
-        readers = dict(pipeline.readers)
         with self._processing, np.errstate(all="ignore"):
-            for position, name in enumerate(pipeline.step_ids):
-                _run_step(pipeline, position, runners, sources, keep=readers[name] > 1)
-                for read in pipeline.reads[position].values():
-                    readers[read] -= 1
-                for unread in {name, *pipeline.reads[position].values()}:
-                    for own in sources if not readers[unread] else ():
-                        del own[unread]
+            run_steps(pipeline, runners, sources)
             stored = {name: self._stored_together(name, sources) for name in pipeline.output_ids}
         results = []
         for index, runner in enumerate(runners):
@@ -193,16 +164,7 @@ class Run:
             if is_grey and pipeline.metrics and pages[0].shape.channels == 3:  # The format holds grey as RGB.
                 scored = [page.with_pixels(luma(page.pixels)) for page in pages]
             metrics, notices = score_pages(pipeline, scored, self.references)
-        # Nobody asked for the default scores, so nobody need hear that a resize or a crop has none.
-        is_unasked = REFERENCE not in self.images and "metrics" not in pipeline.model_fields_set
-        self.notices += [
-            replace(notice, minor=is_unasked and notice.code == "metric_unavailable") for notice in notices
-        ]
-        report = cast(
-            OutputReport, {"id": name, **form, "media_type": codecs.MEDIA_TYPES[format_name], "metrics": metrics}
-        )
-        if pipeline.metrics:
-            report["compared_with"] = "reference" if REFERENCE in self.images else "upload"
+        report = output_report(pipeline, name, form, Scores(metrics, notices), REFERENCE in self.images, self.notices)
         return Output(report, pages, data)
 
     def timing(self) -> Timing:
@@ -213,23 +175,6 @@ class Run:
             "metrics": self._scoring.ms,
             "encode": self._encoding.ms,
         }
-
-
-def _run_step(
-    pipeline: Pipeline, position: int, runners: list[StepRunner], sources: list[dict[str, Source]], keep: bool
-) -> None:
-    """On each page; or once on all of them, if it measures levels that they must share."""
-    name, read = pipeline.step_ids[position], pipeline.input_of(position)
-    if not (pipeline.steps[position].shares_levels and can_join(slices := [own[read] for own in sources])):
-        for runner, own in zip(runners, sources, strict=True):
-            own[name] = runner.run(pipeline, position, own, keep)
-        return
-    with pointing_at(position):
-        results = parted(runners[0].run(pipeline, position, sources[0] | {read: joined(slices)}, keep=True), slices)
-    for runner in runners[1:]:
-        runner.share(position, runners[0])
-    for own, result in zip(sources, results, strict=True):
-        own[name] = result
 
 
 def _with_holes_of(decoded: Image, page: Image) -> Image:

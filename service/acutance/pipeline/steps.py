@@ -1,6 +1,6 @@
 """Runs one step: gives it its context, times it, and keeps what it reports."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -15,6 +15,8 @@ from acutance.errors import InvalidPipeline, Notice, ParameterError
 from acutance.framework.context import Context
 from acutance.framework.op import HasBorder, LocalOp
 from acutance.framework.running import run_step
+from acutance.framework.slab import Slab
+from acutance.framework.slices import can_join, joined, parted
 from acutance.framework.source import Source
 from acutance.image import Image
 from acutance.pipeline.report import StepReport
@@ -44,6 +46,7 @@ class StepRunner:
     max_window: int
     page: int = 0
     other_pages: Callable[[], list[Image]] = list
+    slab: Slab | None = None
     contexts: dict[int, Context] = field(default_factory=dict)
 
     def run(self, pipeline: Pipeline, position: int, sources: Mapping[str, Source], keep: bool) -> Source:
@@ -52,10 +55,12 @@ class StepRunner:
         border = (step.border if isinstance(step, HasBorder) else None) or pipeline.border
         named = cache(lambda name: _with_plain_holes(sources[name].image()))
         context = Context(source.white, border, position, named, self.other_pages, self.max_window, page=self.page)
-        self.contexts[position] = context
+        self.contexts[position], context.slab = context, self.slab
         started, counted = perf_counter(), self._seconds()
         with pointing_at(position):
             result = run_step(step, source, context)
+            if self.slab and result.missing is None and _any_has_mask(sources, pipeline.reads[position].values()):
+                result = replace(result, missing=np.zeros(result.shape, bool))  # Other slabs have the holes.
             if not isinstance(step, LocalOp) and not result.chain.is_pending:
                 check_finite(result.pixels)
             elif keep:
@@ -104,3 +109,36 @@ class StepRunner:
 def _with_plain_holes(image: Image) -> Image:
     """Another image's missing cells hold 0, so that they weigh nothing in a PSF, and no earlier step shows in them."""
     return image if image.missing is None else image.with_pixels(np.where(image.missing, 0, image.pixels))
+
+
+def _any_has_mask(sources: Mapping[str, Source], names: Iterable[str]) -> bool:
+    return any(sources[name].missing is not None for name in names)
+
+
+def run_steps(pipeline: Pipeline, runners: list[StepRunner], sources: list[dict[str, Source]]) -> None:
+    """Each step on every page before the next. Results join `sources`, and leave after their last reader."""
+    readers = dict(pipeline.readers)
+    for position, name in enumerate(pipeline.step_ids):
+        _run_step(pipeline, position, runners, sources, keep=readers[name] > 1)
+        for read in pipeline.reads[position].values():
+            readers[read] -= 1
+        for unread in {name, *pipeline.reads[position].values()}:
+            for own in sources if not readers[unread] else ():
+                del own[unread]
+
+
+def _run_step(
+    pipeline: Pipeline, position: int, runners: list[StepRunner], sources: list[dict[str, Source]], keep: bool
+) -> None:
+    """On each page; or once on all of them, if it measures levels that they must share."""
+    name, read = pipeline.step_ids[position], pipeline.input_of(position)
+    if not (pipeline.steps[position].shares_levels and can_join(slices := [own[read] for own in sources])):
+        for runner, own in zip(runners, sources, strict=True):
+            own[name] = runner.run(pipeline, position, own, keep)
+        return
+    with pointing_at(position):
+        results = parted(runners[0].run(pipeline, position, sources[0] | {read: joined(slices)}, keep=True), slices)
+    for runner in runners[1:]:
+        runner.share(position, runners[0])
+    for own, result in zip(sources, results, strict=True):
+        own[name] = result

@@ -8,12 +8,15 @@ from typing import TypeAlias
 import numpy as np
 
 from acutance import codecs
+from acutance.blobs import Blob, Spooled, read_blob
 from acutance.codecs.model import PLAIN_READING, Decoded, Header, Page, PageHeader, Reading, Traits
+from acutance.codecs.reading import unread_pages
+from acutance.codecs.slabs.reading import SlabReader, header_view, open_slabs, stays_on_disk
 from acutance.errors import InvalidImage, InvalidPipeline, Notice, UnsupportedFormat, quoted
 from acutance.image import Array, Image
 from acutance.pipeline.spec import UPLOAD
 
-Content: TypeAlias = bytes | Array | Decoded
+Content: TypeAlias = Blob | Array | Decoded
 """A file, one image as an array, or the pages of a stack."""
 
 
@@ -30,9 +33,11 @@ class Upload:
     """One image of a request. Its `header` is read at once."""
 
     def __init__(self, name: str, content: Content, page: Page | None, reading: Reading = PLAIN_READING) -> None:
+        if isinstance(content, Spooled) and not stays_on_disk(content):
+            content = read_blob(content)
         self.name, self._content, self._page, self.reading = name, content, page, reading
         self._decoded: Decoded | None = None
-        with self._naming_errors():
+        with self.naming_errors():
             if isinstance(content, np.ndarray | Decoded):
                 stack = codecs.from_array(content, reading) if isinstance(content, np.ndarray) else content
                 self._decoded = _chosen_pages(stack, page)
@@ -40,7 +45,7 @@ class Upload:
                 traits = Traits(pages[0].separate, any(image.marks_missing for image in pages))
                 self.header = Header("npy", len(stack.pages), list(map(_header_of, pages)), traits)
             else:
-                self.header = codecs.probe(content, page, reading)
+                self.header = codecs.probe(header_view(content), page, reading)
 
     @property
     def pixels(self) -> int:
@@ -65,15 +70,27 @@ class Upload:
         decoded = self._decoded
         if decoded is None:
             assert not isinstance(self._content, np.ndarray | Decoded)
-            with self._naming_errors():
-                decoded = codecs.decode(self._content, self._page, self.reading)
+            with self.naming_errors():
+                decoded = codecs.decode(read_blob(self._content), self._page, self.reading)
         return Decoded(decoded.pages, [Notice(notice.code, self._named(notice.detail)) for notice in decoded.notices])
+
+    def slabs(self) -> SlabReader | None:
+        """For an upload of one page. None if that can only be read whole."""
+        if isinstance(self._content, np.ndarray | Decoded):
+            return None
+        with self.naming_errors():
+            return open_slabs(self._content, self.first_page, self.reading)
+
+    def slab_notices(self, heard: list[Notice]) -> list[Notice]:
+        """What `decode` would have said, from what was heard in reading the slabs."""
+        notices = [*dict.fromkeys(heard), *unread_pages(self._page, self.header.page_count)]
+        return [Notice(notice.code, self._named(notice.detail)) for notice in notices]
 
     def _named(self, detail: str) -> str:
         return detail if self.name == UPLOAD else f"In {quoted(self.name)}: {detail}"
 
     @contextmanager
-    def _naming_errors(self) -> Iterator[None]:
+    def naming_errors(self) -> Iterator[None]:
         try:
             yield
         except (InvalidImage, UnsupportedFormat) as error:
@@ -87,8 +104,7 @@ def _chosen_pages(stack: Decoded, page: Page | None) -> Decoded:
     if (page or 0) >= count:
         pages = "only page 0" if count == 1 else f"pages 0 to {count - 1}"
         raise InvalidPipeline.at("/input/page", f"The array has {pages}. Use one of those, or leave input.page out.")
-    unread = Notice("more_pages", f'Only the first of {count} pages was read. Set input.page to a number or to "all".')
-    return Decoded([stack.pages[page or 0]], stack.notices + [unread] * (page is None and count > 1))
+    return Decoded([stack.pages[page or 0]], stack.notices + unread_pages(page, count))
 
 
 def _header_of(image: Image) -> PageHeader:

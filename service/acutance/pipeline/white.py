@@ -1,12 +1,14 @@
 """The white level: as declared, as found from the levels, and a warning where the assumed one is plainly wrong."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from acutance.errors import InvalidPipeline, Notice, quoted
 from acutance.image import FULL_SCALE, Array, Image
+from acutance.pipeline.spec import REFERENCE, UPLOAD, Pipeline
 
 _NATURAL = (1, 255, 1023, 4095, 16383, 65535)
 """0 to 1, and the ranges of converters with 8, 10, 12, 14 and 16 bits."""
@@ -46,7 +48,17 @@ def natural_white(pages: list[Image], is_guess: bool) -> float:
     return min(_range_holding(peak) if peak else 255, FULL_SCALE[first.depth])
 
 
-def suspicion(pages: list[Image], is_used: bool) -> list[Notice]:
+def doubts(pipeline: Pipeline, pages: list[Image], others: Mapping[str, list[Image]], is_used: bool) -> list[Notice]:
+    """Warnings for the upload's pages and the other images, if their levels are plainly on another scale than white."""
+    notices = _suspicion(pages, is_used) if pipeline.input.white is None else []
+    # A PSF is scaled to a sum of 1, whatever its levels.
+    read = {name for reads in pipeline.reads for field, name in reads.items() if not field.startswith("psf/")}
+    for name in sorted((read | {REFERENCE}) & others.keys() - {UPLOAD}):
+        notices += _mismatch(name, others[name], pages[0])
+    return notices
+
+
+def _suspicion(pages: list[Image], is_used: bool) -> list[Notice]:
     """`is_used` says whether the result depends on white. Without that, 12 bits in 16 do no harm."""
     first = pages[0]
     if first.depth == "uint8" or not _is_assumed(first) or not (is_used or first.depth == "float32"):
@@ -65,7 +77,7 @@ def suspicion(pages: list[Image], is_used: bool) -> list[Notice]:
     return [Notice("white_suspect", detail)]
 
 
-def mismatch(name: str, pages: list[Image], upload: Image) -> list[Notice]:
+def _mismatch(name: str, pages: list[Image], upload: Image) -> list[Notice]:
     """For another image of floats, which `input.white` does not reach unless the upload is of floats too."""
     first = pages[0]
     if (
@@ -85,7 +97,7 @@ def mismatch(name: str, pages: list[Image], upload: Image) -> list[Notice]:
 def _natural_for_floats(pages: list[Image]) -> float:
     peak, high = max(max(float(page.pixels.max()), -float(page.pixels.min())) for page in pages), _high_level(pages)
     level = high if 0 < _PLAINLY_BELOW * high < peak else peak
-    are_counts = not (_some_samples(pages[0], _MOST_SAMPLED) % 1).any()
+    are_counts = not (_selection(pages) % 1).any()
     return _range_holding(level if are_counts else level / _OVERSHOOT)
 
 
@@ -101,16 +113,46 @@ def _range_holding(level: float) -> float:
 
 def _high_level(pages: list[Image]) -> float:
     """The magnitude that all but outliers stay within, from an even selection of the samples."""
-    most = max(1, _MOST_SAMPLED // len(pages))
-    levels = np.abs(np.concatenate([_some_samples(page, most) for page in pages]).astype(np.float32))
+    levels = np.abs(_selection(pages).astype(np.float32))
     # A few stars on black are the picture, and no outliers.
     lit = levels[levels > 0]
     rank = int((1 - _OUTLIERS) * lit.size)
     return float(np.partition(lit, rank)[rank]) if lit.size else 0
 
 
-def _some_samples(image: Image, most: int) -> Array:
-    step = image.pixels.size // most | 1
-    step += 2 * (step % 3 == 0)  # so that every channel of colour is met
-    samples = image.pixels.reshape(-1)[::step]
-    return samples if image.missing is None else samples[~image.missing.reshape(-1)[::step]]
+def _selection(pages: list[Image]) -> Array:
+    return np.concatenate([_every(page, _sampling_step(page.pixels.size, len(pages))) for page in pages])
+
+
+def _sampling_step(samples: int, page_count: int) -> int:
+    step = samples // max(1, _MOST_SAMPLED // page_count) | 1
+    return step + 2 * (step % 3 == 0)  # so that every channel of colour is met
+
+
+def _every(image: Image, step: int, start: int = 0) -> Array:
+    samples = image.pixels.reshape(-1)[start::step]
+    return samples if image.missing is None else samples[~image.missing.reshape(-1)[start::step]]
+
+
+class Digest:
+    """Gathers, slab by slab, all that this module looks at in an image: a selection of samples, and the extremes."""
+
+    def __init__(self, samples: int, page_count: int = 1, needs_integer_extremes: bool = False) -> None:
+        self._step, self._seen = _sampling_step(samples, page_count), 0
+        self._needs_integer_extremes = needs_integer_extremes
+        self._selected: list[Array] = []
+        self._extremes: list[float] = []
+
+    def add(self, slab: Image) -> None:
+        self._selected.append(_every(slab, self._step, -self._seen % self._step).copy())
+        self._seen += slab.pixels.size
+        self._form = slab.depth, slab.white
+        if (slab.depth == "float32" or self._needs_integer_extremes) and not np.all(slab.missing):
+            ends = [*self._extremes, slab.pixels.min(), slab.pixels.max()]
+            self._extremes = [min(ends), max(ends)]
+
+    def image(self) -> Image:
+        """A stand-in for the image. Its extremes are marked as missing, which keeps them out of the selection."""
+        selected = np.concatenate(self._selected)
+        pixels = np.concatenate([selected, np.array(self._extremes or [0], selected.dtype)])[:, None, None]
+        return Image(pixels, *self._form, missing=np.arange(len(pixels)).reshape(pixels.shape) >= len(selected))

@@ -15,7 +15,7 @@ from acutance.errors import AcutanceError
 from acutance.pool.spool import SPOOL_THRESHOLD
 
 _LENGTH = struct.Struct("<Q")
-_MAX_FILES = 8
+MAX_FILES = 8
 _READ_BYTES = 1 << 20
 
 
@@ -92,7 +92,7 @@ class Channel:
 
     def read_some(self) -> bool:
         """True once a whole message has come. Raises `EOFError` if the other side has gone."""
-        data, descriptors, _, _ = socket.recv_fds(self.socket, _READ_BYTES, _MAX_FILES)
+        data, descriptors, _, _ = socket.recv_fds(self.socket, _READ_BYTES, MAX_FILES)
         self._files += [SpoolFile(descriptor) for descriptor in descriptors]
         if not data:
             raise EOFError

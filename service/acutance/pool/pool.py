@@ -21,6 +21,8 @@ R = TypeVar("R")
 QUEUE_PER_WORKER = 16
 USABLE_SHARE = 0.9
 """Of the memory limit. The rest is a margin for estimates that are too low."""
+MIN_RESULT_BYTES, RESULT_BYTES_PER_UPLOAD_BYTE = 4 << 30, 8
+"""A small compressed file can stand for a vast image. This bounds the temporary files that it can cause."""
 IDLE_BYTES = 350 << 20
 """What the service and its workers hold when they do nothing, as `benchmarks.jobs` measures it."""
 WAIT_GRACE_SECONDS = 1
@@ -51,6 +53,7 @@ class Pool:
         self.limits = Limits(
             settings.max_pixels, settings.max_steps, settings.max_window,
             settings.timeout_seconds, settings.job_timeout_seconds, self.memory_bytes,
+            max(MIN_RESULT_BYTES, RESULT_BYTES_PER_UPLOAD_BYTE * settings.max_upload_bytes),
         )  # fmt: skip
         self._cores = min(cpus, self.workers)
         self._waiting: list[_Ticket] = []

@@ -6,6 +6,7 @@ from typing import Any, cast
 
 from acutance import codecs
 from acutance.analysis.levels.histogram import extremes, visible
+from acutance.blobs import read_blob
 from acutance.codecs.model import OutputFormat
 from acutance.codecs.planning import CAPACITIES
 from acutance.errors import InvalidPipeline, Notice, TooCostly
@@ -13,8 +14,9 @@ from acutance.framework.moves import rearranged
 from acutance.framework.source import Source
 from acutance.image import Array, Image, Move
 from acutance.pipeline.clipping import clipping_notices
+from acutance.pipeline.outcome import Output
 from acutance.pipeline.report import describe_image, describe_notices
-from acutance.pipeline.runner import Output, Run, execute
+from acutance.pipeline.runner import Run, execute
 from acutance.pipeline.spec import UPLOAD, Pipeline
 from acutance.pipeline.steps import StepRunner
 from acutance.preview.planning import PreviewPlan, View
@@ -86,7 +88,9 @@ def make_preview(layout: PreviewPlan, view: View) -> Preview:
 def _as_stored(output: Output) -> Image:
     """Scoring reads a lossy file back, so that its artefacts count. Without scores, that is still to do."""
     is_lossy = CAPACITIES[cast(OutputFormat, output.report["format"])].lossy
-    return codecs.decode(output.file, 0).pages[0] if is_lossy and not output.report["metrics"] else output.pages[0]
+    if is_lossy and not output.report["metrics"]:
+        return codecs.decode(read_blob(output.file), 0).pages[0]
+    return output.pages[0]
 
 
 @dataclass

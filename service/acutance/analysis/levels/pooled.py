@@ -23,7 +23,7 @@ class Pooled(NamedTuple):
 Samples: TypeAlias = Array | Pooled
 
 
-def total(samples: Samples, question: Hashable, measure: Callable[[Array], T], merge: Callable[[T, T], T]) -> T:
+def total(samples: Samples, question: Hashable, measure: Callable[[Array], T], merge: Callable[..., Any]) -> T:
     return samples.total(question, measure, merge) if isinstance(samples, Pooled) else measure(samples)
 
 

@@ -27,26 +27,26 @@ class Reader(FileReader):
         if data[6] not in (1, 2, 3):
             raise Unreadable(f"format version {data[6]}")
         text_start = 10 if data[6] == 1 else 12
-        self._start = text_start + int.from_bytes(data[8:text_start], "little")
-        self.require(self._start)
-        text = data[text_start : min(self._start, _MAX_HEADER_BYTES)]
+        self.start = text_start + int.from_bytes(data[8:text_start], "little")
+        self.require(self.start)
+        text = data[text_start : min(self.start, _MAX_HEADER_BYTES)]
         description, order, shape = _DESCRIPTION.search(text), _ORDER.search(text), _SHAPE.search(text)
         if not (description and order and shape):
             raise Damaged("its header lacks the type, order or shape")
         if description[1] is None:
             raise Unreadable("records with named fields")
-        self._dtype = np.dtype(description[1].decode())
-        self._by_columns = order[1] == b"True"
-        self._shape = tuple(map(int, re.findall(rb"\d+", shape[1])))
+        self.dtype = np.dtype(description[1].decode())
+        self.by_columns = order[1] == b"True"
+        self.shape = tuple(map(int, re.findall(rb"\d+", shape[1])))
 
     def header(self, index: int) -> PageHeader:
-        return array_header(self._shape, self._dtype, self.reading)
+        return array_header(self.shape, self.dtype, self.reading)
 
     def read(self, index: int) -> Image:
-        count = math.prod(self._shape)
-        self.require(self._start + count * self._dtype.itemsize)
-        samples = np.frombuffer(self.data, self._dtype, count, self._start)
-        decoded = from_array(samples.reshape(self._shape, order="F" if self._by_columns else "C"), self.reading)
+        count = math.prod(self.shape)
+        self.require(self.start + count * self.dtype.itemsize)
+        samples = np.frombuffer(self.data, self.dtype, count, self.start)
+        decoded = from_array(samples.reshape(self.shape, order="F" if self.by_columns else "C"), self.reading)
         self.notices += decoded.notices
         return decoded.pages[0]
 

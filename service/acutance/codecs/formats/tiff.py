@@ -3,7 +3,7 @@
 import io
 from contextlib import suppress
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import tifffile
 
@@ -37,6 +37,11 @@ class Directories(NamedTuple):
     mask: int | None = None
 
 
+def opened(file: Any) -> tifffile.TiffFile:
+    # These makers' extensions would have tifffile read every page on opening.
+    return tifffile.TiffFile(file, is_lsm=False, is_ndpi=False, is_scanimage=False)
+
+
 class Reader(FileReader):
     chooses_bands = True
 
@@ -46,7 +51,7 @@ class Reader(FileReader):
         self._offsets = self._find_directories()
         self._pages: dict[int, TiffPage] = {}
         self._directories = self._find_pages()
-        self._described = describe_pages(self._tags(0), len(self._directories)) if self._offsets else []
+        self._described = describe_pages(self.tags(0), len(self._directories)) if self._offsets else []
         self.page_count = len(self._described)
 
     def _find_directories(self) -> list[int]:
@@ -66,7 +71,7 @@ class Reader(FileReader):
             offset = layout.offset.unpack_from(self.data, end)[0]
         return list(offsets)
 
-    def _tags(self, directory: int) -> Directory:
+    def tags(self, directory: int) -> Directory:
         return Directory(self._layout, self._offsets[directory])
 
     def _find_pages(self) -> list[Directories]:
@@ -74,7 +79,7 @@ class Reader(FileReader):
         pages: list[Directories] = []
         size = (0, 0)
         for number in range(len(self._offsets)):
-            tags = self._tags(number)
+            tags = self.tags(number)
             if number == 0:
                 self._refuse_raw(tags)
             kind = tags.integer(Tag.KIND, _OVERVIEW * (tags.integer(Tag.OLD_KIND) == _OLD_OVERVIEW))
@@ -112,7 +117,7 @@ class Reader(FileReader):
                 raise InvalidPipeline.at("/input/page", detail)
             picture, mask = self.directories(index)
             in_stack = self._described[index].plane is not None
-            self._pages[index] = TiffPage(self._tags(picture), self.reading, in_stack, mask is not None)
+            self._pages[index] = TiffPage(self.tags(picture), self.reading, in_stack, mask is not None)
         return self._pages[index]
 
     def metadata(self, index: int) -> Metadata:
@@ -121,8 +126,7 @@ class Reader(FileReader):
 
     @cached_property
     def _file(self) -> tifffile.TiffFile:
-        # These makers' extensions would have tifffile read every page on opening.
-        return tifffile.TiffFile(io.BytesIO(self.data), is_lsm=False, is_ndpi=False, is_scanimage=False)
+        return opened(io.BytesIO(self.data))
 
     def header(self, index: int) -> PageHeader:
         return self.page(index).header
@@ -136,7 +140,7 @@ class Reader(FileReader):
         page, (picture, mask), masked = self.page(index), self.directories(index), None
         stored = self._stored(picture, page, index if self.is_one_run else 0)
         if mask is not None and page.has_mask:
-            masked = self._stored(mask, TiffPage(self._tags(mask)))[..., 0] == 0
+            masked = self._stored(mask, TiffPage(self.tags(mask)))[..., 0] == 0
         return exif.upright(
             interpreted(stored, masked, page, self.metadata(index), self.notices), page.exif.orientation
         )

@@ -18,11 +18,11 @@ from acutance.errors import Notice
 from acutance.image import Array
 
 # Compressions whose output tifffile bounds by the size of a strip.
-_BOUNDED = {1, 2, 3, 4, 5, 8, 32773, 32946, 34925, 34926, 50000, 50013}
+BOUNDED = {1, 2, 3, 4, 5, 8, 32773, 32946, 34925, 34926, 50000, 50013}
 # Compressions whose strips are whole files, with sizes of their own, and the format of those files.
 _EMBEDDED = dict.fromkeys((33003, 33004, 33005, 34712), "jpeg2000") | {34927: "webp", 50001: "webp", 34933: "png"}
-_JPEG = {COMPRESSION.JPEG, COMPRESSION.JPEG_LOSSY}
-_FAX = {COMPRESSION.CCITTRLE, COMPRESSION.CCITTFAX3, COMPRESSION.CCITTFAX4}
+JPEG = {COMPRESSION.JPEG, COMPRESSION.JPEG_LOSSY}
+FAX = {COMPRESSION.CCITTRLE, COMPRESSION.CCITTFAX3, COMPRESSION.CCITTFAX4}
 _LOST_PIXELS = re.compile("Premature|Bad code|length mismatch|Corrupt|Not enough data|Read error|Decoding error")
 _FAULTY_ROW = re.compile(r"at line (\d+) of (?:strip|tile) (\d+)")
 _FEW_ROWS = 0.02
@@ -36,15 +36,15 @@ def stored_samples(data: bytes, index: int, page: TiffPage, source: tifffile.Tif
     compression = source.compression
     if source.shaped[1:4] != (1, page.rows, page.columns) or source.samplesperpixel != page.samples:
         raise Damaged("its tags contradict each other")
-    if compression not in _BOUNDED | _EMBEDDED.keys() | _JPEG | {COMPRESSION.OJPEG, COMPRESSION.LERC}:
+    if compression not in BOUNDED | _EMBEDDED.keys() | JPEG | {COMPRESSION.OJPEG, COMPRESSION.LERC}:
         raise Unreadable(f"the compression {getattr(compression, 'name', compression)}")
-    if compression not in _BOUNDED | {COMPRESSION.LERC}:
+    if compression not in BOUNDED | {COMPRESSION.LERC}:
         formats.require_allowed(_EMBEDDED.get(compression, "jpeg"))
     _check_strips(data, source)
     is_ycbcr = page.photometric == Photometric.YCBCR and compression not in _EMBEDDED
-    if compression == COMPRESSION.OJPEG or (is_ycbcr and (compression not in _JPEG or source.planarconfig != 1)):
+    if compression == COMPRESSION.OJPEG or (is_ycbcr and (compression not in JPEG or source.planarconfig != 1)):
         return _rendered_by_libtiff(data, index, page, source.tilewidth)
-    if compression in _FAX and page.samples == 1:
+    if compression in FAX and page.samples == 1:
         # tifffile's own fax decoder fills lost rows without a word.
         return _fax(data, index, source, notices).reshape(page.rows, page.columns, 1)
     if source.dtype is not None and page.nodata is not None and holds(source.dtype, page.nodata):
@@ -78,8 +78,8 @@ def _check_strips(data: bytes, source: tifffile.TiffPage) -> None:
             raise Damaged("its pixels run past its end")
         if offset == 0 or length == 0:
             raise Damaged("some of its strips are missing")
-        if source.compression in _JPEG:
-            _check_jpeg(data[offset : offset + length], source)
+        if source.compression in JPEG:
+            check_jpeg(data[offset : offset + length], source)
         elif source.compression in _EMBEDDED:
             strip = data[offset : offset + length]
             reader = formats.load(_EMBEDDED[source.compression]).Reader(strip)
@@ -89,7 +89,7 @@ def _check_strips(data: bytes, source: tifffile.TiffPage) -> None:
             _check_size(rows, columns, source)
 
 
-def _check_jpeg(strip: bytes, source: tifffile.TiffPage) -> None:
+def check_jpeg(strip: bytes, source: tifffile.TiffPage) -> None:
     if source.jpegtables:
         strip = source.jpegtables.removesuffix(jpeg_stream.END) + strip.removeprefix(jpeg_stream.START)
     stream = jpeg_stream.Stream(strip)

@@ -17,30 +17,41 @@ from acutance.errors import Notice
 from acutance.image import Array, Image
 
 MAX_CLASSIC_BYTES = 2**32 - 2**25
-_MASK = 4  # a kind of page
+MASK_ARGUMENTS: dict[str, Any] = {
+    "subfiletype": 4, "compression": "adobe_deflate", "software": False, "metadata": None, "maxworkers": 1,
+}  # fmt: skip
+"""For the page that follows a picture and says which of its cells are valid."""
 _GROUP_4 = 4
 _WORST_GROWTH = 1.5
 """LZW spends up to 12 bits on a byte of noise."""
 
 
+def compression_of(first: Image, writing: Writing) -> str:
+    compression = writing.compression or ("group4" if writing.bilevel else first.metadata.compression or "none")
+    return "deflate" if compression == "lossless" else compression
+
+
+def needs_bigtiff(pixel_bytes: int, compression: str) -> bool:
+    return pixel_bytes * (1 if compression == "none" else _WORST_GROWTH) > MAX_CLASSIC_BYTES
+
+
 def write(pages: list[Image], writing: Writing, notices: list[Notice]) -> bytes:
-    compression = writing.compression or ("group4" if writing.bilevel else pages[0].metadata.compression or "none")
-    compression = "deflate" if compression == "lossless" else compression
+    compression = compression_of(pages[0], writing)
     size = sum(page.shape.pixels * page.channels * page.pixels.itemsize for page in pages)
-    stream, is_big = io.BytesIO(), size * (1 if compression == "none" else _WORST_GROWTH) > MAX_CLASSIC_BYTES
+    stream, is_big = io.BytesIO(), needs_bigtiff(size, compression)
     with tifffile.TiffWriter(stream, bigtiff=is_big, byteorder="<") as writer:
         stack = stack_tags(pages, "<")
         notices += dropped_notices(stack.lost)
         for index, page in enumerate(stack.pages):
             marks = marks_for(page, alone=len(pages) == 1)
             # Differences would only double the edges of a black and white scan.
-            arguments = page_arguments(page, marks, compression, not _is_two_tone(page))
+            arguments = page_arguments(page, marks, compression, not is_two_tone(page))
             joins = stack.is_imagej and compression == "none" and not writing.bilevel
             if index == 0:
                 arguments["extratags"] += stack.tags
                 arguments["description"] = stack.description
             if page.metadata.exif and not (joins and index):
-                notices += _add_exif(writer, page, arguments, is_big)
+                notices += add_exif(writer, page, arguments, is_big)
             samples = with_marks(page, marks.nodata, notices).to_samples()
             if writing.bilevel:
                 _write_bits(writer, samples == 0, arguments, compression)
@@ -48,17 +59,16 @@ def write(pages: list[Image], writing: Writing, notices: list[Notice]) -> bytes:
                 writer.write(samples, contiguous=joins, **arguments)
             if marks.mask:
                 valid = np.ones(page.shape[:2], bool) if page.missing is None else ~page.missing[..., 0]
-                plain: dict[str, Any] = {"software": False, "metadata": None, "maxworkers": 1}
-                writer.write(valid, subfiletype=_MASK, compression="adobe_deflate", **plain)
+                writer.write(valid, **MASK_ARGUMENTS)
     return _relabelled_as_fax(stream) if compression == "group4" else stream.getvalue()
 
 
-def _is_two_tone(page: Image) -> bool:
+def is_two_tone(page: Image) -> bool:
     some = page.pixels[:: max(1, page.shape.rows // 16)]
     return bool(((some == 0) | (some == page.white)).all())
 
 
-def _add_exif(writer: tifffile.TiffWriter, page: Image, arguments: dict[str, Any], is_big: bool) -> list[Notice]:
+def add_exif(writer: tifffile.TiffWriter, page: Image, arguments: dict[str, Any], is_big: bool) -> list[Notice]:
     """tifffile writes no directories of EXIF, so they go into the file first, and the page points at them."""
     file = writer.filehandle
     file.write(bytes(file.seek(0, io.SEEK_END) % 2))

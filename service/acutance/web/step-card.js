@@ -9,7 +9,7 @@ import { fieldLabel, opLabel } from "./labels.js";
 import { toast } from "./toast.js";
 import { uploads } from "./uploads.js";
 
-const SELDOM_USED = ["border", "channels", "id", "input"];
+const SELDOM_USED = ["border", "channels", "id", "input", "noise_model"];
 const UNKNOWN_OP = { properties: { op: { const: "" } } };
 /** Steps that the user has folded away. */
 const folded = new WeakSet();
@@ -40,9 +40,7 @@ export class StepCard {
       },
     };
     const fields = this.form.fields(schema, slot);
-    // An optional object, such as a noise model, is for sending back what an earlier run measured.
-    const isMeasured = ({ anyOf } = {}) => anyOf?.length === 2 && anyOf[0].$ref && anyOf[1].type === "null";
-    const isSeldom = (name) => (SELDOM_USED.includes(name) || isMeasured(schema.properties[name])) && !(name in step.values);
+    const isSeldom = (name) => SELDOM_USED.includes(name) && !(name in step.values);
     const group = (seldom) => [...fields].filter(([name]) => isSeldom(name) === seldom).map(([, field]) => field);
     const formula = schema.description?.split("\n\n").slice(1).join(" ");
     this.body = make(

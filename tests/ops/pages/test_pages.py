@@ -120,8 +120,21 @@ def test_deskew_gives_the_page_back_with_corners_of_its_paper():
     assert result[[0, 0, -1, -1], [0, -1, 0, -1]] == pytest.approx(np.tile((240, 220, 170), (4, 1)), abs=1)
 
 
+def test_the_corners_follow_a_shadow_but_not_a_scanners_lid():
+    page = as_bytes(turned(230 - 150 * ink(), 9) * shadow(ink().shape))
+    page[:8] = 10
+    result = run(page, DESKEW)
+    assert result[-1, -1] == pytest.approx(page[-1, -60], abs=5)
+    assert result[0, -1] > 150
+
+
 def test_deskew_leaves_a_photo_and_a_level_page_alone():
-    for picture in (data.chelsea()[::2, ::2], data.gravel()[:200, :200], as_bytes(230 - 150 * ink())):
+    for picture in (
+        data.chelsea()[::2, ::2],
+        data.rocket()[::2, ::2],
+        data.gravel()[:200, :200],
+        as_bytes(230 - 150 * ink()),
+    ):
         assert np.array_equal(run(picture, DESKEW), picture)
 
 

@@ -19,8 +19,10 @@ _FEWEST_POINTS = 40
 _BINS_PER_CELL = 4
 _RIM = 0.015
 """This share of each side is left out. A scanner's dark edge follows the frame, and not the print."""
-LINED = 2.5
-"""The least `clarity` of a page with lines. docs/enhancing.md gives what pages and photos reach."""
+_LINED = 2.5
+"""The least `clarity` of lines. Print reached 10 to 60, handwriting 2.4 to 6, and photos with no straight edge 2.4."""
+_SEVERAL_LINES = 5
+"""Off paper, fewer may be a mast or a horizon."""
 
 
 class Marks(NamedTuple):
@@ -40,13 +42,13 @@ class Marks(NamedTuple):
 
 class Skew(NamedTuple):
     angle: float
-    """The counter-clockwise turn that would level the lines, in degrees; 0 if there are none."""
+    """The counter-clockwise turn that would level the lines, in degrees."""
     clarity: float
     """How many times sharper the bands are at that angle than at a typical one."""
 
 
 def find_marks(sketch: Sketch) -> Marks:
-    sketch = sketch.negative() if sketch.has_light_print() else sketch
+    """Of a sketch whose print is dark."""
     darkness = sketch.darkness(max(window_for(sketch.stroke_width) // sketch.cell, 5))
     rows, columns = darkness.shape
     top, left = int(_RIM * rows), int(_RIM * columns)
@@ -57,35 +59,42 @@ def find_marks(sketch: Sketch) -> Marks:
     return Marks(x + (left - (columns - 1) / 2), y + (top - (rows - 1) / 2), (darkness[y, x] - level).astype(float))
 
 
-def _sharpness(marks: Marks, degrees: float, sigma: float) -> float:
-    """The energy of the profile's slope, once the page is turned by this angle."""
+def _band_edges(marks: Marks, degrees: float, sigma: float) -> Array:
+    """The slope of the ink's profile, once the page is turned by this angle."""
     radians = np.radians(degrees)
     places = (marks.y * np.cos(radians) - marks.x * np.sin(radians)) * _BINS_PER_CELL
     profile = np.bincount((places - places.min() + 0.5).astype(np.intp), marks.weights)
-    # Reflecting the ends keeps the outline of an evenly marked picture from counting as a line.
-    slope = np.diff(cv2.GaussianBlur(profile[None], (0, 0), sigma * _BINS_PER_CELL, sigmaY=0.01)[0])
-    return float(slope @ slope)
+    # The blur reflects the ends, which keeps the outline of an evenly marked picture from counting as a line.
+    return np.diff(cv2.GaussianBlur(profile[None], (0, 0), sigma * _BINS_PER_CELL, sigmaY=0.01)[0])
 
 
-def _best_slope(marks: Marks) -> Skew:
+def _sharpness(marks: Marks, angles: Array, sigma: float) -> Array:
+    return np.array([np.square(_band_edges(marks, angle, sigma)).sum() for angle in angles])
+
+
+def _best_slope(marks: Marks, fewest_lines: int) -> Skew | None:
     few = marks.thinned(_COARSE_POINTS)
     angles = np.arange(-MOST_DEGREES - 1, MOST_DEGREES + 1.01, _COARSE_STEP)
-    scores = np.array([_sharpness(few, angle, 2) for angle in angles])
-    best, clarity = int(scores.argmax()), float(scores.max() / (np.median(scores) + 1e-30))
-    if clarity < LINED or abs(angles[best]) > MOST_DEGREES + 2 * _COARSE_STEP:
-        return Skew(0.0, min(clarity, LINED - 0.1))
-    many, angles = marks.thinned(_FINE_POINTS), angles[best] + _FINE_STEP * np.arange(-12, 13)
-    scores = np.array([_sharpness(many, angle, 1) for angle in angles])
+    scores = _sharpness(few, angles, 2)
+    rough, clarity = angles[scores.argmax()], float(scores.max() / (np.median(scores) + 1e-30))
+    if clarity < _LINED or abs(rough) > MOST_DEGREES + 2 * _COARSE_STEP:
+        return None
+    edges = _band_edges(few, rough, 2)
+    if np.count_nonzero(np.diff(edges > 0.3 * np.abs(edges).max(), prepend=False, append=False)) < 2 * fewest_lines:
+        return None
+    angles = rough + _FINE_STEP * np.arange(-12, 13)
+    scores = _sharpness(marks.thinned(_FINE_POINTS), angles, 1)
     # The middle of the peak's top is steadier than its highest point.
     tops = np.maximum(scores - (0.8 * scores.max() + 0.2 * scores.min()), 0) + 1e-30
     return Skew(float(tops @ angles / tops.sum()), clarity)
 
 
-def find_skew(marks: Marks) -> Skew:
-    """A page that lies on its side is straightened as it lies."""
+def find_skew(sketch: Sketch, marks: Marks) -> Skew | None:
+    """None if there are no lines. A page that lies on its side is straightened as it lies."""
     if len(marks.x) < _FEWEST_POINTS:
-        return Skew(0.0, 0.0)
-    skew = _best_slope(marks)
-    if skew.clarity < 2 * LINED:
-        skew = max(skew, _best_slope(Marks(marks.y, -marks.x, marks.weights)), key=lambda found: found.clarity)
-    return skew
+        return None
+    level = _best_slope(marks, 1 if sketch.is_on_paper else _SEVERAL_LINES)
+    if level and level.clarity >= 2 * _LINED:
+        return level
+    upright = _best_slope(Marks(marks.y, -marks.x, marks.weights), _SEVERAL_LINES)
+    return upright if upright and upright.clarity >= 2 * _LINED else level

@@ -14,6 +14,7 @@ _CELLS = 1_500_000
 """An A4 page at about 120 dpi, where lines of small print are still apart."""
 _WINDOWS = 20
 """Marks are looked for up to this share of the page's longer side."""
+_EVEN_GROUND = 0.08
 _LIGHT_PRINT = 3.0
 """Print is taken to be light only if the light marks outweigh the dark ones this many times."""
 
@@ -61,12 +62,23 @@ class Sketch:
     def negative(self) -> "Sketch":
         return Sketch(255 - self.levels, self.cell)
 
+    def with_dark_print(self) -> "Sketch":
+        return self.negative() if self.has_light_print() else self
+
     def darkness(self, window: int) -> Array:
         """How far each cell lies below the paper round it, from 0 to 1."""
         smooth = cv2.GaussianBlur(self.levels, (3, 3), 0.6)
         paper = closed(smooth, window)
         # The noise of a dark surround must not pass for print.
         return cv2.subtract(paper, smooth) / np.maximum(paper, 64).astype(np.float32)
+
+    @cached_property
+    def is_on_paper(self) -> bool:
+        """Whether the marks lie on an even ground. On pages, three quarters of it changed by 0 to 7% within nine cells;
+        on nearly all photos, by 9% and more."""
+        paper = closed(self.levels, max(round(6 * self.stroke_width / self.cell), 13))
+        changes = cv2.morphologyEx(paper, cv2.MORPH_GRADIENT, np.ones((9, 9), np.uint8))[::3, ::3]
+        return bool(np.quantile(changes / np.maximum(paper[::3, ::3], 64), 0.75) < _EVEN_GROUND)
 
     @cached_property
     def _ink(self) -> Array:

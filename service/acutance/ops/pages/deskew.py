@@ -1,11 +1,12 @@
 """Straightens a page."""
 
+from dataclasses import replace
 from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
 
-from acutance.analysis.pages.skew import LINED, Marks, find_marks, find_skew
+from acutance.analysis.pages.skew import Marks, find_marks, find_skew
 from acutance.analysis.pages.strokes import Sketch
 from acutance.engine.holes import smoothly_filled
 from acutance.framework.context import Context
@@ -13,12 +14,11 @@ from acutance.framework.moves import resampled
 from acutance.framework.op import Cost
 from acutance.framework.params import Auto, expecting, param
 from acutance.framework.source import Source
-from acutance.image import Array, Shape
-from acutance.numerics.coarse import cell_for
+from acutance.image import Shape
 from acutance.numerics.interpolation import Interpolation
-from acutance.numerics.resampling import Painter, Resampling
 from acutance.numerics.rotation import turning
 from acutance.ops.pages.base import PageOp
+from acutance.ops.pages.kernels.corners import paper_corners
 
 _LEAST_TURN = 0.05
 """Degrees. A smaller turn is within the error of the measure, and would only soften the print."""
@@ -31,8 +31,8 @@ class Deskew(PageOp):
     """Straighten a page whose lines slope by up to 15°.
 
     The angle is the one at which the ink, summed along the lines, forms the sharpest bands. The page keeps its size,
-    and the corners that the turn uncovers take the paper's colour. A page with no lines is left alone. Transparent
-    ground counts as paper, and the result is opaque.
+    and the corners that the turn uncovers take the colour of the paper beside them. A page with no lines is left
+    alone. Transparent ground counts as paper, and the result is opaque.
     """
 
     op: Literal["deskew"] = "deskew"
@@ -46,14 +46,15 @@ class Deskew(PageOp):
     def run(self, source: Source, context: Context) -> Source:
         pixels = source.pixels if source.missing is None else smoothly_filled(source.pixels, source.missing)
         grey = pixels.mean(axis=2, dtype=np.float32, keepdims=True) if source.separate else pixels
-        sketch = Sketch.of(grey, context.white)
+        sketch = Sketch.of(grey, context.white).with_dark_print()
         marks, angle = find_marks(sketch), self.angle
         if angle == "auto":
-            skew = find_skew(marks)
-            angle = round(skew.angle, 2) if abs(skew.angle) >= _LEAST_TURN else 0.0
+            skew = find_skew(sketch, marks)
+            angle = round(skew.angle, 2) if skew and abs(skew.angle) >= _LEAST_TURN else 0.0
             context.resolve(angle=angle)
-            context.estimate(clarity=round(skew.clarity, 1))
-            if skew.clarity < LINED:
+            if skew:
+                context.estimate(clarity=round(skew.clarity, 1))
+            else:
                 context.warn("no_lines", "No lines were found within 15° of level, so the page was left as it is.")
         if not angle:
             return source
@@ -63,9 +64,11 @@ class Deskew(PageOp):
             )
         size = source.shape[:2]
         turn = turning(size, size, angle, self.interpolation)
-        if not source.marks_missing:
-            turn = _on_paper(turn, _paper_colour(pixels, marks, sketch.cell))
-        return resampled(source, turn, 0, context)
+        turned = resampled(source, turn, 0, context)
+        if source.marks_missing:  # Then the corners are missing too.
+            return turned
+        corners = paper_corners(pixels, turn.move, sketch, marks)
+        return turned.then(replace(corners, stopwatch=context.stopwatch))
 
     def cost(self, shape: Shape) -> Cost:
         return Cost(6, 12, min(0.08, 1e-7 * shape.pixels) + 0.01)
@@ -75,31 +78,3 @@ def _share_cut_off(marks: Marks, sketch: Sketch, degrees: float) -> float:
     cosine, sine, (rows, columns) = np.cos(np.radians(degrees)), np.sin(np.radians(degrees)), sketch.levels.shape
     x, y = marks.x * cosine + marks.y * sine, marks.y * cosine - marks.x * sine
     return float(marks.weights @ ((2 * np.abs(x) > columns) | (2 * np.abs(y) > rows)) / (marks.weights.sum() + 1e-30))
-
-
-def _paper_colour(pixels: Array, marks: Marks, cell: int) -> list[float]:
-    """The median of the area that holds the print, which leaves out a table or a scanner's lid round the page."""
-    if len(marks.x):
-        top, bottom = np.quantile(marks.y, [0.05, 0.95]) * cell + pixels.shape[0] / 2
-        left, right = np.quantile(marks.x, [0.05, 0.95]) * cell + pixels.shape[1] / 2
-        rim = 16 * cell
-        pixels = pixels[max(int(top) - rim, 0) : int(bottom) + rim, max(int(left) - rim, 0) : int(right) + rim]
-    step = cell_for(pixels, 50_000)
-    return np.median(pixels[::step, ::step], axis=(0, 1)).tolist()
-
-
-def _on_paper(turn: Resampling, colour: list[float]) -> Resampling:
-    """The same turn, with a fill for each channel."""
-
-    def painter(planes: list[Array], _fill: float) -> Painter:
-        if min(colour) == max(colour):
-            return turn.painter(planes, colour[0])
-        painters = [turn.painter([plane], level) for plane, level in zip(planes, colour, strict=True)]
-
-        def paint(out: Array, top: int) -> None:
-            for channel, paint_plane in enumerate(painters):
-                paint_plane(out[channel : channel + 1], top)
-
-        return paint
-
-    return turn._replace(painter=painter)

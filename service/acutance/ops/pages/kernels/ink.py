@@ -17,19 +17,19 @@ from acutance.image import Array
 from acutance.numerics.coarse import enlarged, ramp
 
 _BAND_ROWS = 64
-_EDGE_LEVEL = 0.45
-"""A stroke ends where its darkness has fallen to this share of its peak."""
+_EDGE_LEVELS = 0.41, 0.45
+"""A stroke ends where its darkness has fallen to this share of its peak: in small print, and in large."""
 _EDGE_REACH = 0.4
 """In pixels: a pixel counts as ink if the stroke's edge comes this near its middle."""
-_SMALL_AND_LARGE = 12, 26
+_SMALL_AND_LARGE = 14, 36
 """Heights of letters, in pixels, between which that reach grows from nothing."""
-_GAP_DEPTH = 2.0
-"""Blur fills in the narrow gap between two strokes, so a dip between dark neighbours is deepened this many times."""
 _ABOVE_GRAIN, _FAINTEST = 5.0, 0.15
 """Ink is darker than this many deviations of the paper's grain, and than this share of typical ink."""
 _MARK_ABOVE_GRAIN = 8.0
 _LEAST_CONTRAST = 0.05
 """Nothing fainter is ink, even on a page that has no other."""
+_DARK = 0.75
+"""A mark with this share of typical ink's darkness stays even with soft edges, as where a photo is out of focus."""
 _STEEP, _CRISP, _FEEBLE = 0.65, 0.85, 0.25
 """Shares of what typical ink has. A mark stays if its edges are steep; or, short of feeble, crisp for its darkness."""
 
@@ -69,31 +69,37 @@ def _levels(sample: Array) -> Levels:
     return Levels(paper, 1.48 * float(np.median(paper - blank[blank <= paper])), split)
 
 
-@kernel((reads(np.float32, 2), reads(np.float32, 2), FLOAT, FLOAT, writes(np.float32, 2), writes(np.uint8, 2)))
-def _candidates(darkness: Array, peaks: Array, reach: float, floor: float, slopes: Array, out: Array) -> None:
+@kernel((reads(np.float32, 2), reads(np.float32, 2), FLOAT, FLOAT, FLOAT, writes(np.uint8, 2)))
+def _candidates(darkness: Array, peaks: Array, level: float, reach: float, floor: float, out: Array) -> None:
     rows, columns = darkness.shape
     for y in range(rows):
         above, line, below = darkness[max(y - 1, 0)], darkness[y], darkness[min(y + 1, rows - 1)]
         for x in range(columns):
-            left, right = line[max(x - 1, 0)], line[min(x + 1, columns - 1)]
-            across, down = right - left, below[x] - above[x]
-            slopes[y, x] = np.float32(0.5) * np.sqrt(across * across + down * down)
-            dip = max(min(left, right), min(above[x], below[x]), line[x]) - line[x]
-            darkest = line[x] + reach * slopes[y, x] - np.float32(_GAP_DEPTH) * dip
-            out[y, x] = darkest > max(np.float32(_EDGE_LEVEL) * peaks[y, x], floor)
+            across, down = line[min(x + 1, columns - 1)] - line[max(x - 1, 0)], below[x] - above[x]
+            slope = np.float32(0.5) * np.sqrt(across * across + down * down)
+            out[y, x] = line[x] + reach * slope > max(level * peaks[y, x], floor)
 
 
 @kernel((reads(np.int32, 2), reads(np.float32, 2), reads(np.float32, 2), writes(np.float64, 2)))
-def _sum_outlines(labels: Array, slopes: Array, peaks: Array, sums: Array) -> None:
+def _sum_outlines(labels: Array, darkness: Array, peaks: Array, sums: Array) -> None:
     """For each mark, over its outline: the pixels, their squared slopes and their peaks."""
     rows, columns = labels.shape
     for y in range(rows):
-        above, line, below = labels[max(y - 1, 0)], labels[y], labels[min(y + 1, rows - 1)]
+        up, down = max(y - 1, 0), min(y + 1, rows - 1)
         for x in range(columns):
-            if line[x] and not (above[x] and below[x] and line[max(x - 1, 0)] and line[min(x + 1, columns - 1)]):
-                sums[0, line[x]] += 1
-                sums[1, line[x]] += slopes[y, x] * slopes[y, x]
-                sums[2, line[x]] += peaks[y, x]
+            mark = labels[y, x]
+            if mark == 0:
+                continue
+            left, right = max(x - 1, 0), min(x + 1, columns - 1)
+            if min(labels[up, x], labels[down, x], labels[y, left], labels[y, right]) > 0:
+                continue
+            # The steeper side counts, since the two sides of a hairline would cancel.
+            here = darkness[y, x]
+            across = max(abs(here - darkness[y, left]), abs(here - darkness[y, right]))
+            along = max(abs(here - darkness[up, x]), abs(here - darkness[down, x]))
+            sums[0, mark] += 1
+            sums[1, mark] += across * across + along * along
+            sums[2, mark] += peaks[y, x]
 
 
 def _weighted_median(values: Array, weights: Array) -> float:
@@ -114,8 +120,7 @@ def _are_ink(sums: Array, levels: Levels, stroke_width: float) -> Array:
     stands_out = peaks > max(min(_MARK_ABOVE_GRAIN * levels.grain, 0.6 * ink), _LEAST_CONTRAST)
     # A full stop is small, but it is as dark as the letters, which a fibre or a grain is not.
     is_speck = (lengths <= 2 * stroke_width) & (peaks < 0.5 * ink)
-    # A very dark mark is ink even with soft edges, as where a photo is partly out of focus.
-    return (is_sharp | (peaks > 0.9 * ink)) & stands_out & ~is_speck
+    return (is_sharp | (peaks > _DARK * ink)) & stands_out & ~is_speck
 
 
 def find_ink(
@@ -134,11 +139,11 @@ def find_ink(
     is_blank = ink < _ABOVE_GRAIN * levels.grain  # Then the split has only cut the grain in two.
     above_grain = _ABOVE_GRAIN * levels.grain if is_blank else min(_ABOVE_GRAIN * levels.grain, 0.4 * ink)
     floor = levels.paper + max(above_grain, _FAINTEST * ink, _LEAST_CONTRAST / 2)
-    slopes, marks = np.empty_like(darkness), np.empty(grey.shape, np.uint8)
-    _candidates(darkness, peaks, _EDGE_REACH * room, floor, slopes, marks)
+    marks, level = np.empty(grey.shape, np.uint8), float(np.interp(room, (0, 1), _EDGE_LEVELS))
+    _candidates(darkness, peaks, level, _EDGE_REACH * room, floor, marks)
     count, labels = cv2.connectedComponents(marks)
     sums = np.zeros((3, count))
-    _sum_outlines(labels, slopes, peaks, sums)
+    _sum_outlines(labels, darkness, peaks, sums)
     if is_blank:
         levels = levels._replace(split=_MARK_ABOVE_GRAIN * levels.grain)
     are_ink = _are_ink(sums, levels, stroke_width).view(np.uint8)

@@ -97,6 +97,8 @@ class HazyScene:
         left = np.median(self._detail[haziest]) / (np.median(self._detail[clearer]) + 1e-9)
         left = min(float(left), 0.6) * ramp(left, 0.15, 0.3) * (1 - self.denseness)
         beyond = (high - dark[clearer].mean()) * left / (1 - left)
+        # The ground's colour is in that of the haziest part too, and goes as the veil closes.
+        colour += left * (colour.mean() - colour)
         return np.maximum(colour + np.clip(beyond, 0, max(1 - colour.max(), 0)), LEAST_AIRLIGHT).astype(np.float32)
 
     def veil(self, airlight: Array, share: float) -> float:

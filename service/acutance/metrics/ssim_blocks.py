@@ -4,6 +4,8 @@ A window is cheap to slide down the rows, since each step loads one aligned vect
 transposed, and smoothed down again, which is across the image. The formula is that of `ssim_kernel`.
 """
 
+from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -13,6 +15,7 @@ from acutance.compiler import simd, vectors
 from acutance.compiler.buffers import aligned_zeros
 from acutance.compiler.jit import FLOAT, INT, kernel, reads, subroutine, writes
 from acutance.compiler.numba_internals import types
+from acutance.compiler.x86 import has_feature
 from acutance.image import Array
 
 WINDOW = 11
@@ -36,49 +39,62 @@ _COLUMNS = _FINISHED + 4 * _BLOCK
 
 
 def _emit_transposed(builder: Any, rows: list[Any]) -> list[Any]:
-    """Each 4×4 square is transposed, and then the squares change places. Both need only the cheapest shuffles."""
+    """Of 8 or 16 rows. Each 4×4 square is transposed, and then the squares change places, by the cheapest shuffles."""
+    lanes = len(rows)
 
-    def four_by_four(given: list[Any], size: int, starts: range) -> list[Any]:
-        """Transposes four groups of `size` lanes, from each of `starts` on, among four vectors."""
+    def mix(first: Any, second: Any, groups: tuple[int, ...], size: int) -> Any:
+        """Picks groups of `size` lanes, numbered through both vectors, and does so in each run of as many groups."""
+        count = len(groups)
+        runs = range(0, lanes, count * size)
+        firsts = [run + group % count * size + group // count * lanes for run in runs for group in groups]
+        order = [lane + offset for lane in firsts for offset in range(size)]
+        return builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(ir.IntType(32), lanes), order))
 
-        def mix(first: Any, second: Any, groups: tuple[int, ...]) -> Any:
-            firsts = [start + group % 4 * size + group // 4 * SIDE for start in starts for group in groups]
-            order = [lane + offset for lane in firsts for offset in range(size)]
-            return builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(ir.IntType(32), SIDE), order))
+    def exchanged(given: Sequence[Any], size: int) -> list[Any]:
+        """Transposes groups of `size` lanes among two or four vectors."""
+        if len(given) == 2:
+            return [mix(given[0], given[1], half, size) for half in ((0, 2), (1, 3))]
+        a, b, c, d = (mix(x, y, half, size) for x, y in (given[:2], given[2:]) for half in ((0, 1, 4, 5), (2, 3, 6, 7)))
+        return [mix(x, y, half, size) for x, y in ((a, c), (b, d)) for half in ((0, 2, 4, 6), (1, 3, 5, 7))]
 
-        a, b, c, d = (mix(x, y, half) for x, y in (given[:2], given[2:]) for half in ((0, 1, 4, 5), (2, 3, 6, 7)))
-        return [mix(x, y, half) for x, y in ((a, c), (b, d)) for half in ((0, 2, 4, 6), (1, 3, 5, 7))]
-
-    squares = [four_by_four(rows[top : top + 4], 1, range(0, SIDE, 4)) for top in range(0, SIDE, 4)]
-    moved = [four_by_four(list(column), 4, range(1)) for column in zip(*squares, strict=True)]
+    squares = [exchanged(rows[top : top + 4], 1) for top in range(0, lanes, 4)]
+    moved = [exchanged(column, 4) for column in zip(*squares, strict=True)]
     return [row for group in zip(*moved, strict=True) for row in group]
 
 
 def _smoothing(squared: bool, transposed: bool) -> Any:
-    """An instruction that weighs 26 vectors, `step` apart from `source` on, into a block of 16 at `target`."""
+    """An instruction that weighs 26 rows of 16, `step` apart from `source` on, into a block at `target`."""
 
     def define(_typing: Any, scratch: Any, source: Any, step: Any, weights: Any, target: Any) -> Any:
         def emit(context: Any, builder: Any, _signature: Any, values: Any) -> None:
-            def address(start: Any, offset: Any) -> Any:
-                return vectors.emit_address(context, builder, scratch, values[0], builder.add(start, offset), SIDE)
+            # Without AVX-512 a window of whole rows would not fit the registers, so a block is done in two halves.
+            lanes = SIDE if has_feature(context, "avx512f") else SIDE // 2
 
-            def load(row: int) -> Any:
-                loaded = builder.load(address(values[1], builder.mul(values[2], number(row))), align=4)
-                return builder.fmul(loaded, loaded) if squared else loaded
+            def address(start: Any, offset: Any) -> Any:
+                return vectors.emit_address(context, builder, scratch, values[0], builder.add(start, offset), lanes)
+
+            def smoothed(start: Any) -> Iterator[Any]:
+                window: list[Any] = []
+                for row in range(_ROWS_READ):
+                    loaded = builder.load(address(start, builder.mul(values[2], number(row))), align=4)
+                    window = [*window[1 - WINDOW :], builder.fmul(loaded, loaded) if squared else loaded]
+                    if len(window) == WINDOW:
+                        total = builder.fmul(taps[-1], window[WINDOW // 2])
+                        for tap, weight in enumerate(taps[:-1]):
+                            pair = builder.fadd(window[tap], window[-1 - tap])
+                            total = vectors.call_llvm(builder, "fmuladd", weight, pair, total)
+                        yield total
 
             number, given = ir.IntType(64), context.make_array(weights)(context, builder, values[3]).data
             *outer, middle = (builder.load(builder.gep(given, [number(tap)])) for tap in range(WINDOW // 2 + 1))
-            taps = [vectors.emit_splat(builder, weight, SIDE) for weight in (*outer, builder.fadd(middle, middle))]
-            window, results = [load(row) for row in range(WINDOW - 1)], []
-            for row in range(WINDOW - 1, _ROWS_READ):
-                window = [*window[1 - WINDOW :], load(row)]
-                total = builder.fmul(taps[-1], window[WINDOW // 2])
-                for tap, weight in enumerate(taps[:-1]):
-                    pair = builder.fadd(window[tap], window[-1 - tap])
-                    total = vectors.call_llvm(builder, "fmuladd", weight, pair, total)
-                results.append(total)
-            for row, result in enumerate(_emit_transposed(builder, results) if transposed else results):
-                builder.store(result, address(values[4], number(row * SIDE)), align=4)
+            taps = [vectors.emit_splat(builder, weight, lanes) for weight in (*outer, builder.fadd(middle, middle))]
+            for left in range(0, SIDE, lanes):
+                results = smoothed(builder.add(values[1], number(left)))
+                for top in range(0, SIDE, lanes):
+                    square = islice(results, lanes)
+                    corner = left * SIDE + top if transposed else top * SIDE + left
+                    for row, result in enumerate(_emit_transposed(builder, list(square)) if transposed else square):
+                        builder.store(result, address(values[4], number(corner + row * SIDE)), align=4)
 
         return types.void(scratch, INT, INT, weights, INT), emit
 

@@ -21,9 +21,9 @@ iterator_step = imputils.iternext_impl(imputils.RefType.UNTRACKED)
 """Wraps the emitter of an iterator's step. The values that it yields are plain numbers."""
 
 
-def processor_features(context: Any) -> list[str]:
+def processor_features(context: Any = None) -> list[str]:
     """The extensions of the processor that is being compiled for, such as `+avx2`."""
-    return context.codegen().magic_tuple()[2].split(",")
+    return (context or registry.cpu_target.target_context).codegen().magic_tuple()[2].split(",")
 
 
 def python_source(value: object) -> Callable[..., Any] | None:

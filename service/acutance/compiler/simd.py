@@ -13,7 +13,7 @@ from typing import Any
 
 from llvmlite import ir
 
-from acutance.compiler.numba_internals import cgutils, types
+from acutance.compiler.numba_internals import cgutils, processor_features, types
 from acutance.compiler.vectors import (
     Starts,
     Vector,
@@ -41,6 +41,19 @@ def zeros(_typing: Any, array: Any, size: Any) -> Any:
         return None
     result = Vector(array.dtype, 8 * size.literal_value // array.dtype.bitwidth)
     return result(array, size), lambda context, *_: ir.Constant(context.get_value_type(result), None)
+
+
+@instruction
+def registers(_typing: Any, array: Any, count: Any) -> Any:
+    """Zeros of the array's dtype that fill a constant `count` of the processor's widest registers.
+
+    For a loop that keeps many sums at once. Sized for AVX-512, they would spill to memory on other processors.
+    """
+    if not isinstance(count, types.IntegerLiteral):
+        return None
+    bits = 512 if "+avx512f" in processor_features() else VECTOR_BITS
+    result = Vector(array.dtype, count.literal_value * bits // array.dtype.bitwidth)
+    return result(array, count), lambda context, *_: ir.Constant(context.get_value_type(result), None)
 
 
 def _vector_like(like: Any, dtype: Any) -> Vector:

@@ -16,8 +16,7 @@ from acutance.numerics.windows.taps import check_band
 
 _ROWS = 4
 _LANES = 16
-_BLOCK = 64
-_LEAD = 2 * _BLOCK
+_LEAD = 128
 """The pass down the columns runs this many samples further ahead than the pass along the rows needs. Reading a value
 that was only just written stalls the processor."""
 _LINE = reads(np.float32, 1)
@@ -34,18 +33,19 @@ def _sum_twice(
     source: Array, down: Array, across: Array, own: float, divisor: float, fits: bool, lines: Array, out: Array
 ) -> float:
     """Down the columns into `lines`, and along those a little behind, while they are in the first-level cache."""
-    narrow, overshoot, zero = simd.zeros(down, 64), simd.zeros(down, 256), simd.zeros(down, 256)
+    narrow, overshoot, zero = simd.registers(down, 1), simd.registers(down, 4), simd.registers(down, 4)
+    lanes, block = simd.lanes(narrow), simd.lanes(zero)
     channels, pitch = out.shape[2], lines.shape[1]
     stride, length = source.shape[1] * channels, out.shape[1] * channels
     centre = (len(down) - 1) // 2 * stride + (len(across) - 1) // 2 * channels
     rows = _ROWS if len(out) > _ROWS else len(out)
     for top in range(0, len(out), _ROWS):
         y, done = top if top < len(out) - rows else len(out) - rows, 0
-        for x in simd.starts(length, _BLOCK):
+        for x in simd.starts(length, block):
             while done < stride and done < x + len(across) * channels + _LEAD:
                 # The windows of four neighbouring rows overlap, so each row that is loaded serves all four sums.
-                column = done if done < stride - _LANES else stride - _LANES
-                at, done = y * stride + column, done + _LANES
+                column = done if done < stride - lanes else stride - lanes
+                at, done = y * stride + column, done + lanes
                 first = second = third = fourth = narrow
                 a, b = simd.load(source, at, narrow), simd.load(source, at + stride, narrow)
                 c = simd.load(source, at + 2 * stride, narrow)
@@ -66,7 +66,7 @@ def _sum_twice(
                     samples, later = simd.load(lines, at, zero), across[2 * pair + 1]
                     total = simd.multiply_add(samples, simd.splat(across[2 * pair], zero), total)
                     odd = simd.multiply_add(samples, simd.splat(later, zero), odd)
-                    beyond = simd.multiply_add(simd.load(lines, at + _BLOCK, beyond), simd.splat(later, beyond), beyond)
+                    beyond = simd.multiply_add(simd.load(lines, at + block, beyond), simd.splat(later, beyond), beyond)
                     at += 2 * channels
                 if len(across) & 1:
                     total = simd.multiply_add(simd.load(lines, at, zero), simd.splat(across[-1], zero), total)

@@ -1,5 +1,6 @@
 """A file that runs in slabs gives the pixels, the metadata and the report that it gives whole."""
 
+import gc
 import io
 from functools import partial
 
@@ -8,7 +9,7 @@ import pytest
 import tifffile
 
 from acutance import codecs
-from acutance.blobs import read_blob
+from acutance.blobs import SpoolFile, read_blob
 from acutance.codecs.model import Reading
 from acutance.errors import ImageTooLarge, InvalidImage, InvalidPipeline
 from acutance.image import Shape
@@ -239,6 +240,24 @@ def test_the_limits_go_by_what_is_held():
         planned(tall, [BLUR], limits=Limits(max_pixels=COLUMNS))
     with pytest.raises(ImageTooLarge, match="results would take 2,800,000 bytes"):
         planned(tall, [BLUR], limits=Limits(max_result_bytes=1e6))
+
+
+@pytest.mark.parametrize("may_cut", [True, False])
+def test_no_file_waits_for_a_garbage_collection(may_cut):
+    def open_files():
+        return sum(
+            isinstance(each, io.BytesIO | SpoolFile) and not getattr(each, "closed", 0) for each in gc.get_objects()
+        )
+
+    file = tiff(picture(), compression="zlib", rowsperstrip=8)
+    gc.collect()
+    gc.disable()
+    try:
+        before = open_files()
+        execute(planned(file, [{"op": "stretch"}], may_cut))
+        assert open_files() == before
+    finally:
+        gc.enable()
 
 
 def test_a_fault_in_a_late_slab_is_named():

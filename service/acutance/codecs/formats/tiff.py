@@ -1,9 +1,10 @@
 """TIFF and BigTIFF: which of a file's directories are pages, and what each one holds."""
 
 import io
+import weakref
 from contextlib import suppress
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import tifffile
 
@@ -37,9 +38,11 @@ class Directories(NamedTuple):
     mask: int | None = None
 
 
-def opened(file: Any) -> tifffile.TiffFile:
+def opened(file: io.IOBase, user: object) -> tifffile.TiffFile:
+    """The file is closed when its `user` goes. tifffile's cycles would keep it until a garbage collection."""
+    weakref.finalize(user, file.close)
     # These makers' extensions would have tifffile read every page on opening.
-    return tifffile.TiffFile(file, is_lsm=False, is_ndpi=False, is_scanimage=False)
+    return tifffile.TiffFile(cast(Any, file), is_lsm=False, is_ndpi=False, is_scanimage=False)
 
 
 class Reader(FileReader):
@@ -126,7 +129,7 @@ class Reader(FileReader):
 
     @cached_property
     def _file(self) -> tifffile.TiffFile:
-        return opened(io.BytesIO(self.data))
+        return opened(io.BytesIO(self.data), self)
 
     def header(self, index: int) -> PageHeader:
         return self.page(index).header

@@ -101,12 +101,8 @@ class _TiffSlabs(SlabReader):
     format = "tiff"
 
     def __init__(self, reader: "tiff.Reader", index: int, picture: "TiffRows", mask: "TiffRows | None" = None) -> None:
-        self._page, self._metadata, self._picture, self._mask = (
-            reader.page(index),
-            reader.metadata(index),
-            picture,
-            mask,
-        )
+        self._reader, self._picture, self._mask = reader, picture, mask
+        self._page, self._metadata = reader.page(index), reader.metadata(index)
         self.holds_floats, self.is_plain = self._page.kind == "f", picture.is_plain
 
     @classmethod
@@ -118,7 +114,7 @@ class _TiffSlabs(SlabReader):
         page, (picture, mask) = reader.page(index), reader.directories(index)
         if page.exif.orientation != 1 or (reader.is_one_run and index):
             return None
-        file = opened(BlobFile(blob))
+        file = opened(BlobFile(blob), reader)
         parts = [(page, file.pages[picture].aspage())]
         if mask is not None and page.has_mask:
             parts.append((TiffPage(reader.tags(mask)), file.pages[mask].aspage()))

@@ -23,6 +23,10 @@ class BlobFile(io.RawIOBase):
     def __init__(self, blob: Blob) -> None:
         self._blob, self._position = blob, 0
 
+    def close(self) -> None:
+        self._blob = b""
+        super().close()
+
     def seekable(self) -> bool:
         return True
 

@@ -53,7 +53,7 @@ def shrunk_slowly(plane, variances, gains, guide, step):
     sums, weights = np.zeros((2, *plane.shape))
     taper = np.outer(np.kaiser(8, 2), np.kaiser(8, 2))
     last = len(plane) - 8
-    for y in {*range(0, last, step), last}:
+    for y in {0, *range(step - 1, last, step), last}:
         for x in range(plane.shape[1] - 7):
             at = np.s_[y : y + 8, x : x + 8]
             found, noise = dctn(plane[at].astype(float), norm="ortho"), variances * gains[y + 4, x + 4]

@@ -32,8 +32,14 @@ class Pass(NamedTuple):
         return all(length >= reach + PATCH - 1 for length, reach in zip(shape, self.search, strict=False))
 
 
-def nl_ridge(noisy: Sequence[Array], guides: Sequence[Array], variances: Sequence[Array], how: Pass) -> list[Array]:
-    """Planes less their noise, whose variance at each pixel is given. The first guide picks the groups for all."""
+def nl_ridge(
+    noisy: Sequence[Array], guides: Sequence[Array], variances: Sequence[Array], how: Pass, matched: Array | None = None
+) -> list[Array]:
+    """Planes less their noise, whose variance at each pixel is given.
+
+    All share one set of groups, which are found in `matched`, or else in the first guide.
+    """
+    likeness = guides[0] if matched is None else matched
     results = [np.empty_like(plane) for plane in noisy]
 
     def denoise(tile: Tile) -> None:
@@ -42,7 +48,7 @@ def nl_ridge(noisy: Sequence[Array], guides: Sequence[Array], variances: Sequenc
         corners = np.stack(np.meshgrid(*starts, indexing="ij"), axis=-1).reshape(-1, 2)
         groups, room = np.empty((len(corners), how.group_size), np.int32), workspace(how.group_size)
         keys = np.empty(how.search[0] * how.search[1], np.int32)
-        find_groups(np.ascontiguousarray(guides[0][tile.outer]), corners, *how.search, keys, groups)
+        find_groups(np.ascontiguousarray(likeness[tile.outer]), corners, *how.search, keys, groups)
         for plane, guide, variance, result in zip(noisy, guides, variances, results, strict=True):
             given, expected = np.ascontiguousarray(plane[tile.outer]), np.ascontiguousarray(guide[tile.outer])
             powers = AREA * variance[tile.outer][corners[:, 0] + PATCH // 2, corners[:, 1] + PATCH // 2]

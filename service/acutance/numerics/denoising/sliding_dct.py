@@ -172,7 +172,8 @@ def shrink(plane: Array, variances: Array, gains: Array | None, guide: Array | N
         # Only patches that lie within the plane count: mirrored noise would pass for detail.
         down, across = top + np.arange(shape[0]), left + np.arange(width)
         last_row, last_column = plane.shape[0] - SIDE, plane.shape[1] - SIDE
-        used_rows = (down >= 0) & (down < last_row) & (down % step == 0) | (down == last_row)
+        # A step of 2 takes the odd rows, since a patch that lies on a JPEG's block would only give that block back.
+        used_rows = (down > 0) & (down < last_row) & ((down + 1) % step == 0) | (down == 0) | (down == last_row)
         used_columns = ((across >= 0) & (across <= last_column)).astype(np.float32)
         given = _window(plane, top, left, shape)
         expected = given if guide is None else _window(guide, top, left, shape)

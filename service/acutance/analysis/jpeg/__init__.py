@@ -1,0 +1,1 @@
+"""How a picture was compressed as JPEG, from its file or from its pixels."""

@@ -1,0 +1,1 @@
+"""The loops that only these ops use: arrays in, arrays out."""

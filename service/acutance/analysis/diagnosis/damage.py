@@ -15,7 +15,10 @@ import numpy as np
 from acutance.analysis.blur.cure import Cure, judge_blur
 from acutance.analysis.blur.kinds import Blur, estimate_blur
 from acutance.analysis.diagnosis.patterns import find_patterns
+from acutance.analysis.jpeg.verdict import poor_quality
 from acutance.analysis.noise.impulses import Impulses, find_impulses, without_impulses
+from acutance.analysis.noise.model import survey_noise
+from acutance.analysis.noise.verdict import is_real_noise
 from acutance.analysis.noise.white import NoiseReading, estimate_noise, read_noise
 from acutance.analysis.patterns.lines import (
     DIRECTIONS,
@@ -30,6 +33,7 @@ from acutance.analysis.patterns.stripes import is_page
 from acutance.engine.luma import luma
 from acutance.engine.stage import merge_channels, split_channels
 from acutance.image import Array, Image
+from acutance.numerics.denoising.noise_model import NoiseModel
 from acutance.numerics.inpainting import inpaint
 from acutance.numerics.line_fill import rebuilt_rows
 
@@ -53,7 +57,7 @@ _MOST_COLOURING = ([0.04, 0.07], [1.1, 1.5])
 
 @dataclass
 class Damage:
-    """What is worth repairing. Only `noise_sigma` and `blur` are also given where they are not."""
+    """What is worth repairing. Only `noise` and `blur` are also given where they are not."""
 
     part: Array
     """The image, or its middle with the damage other than noise and blur mended."""
@@ -62,7 +66,8 @@ class Damage:
     peaks: list[Peak] = field(default_factory=list)
     stripes: dict[Direction, float] = field(default_factory=dict)
     stripes_first: bool = False
-    noise_sigma: float = 0.0
+    jpeg_quality: int | None = None
+    noise: NoiseModel = field(default_factory=lambda: NoiseModel(0))
     is_noisy: bool = False
     blur: Blur = field(default_factory=lambda: Blur("none", {}, 0, 0))
     blur_cure: Cure | None = None
@@ -71,8 +76,9 @@ class Damage:
 def find_damage(image: Image) -> Damage:
     damage = Damage(image.pixels)
     if min(image.pixels.shape[:2]) < _SMALLEST_SIDE:
-        damage.noise_sigma = estimate_noise(image.pixels)
+        damage.noise = NoiseModel(estimate_noise(image.pixels))
         return damage
+    damage.jpeg_quality = poor_quality(image)
     rebuilt = _find_impulses(damage, image.pixels, image.white)
     damage.dead_lines = _dead_lines_in(image.pixels, despeckle=rebuilt is not None)
     if damage.dead_lines:
@@ -91,15 +97,23 @@ def find_damage(image: Image) -> Damage:
         damage.part = merge_channels([_without_patterns(plane, damage) for plane in planes])
         grey = luma(damage.part)[..., 0]
 
-    # Dead lines spoil few blocks, and the whole image is a better witness than its middle.
-    noise = read_noise(damage.part if damage.impulse_density or damage.peaks or damage.stripes else image.pixels)
-    if rebuilt is not None:
-        noise = _before_rebuilding(noise, rebuilt)
-    damage.noise_sigma = noise.sigma
-    if _LEAST_NOISE * scale < noise.sigma < _MOST_NOISE * scale:
-        damage.is_noisy = bool(noise.colouring <= np.interp(noise.sigma / scale, *_MOST_COLOURING))
+    _find_noise(damage, image, rebuilt, scale)
     damage.blur, damage.blur_cure = judge_blur(grey, estimate_blur(grey))
     return damage
+
+
+def _find_noise(damage: Damage, image: Image, rebuilt: Array | None, scale: float) -> None:
+    # Dead lines spoil few blocks, and the whole image is a better witness than its middle.
+    pixels = damage.part if damage.impulse_density or damage.peaks or damage.stripes else image.pixels
+    hidden = image.alpha <= 0 if image.alpha is not None and pixels.shape == image.pixels.shape else None
+    survey = survey_noise(pixels, hidden)
+    damage.noise, white = survey.model, survey.white
+    if rebuilt is not None:
+        white = _before_rebuilding(white, rebuilt)
+        damage.noise = damage.noise.scaled(white.sigma / survey.white.sigma if white.sigma else 1)
+    if _LEAST_NOISE * scale < white.sigma < _MOST_NOISE * scale:
+        damage.is_noisy = bool(white.colouring <= np.interp(white.sigma / scale, *_MOST_COLOURING))
+    damage.is_noisy |= is_real_noise(survey, scale)
 
 
 def _without_patterns(plane: Array, damage: Damage) -> Array:

@@ -13,7 +13,7 @@ from acutance.described import about
 
 Code: TypeAlias = Literal[
     "dead_lines", "impulse_noise", "periodic_interference", "stripes", "gaussian_noise", "blur", "uneven_lighting",
-    "low_contrast",
+    "low_contrast", "jpeg_artifacts",
 ]  # fmt: skip
 
 _LOW_CONTRAST = 0.35
@@ -43,6 +43,9 @@ class Finding:
 
 def damage_findings(damage: Damage) -> Iterator[Finding]:
     """In the order in which to repair them."""
+    if damage.jpeg_quality:
+        detail = f"It was compressed as a JPEG of quality about {damage.jpeg_quality}, which leaves blocks and ringing."
+        yield Finding("jpeg_artifacts", detail, {"op": "deblock"}, repair=True)
     line_repairs = [
         Finding(
             "dead_lines",
@@ -66,7 +69,7 @@ def damage_findings(damage: Damage) -> Iterator[Finding]:
     yield from chain(stripes, waves) if damage.stripes_first else chain(waves, stripes)
     deblurs = damage.blur_cure is not None
     if damage.is_noisy:
-        detail = f"The picture is grainy: it has random noise with a sigma of about {_levels(damage.noise_sigma)}."
+        detail = f"The picture is grainy: it has random noise with a sigma of about {_levels(damage.noise.sigma)}."
         # Deconvolution allows for white noise, but would amplify what denoising leaves.
         yield Finding("gaussian_noise", detail, None if deblurs else {"op": "denoise"}, repair=True)
     if damage.blur.kind != "none":

@@ -10,6 +10,7 @@ from acutance.analysis.diagnosis.findings import Finding, damage_findings, taste
 from acutance.analysis.levels.histogram import visible
 from acutance.analysis.levels.lighting import contrast_of, lighting_falloff
 from acutance.analysis.levels.statistics import ChannelHistogram, ChannelStatistics, describe_channels
+from acutance.analysis.noise.description import NoiseDescription
 from acutance.analysis.patterns.lines import DIRECTIONS
 from acutance.described import about
 from acutance.engine.holes import hidden_pixels, mirrored_in
@@ -77,9 +78,11 @@ class Diagnosis:
     histogram: Annotated[list[ChannelHistogram], Field(description="One entry for each colour channel.")]
     noise_sigma: Annotated[
         float,
-        about(
-            "The standard deviation of Gaussian noise in each channel, in levels, apart from any other damage.", 12.1
-        ),
+        about("The standard deviation of the noise in each channel, in levels, apart from any other damage.", 12.1),
+    ]
+    noise_model: Annotated[
+        dict[str, Any],
+        about("How the noise follows the level and the frequency. `denoise` takes it as it is.", {"sigma": 12.1}),
     ]
     impulse_density: Annotated[float, about("The share of samples that are salt or pepper.", 0.1)]
     periodic_peaks: Annotated[list[PeriodicPeak], Field(description="Waves of interference, strongest first.")]
@@ -112,7 +115,8 @@ def diagnose(image: Image) -> Diagnosis:
     return Diagnosis(
         statistics=statistics,
         histogram=histogram,
-        noise_sigma=damage.noise_sigma,
+        noise_sigma=damage.noise.sigma,
+        noise_model=NoiseDescription.of(damage.noise).model_dump(),
         impulse_density=damage.impulse_density,
         periodic_peaks=[PeriodicPeak(*peak) for peak in damage.peaks],
         stripes=Stripes(*(damage.stripes.get(direction, 0.0) for direction in DIRECTIONS)),

@@ -55,7 +55,9 @@ class _Fit(NamedTuple):
         return bool(sure.sum() >= max(_LEAST_FREQUENCIES, tested.sum() / 2))
 
 
-def find_compression(pixels: Array, white: float, upload: JpegCoding | None) -> Compression | None:
+def find_compression(
+    pixels: Array, white: float, upload: JpegCoding | None, with_colour: bool = True
+) -> Compression | None:
     """The coarsest compression that the pixels show, since a poor JPEG is often saved again as a good one."""
     if upload and len(upload.steps) < pixels.shape[2]:
         upload = upload._replace(steps=upload.steps * 3)
@@ -71,7 +73,12 @@ def find_compression(pixels: Array, white: float, upload: JpegCoding | None) -> 
         stated = np.array(upload.steps[0])
         if not is_found or np.median(steps / stated) < 1.5:
             return Compression(upload, "upload", fit.along(stated).holds())
-    return Compression(_with_colour(pixels, white, steps, origin), "pixels", True) if is_found else None
+    if not is_found:
+        return None
+    coding = JpegCoding((tuple(steps.tolist()),), (1, 1), origin)
+    if with_colour and pixels.shape[2] == 3:
+        coding = _with_colour(pixels, white, coding.steps[0], origin)
+    return Compression(coding, "pixels", True)
 
 
 def _windows(pixels: Array, start: tuple[int, int], sides: tuple[int, int], grid: tuple[int, int], most: int) -> Array:
@@ -138,10 +145,7 @@ def _best_steps(fit: _Fit, component: int) -> Array:
     return np.where(sure, own, nearest)
 
 
-def _with_colour(pixels: Array, white: float, brightness: Array, origin: tuple[int, int]) -> JpegCoding:
-    steps = tuple(brightness.tolist())
-    if pixels.shape[2] == 1:
-        return JpegCoding((steps,), (1, 1), origin)
+def _with_colour(pixels: Array, white: float, steps: tuple[int, ...], origin: tuple[int, int]) -> JpegCoding:
     trials = []
     for cell in _CELLS:
         for down, across in product(range(cell[0]), range(cell[1])):

@@ -53,6 +53,8 @@ _TEXTURE_FALLOFF = 2.6
 @dataclass(frozen=True)
 class NoiseSurvey:
     model: NoiseModel
+    white: NoiseReading
+    """What the highest frequencies alone hold."""
     certainty: float
     """From 0, where what was read is texture and only white noise under it is modelled, to 1."""
     grain: float
@@ -79,7 +81,7 @@ def survey_noise(pixels: Array, hidden: Array | None = None) -> NoiseSurvey:
         pixels = pixels[..., :1]
     white, blocks = read_noise(pixels, hidden), read_blocks(pixels, hidden)
     if blocks is None:
-        return NoiseSurvey(NoiseModel(white.sigma), 0, white.sigma)
+        return NoiseSurvey(NoiseModel(white.sigma), white, 0, white.sigma)
     bright = _flat_ground(blocks, blocks.powers[0], 1e-9, None)
     least = 1e-3 * bright.quiet[_LOW].mean()
     colours = [_flat_ground(blocks, powers, least, bright.curve.doubts) for powers in blocks.powers[1:]]
@@ -98,21 +100,25 @@ def survey_noise(pixels: Array, hidden: Array | None = None) -> NoiseSurvey:
     certainty = _within_one(evidence + _within_one(_score(colourfulness, _COLOURFUL)) / 2)
     under_texture = _sigma_under_texture(white)
     if certainty == 0 or _is_white(blocks, grounds, spectra, white):
-        return NoiseSurvey(NoiseModel(under_texture), certainty, under_texture)
+        return NoiseSurvey(NoiseModel(under_texture), white, certainty, under_texture)
 
     # Where the spectrum is in doubt, it is drawn towards the white noise that is surely there.
     floor = (under_texture / blocks.unit) ** 2 + 1e-12
     grain = math.sqrt(_between(floor, spectra[0][band(2.5, 7)].mean(), certainty**2)) * blocks.unit
     smoothed = _within_one(_score(steepness, _SMOOTHED)) * (1 - whiteness) if colours else 0
-    spectra = [_between(np.minimum(floor, power), power, certainty**2) for power in _with_allowances(spectra, smoothed)]
-    return NoiseSurvey(_assembled(blocks, grounds, spectra, certainty), certainty, grain, smoothed > 0.5)
+    read, allowed = (
+        [patch_variances(_between(np.minimum(floor, power), power, certainty**2)) for power in each]
+        for each in (spectra, _with_allowances(spectra, smoothed))
+    )
+    model = _assembled(blocks, grounds, allowed, float(np.mean(read)), certainty)
+    return NoiseSurvey(model, white, certainty, grain, smoothed > 0.5)
 
 
-def _assembled(blocks: Blocks, grounds: list[_Ground], spectra: list[Array], certainty: float) -> NoiseModel:
-    tables = [patch_variances(power) for power in spectra]
+def _assembled(
+    blocks: Blocks, grounds: list[_Ground], tables: list[Array], variance: float, certainty: float
+) -> NoiseModel:
     levels = max((ground.curve.levels for ground in grounds), key=len)
     gains = [np.interp(levels, ground.curve.levels, ground.curve.gains) ** certainty for ground in grounds]
-    variance = float(np.mean(tables))
     planes = [PlaneNoise(np.sqrt(gain), np.sqrt(table / variance)) for gain, table in zip(gains, tables, strict=True)]
     return NoiseModel(math.sqrt(variance) * blocks.unit, tuple(levels.tolist()), tuple(planes))
 

@@ -1,0 +1,34 @@
+"""Whether noise that a camera or a microscope left is worth removing unasked."""
+
+import numpy as np
+
+from acutance.analysis.noise.model import NoiseSurvey
+from acutance.numerics.denoising.noise_model import NoiseModel
+
+_LEAST_CERTAINTY = 0.8
+# As shares of the range of levels. The film grain of clean Kodak photos reads up to 1.4% in colour, and that of Set12
+# up to 1.35% in grey. Most real camera noise that was tried reads over 2.3%.
+_LEAST_DEMOSAICED, _LEAST_COLOUR, _LEAST_GREY = 0.016, 0.024, 0.016
+_LEAST_PHOTON_NOISE = 0.008
+_MOST = 0.4
+"""Beyond this, the grain is the picture, as in a halftone."""
+
+
+def is_real_noise(survey: NoiseSurvey, scale: float) -> bool:
+    """For noise that follows the level or has a spectrum. `scale` is the range of the image's levels."""
+    model = survey.model
+    if model.is_white or survey.certainty < _LEAST_CERTAINTY:
+        return False
+    if survey.is_smoothed:
+        least = _LEAST_DEMOSAICED
+    elif survey.certainty == 1 and _follows_photons(model):
+        least = _LEAST_PHOTON_NOISE
+    else:
+        least = _LEAST_GREY if len(model.planes) == 1 else _LEAST_COLOUR
+    return least * scale < survey.grain and model.sigma < _MOST * scale
+
+
+def _follows_photons(model: NoiseModel) -> bool:
+    """Whether the variance rises ninefold in a straight line, as photon noise does and film grain does not."""
+    variances = np.square(model.planes[0].by_level)
+    return bool(variances[-1] > 9 * variances[0] and np.corrcoef(model.levels, variances)[0, 1] > 0.98)

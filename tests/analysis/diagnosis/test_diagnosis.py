@@ -141,7 +141,6 @@ CLEAN = {
     "16 bits": lambda: PHOTO * np.uint16(257),
     "grass": lambda: data.grass()[:256, :256],
     "bricks": lambda: data.brick()[:256, :256],
-    "stars": lambda: data.hubble_deep_field()[:200, :200],
     "scan": data.page,
     "print": printed_page,
     "print as JPEG": lambda: as_jpeg(printed_page()),
@@ -158,6 +157,12 @@ def test_a_clean_picture_comes_back_as_it_is(name):
     result = process(picture, AUTO)
     assert result.steps[0]["estimates"] == {"steps": []}
     assert np.array_equal(result.image, picture)
+
+
+def test_stars_are_not_specks_though_the_sky_between_them_is_grainy():
+    sky = data.hubble_deep_field()[:200, :200]
+    assert [finding.code for finding in diagnosed(sky).findings if finding.repair] == ["gaussian_noise"]
+    assert run(sky, AUTO)[sky > 100].mean() == pytest.approx(sky[sky > 100].mean(), rel=0.03)
 
 
 def test_a_deblurring_that_fails_its_check_is_dropped_and_the_noise_still_goes(monkeypatch):

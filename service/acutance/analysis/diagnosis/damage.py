@@ -15,7 +15,8 @@ import numpy as np
 from acutance.analysis.blur.cure import Cure, judge_blur
 from acutance.analysis.blur.kinds import Blur, estimate_blur
 from acutance.analysis.diagnosis.patterns import find_patterns
-from acutance.analysis.jpeg.verdict import poor_quality
+from acutance.analysis.jpeg.coding import find_compression
+from acutance.analysis.jpeg.error import Rounding, rounding_of
 from acutance.analysis.noise.impulses import Impulses, find_impulses, without_impulses
 from acutance.analysis.noise.model import survey_noise
 from acutance.analysis.noise.verdict import is_real_noise
@@ -47,6 +48,8 @@ _SMALLEST_SIDE = 16
 _LEAST_NOISE = 0.016
 _LEAST_IMPULSES = 3e-4
 _LEAST_IMPULSE_COUNT = 5
+_BEST_JPEG_THAT_SHOWS = 45
+"""Encoders' default qualities are 75 to 90, and blocks are hard to see at 50. `deblock` still helps there, if asked."""
 _HALFTONE = 0.25
 """With this share of neighbours jumping from black to white, lone dots are tones and not specks."""
 _MOST_NOISE = 0.4
@@ -78,7 +81,9 @@ def find_damage(image: Image) -> Damage:
     if min(image.pixels.shape[:2]) < _SMALLEST_SIDE:
         damage.noise = NoiseModel(estimate_noise(image.pixels))
         return damage
-    damage.jpeg_quality = poor_quality(image)
+    jpeg = find_compression(image.pixels, image.white, image.metadata.jpeg, with_colour=False)
+    if jpeg and jpeg.is_intact and jpeg.quality <= _BEST_JPEG_THAT_SHOWS:
+        damage.jpeg_quality = jpeg.quality
     rebuilt = _find_impulses(damage, image.pixels, image.white)
     damage.dead_lines = _dead_lines_in(image.pixels, despeckle=rebuilt is not None)
     if damage.dead_lines:
@@ -97,16 +102,16 @@ def find_damage(image: Image) -> Damage:
         damage.part = merge_channels([_without_patterns(plane, damage) for plane in planes])
         grey = luma(damage.part)[..., 0]
 
-    _find_noise(damage, image, rebuilt, scale)
+    _find_noise(damage, image, rebuilt, scale, rounding_of(jpeg, image.white))
     damage.blur, damage.blur_cure = judge_blur(grey, estimate_blur(grey))
     return damage
 
 
-def _find_noise(damage: Damage, image: Image, rebuilt: Array | None, scale: float) -> None:
+def _find_noise(damage: Damage, image: Image, rebuilt: Array | None, scale: float, rounding: Rounding | None) -> None:
     # Dead lines spoil few blocks, and the whole image is a better witness than its middle.
     pixels = damage.part if damage.impulse_density or damage.peaks or damage.stripes else image.pixels
     hidden = image.alpha <= 0 if image.alpha is not None and pixels.shape == image.pixels.shape else None
-    survey = survey_noise(pixels, hidden)
+    survey = survey_noise(pixels, hidden, rounding)
     damage.noise, white = survey.model, survey.white
     if rebuilt is not None:
         white = _before_rebuilding(white, rebuilt)

@@ -39,6 +39,10 @@ class Blocks:
     """For brightness and any two colour differences: (blocks, 256) squares of DCT coefficients."""
     clipped: Array
     """The share of each block's samples at the darkest or the brightest level."""
+    gaussianity: Array
+    """The mean step between neighbours over what Gaussian noise of that power would give. Edges make it less than 1."""
+    span: float
+    """From the darkest samples to the brightest, in the image's levels."""
     is_counts: bool
     """Whether the samples take so few values that they are counts of photons."""
 
@@ -68,7 +72,15 @@ def read_blocks(pixels: Array, hidden: Array | None) -> Blocks | None:
     planes, waves = opponent_planes(scaled), dct_matrix(SIDE).astype(np.float32)
     levels = lowest[live] + unit * planes[0].mean(axis=1).astype(float) / math.sqrt(len(planes))
     powers = [np.square(waves @ plane.reshape(-1, SIDE, SIDE) @ waves.T).reshape(len(plane), -1) for plane in planes]
-    return Blocks(unit, levels, powers, clipped, len(np.unique(flat[::16])) <= _MOST_COUNTS)
+    span = float(np.quantile(highest.astype(float), 0.99) - np.quantile(lowest.astype(float), 0.01))
+    is_counts = len(np.unique(flat[::16])) <= _MOST_COUNTS
+    return Blocks(unit, levels, powers, clipped, _gaussianity(planes[0]), span, is_counts)
+
+
+def _gaussianity(samples: Array) -> Array:
+    blocks = samples.reshape(-1, SIDE, SIDE)
+    steps = np.abs(np.hstack([np.diff(blocks, axis=axis).reshape(len(blocks), -1) for axis in (1, 2)]))
+    return np.asarray(steps.mean(axis=1) / np.sqrt(np.square(steps).mean(axis=1) * (2 / np.pi) + 1e-20))
 
 
 def quiet_power(powers: Array, weights: Array, share: float) -> Array:

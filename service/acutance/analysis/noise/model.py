@@ -1,6 +1,6 @@
 """Reads a model of an image's noise from its flattest ground, and says how sure it is that this is not texture.
 
-The thresholds here were chosen on 11 real camera and microscope frames and 32 clean pictures; see docs/denoising.md.
+The constants here were chosen on the frames that docs/denoising.md names.
 """
 
 import math
@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from acutance.analysis.jpeg.error import Rounding
+from acutance.analysis.noise.evidence import Evidence, score, within_one
 from acutance.analysis.noise.flat_ground import RADIUS, Blocks, band, quiet_power, read_blocks, ring_means
 from acutance.analysis.noise.level_curve import LevelCurve, fit_curve, level_bins
 from acutance.analysis.noise.spectrum import brightness_spectrum, colour_spectrum, patch_variances
@@ -19,25 +21,10 @@ from acutance.numerics.denoising.noise_model import NoiseModel, PlaneNoise, is_g
 
 _LOW, _MIDDLE, _TOP, _HIGHEST = band(2.5, 4.5), band(7, 9), band(13, np.inf), band(16, np.inf)
 _QUIET_SHARE, _QUIET_COLOUR_SHARE, _QUIETEST_SHARE = 0.15, 0.3, 0.01
+_JUDGED = band(3, 9)
 
-# Each pair gives a measure's value where it counts for nothing, then where it counts in full.
-_EVEN = (0.6, 0.85)
-"""The quietest blocks' amplitude over the quiet ones'. Noise is on all flat ground, and texture is not."""
-_LEVELS_OFF = (3.0, 2.2)
-"""The amplitude at low frequencies over that at middle ones. Demosaiced noise has about 1.7."""
-_COLOURFUL = (0.5, 1.0)
-"""Colour's amplitude over brightness's. Each channel of a sensor has its own noise, but they share their texture."""
-_FLAT_TOP = (2.8, 2.0)
-"""The amplitude at middle frequencies over that at the highest. White noise under texture leaves it small."""
-_SAGS = (0.55, 0.8)
-"""The fall from low to middle frequencies over that from middle to highest, in decibels. Smoothed noise falls ever
-faster, which gives 0.3. Texture over white noise falls ever more slowly."""
-_PLAINLY_WHITE = (1.6, 1.3)
-"""As `_FLAT_TOP`. A top so flat is noise, however steeply the scene rises below it."""
-_SMOOTHED = (1.15, 1.45)
-"""As `_LEVELS_OFF`: whether a camera has smoothed the noise."""
 _SMOOTHED_COLOUR = (2.0, 4.0)
-
+"""Colour's amplitude at low frequencies over that at middle ones, from unsmoothed to smoothed by a camera."""
 _BRIGHTNESS_ALLOWANCE, _COLOUR_ALLOWANCE = 1.8, 2.5
 """A camera smooths flat ground most, so detail holds more noise than is read there. These multiply the variance."""
 _LEAST_BLOTCHES = 0.25
@@ -56,7 +43,7 @@ class NoiseSurvey:
     white: NoiseReading
     """What the highest frequencies alone hold."""
     certainty: float
-    """From 0, where what was read is texture and only white noise under it is modelled, to 1."""
+    """From 0, where what was read is texture, to 1, where it is noise."""
     grain: float
     """The amplitude of the brightness's noise at the frequencies that show, in levels."""
     is_smoothed: bool = False
@@ -69,14 +56,18 @@ class _Ground(NamedTuple):
     curve: LevelCurve
     quiet: Array
     evenness: float
+    gaussianity: float
 
 
-def estimate_model(pixels: Array, hidden: Array | None = None) -> NoiseModel:
-    """The noise in (rows, columns, 1 or 3) of any depth. `hidden` marks the (rows, columns) that were filled in."""
-    return survey_noise(pixels, hidden).model
+def estimate_model(pixels: Array, hidden: Array | None = None, rounding: Rounding | None = None) -> NoiseModel:
+    """The noise in (rows, columns, 1 or 3) of any depth.
+
+    `hidden` marks the (rows, columns) that were filled in, and `rounding` is the error that a JPEG left.
+    """
+    return survey_noise(pixels, hidden, rounding).model
 
 
-def survey_noise(pixels: Array, hidden: Array | None = None) -> NoiseSurvey:
+def survey_noise(pixels: Array, hidden: Array | None = None, rounding: Rounding | None = None) -> NoiseSurvey:
     if pixels.shape[2] == 3 and is_grey(pixels):
         pixels = pixels[..., :1]
     white, blocks = read_noise(pixels, hidden), read_blocks(pixels, hidden)
@@ -87,31 +78,46 @@ def survey_noise(pixels: Array, hidden: Array | None = None) -> NoiseSurvey:
     colours = [_flat_ground(blocks, powers, least, bright.curve.doubts) for powers in blocks.powers[1:]]
     grounds = [bright, *colours]
     spectra = [brightness_spectrum(bright.quiet), *(colour_spectrum(colour.quiet) for colour in colours)]
-
-    steepness, top_fall = _ratio(bright.quiet, _LOW, _MIDDLE), _ratio(bright.quiet, _MIDDLE, _TOP)
-    sag = math.log(max(steepness, 1.1)) / math.log(max(top_fall, 1.1))
-    whiteness = _within_one(min(_score(top_fall, _FLAT_TOP), _score(sag, _SAGS)))
+    evidence = _evidence(blocks, bright, spectra[1:])
     flat = _MOST_OVER_WHITE * bright.quiet[_HIGHEST].mean()
-    spectra[0] = _between(spectra[0], np.minimum(spectra[0], flat), whiteness)
+    spectra[0] = _between(spectra[0], np.minimum(spectra[0], flat), evidence.whiteness)
 
-    colourfulness = math.sqrt(sum(power[0] for power in spectra[1:]) / 2 / bright.quiet[_LOW].mean())
-    levels_off = max(_score(steepness, _LEVELS_OFF), _score(top_fall, _PLAINLY_WHITE))
-    evidence = min(_score(bright.evenness, _EVEN), levels_off)
-    certainty = _within_one(evidence + _within_one(_score(colourfulness, _COLOURFUL)) / 2)
-    under_texture = _sigma_under_texture(white)
-    if certainty == 0 or _is_white(blocks, grounds, spectra, white):
-        return NoiseSurvey(NoiseModel(under_texture), white, certainty, under_texture)
+    under_texture, share = _sigma_under_texture(white), evidence.noise_share
+    if (evidence.likeness * share == 0 and rounding is None) or _is_white(blocks, grounds, spectra, white):
+        return NoiseSurvey(NoiseModel(under_texture), white, evidence.certainty, under_texture)
 
-    # Where the spectrum is in doubt, it is drawn towards the white noise that is surely there.
-    floor = (under_texture / blocks.unit) ** 2 + 1e-12
-    grain = math.sqrt(_between(floor, spectra[0][band(2.5, 7)].mean(), certainty**2)) * blocks.unit
-    smoothed = _within_one(_score(steepness, _SMOOTHED)) * (1 - whiteness) if colours else 0
-    read, allowed = (
-        [patch_variances(_between(np.minimum(floor, power), power, certainty**2)) for power in each]
-        for each in (spectra, _with_allowances(spectra, smoothed))
+    # The spectrum has already had some of the scene taken out. Texture has little colour, so colour loses less.
+    shares = [min(share * bright.quiet[_JUDGED].mean() / spectra[0][_JUDGED].mean(), 1), *[share**0.5] * len(colours)]
+    surely_there = (under_texture / blocks.unit) ** 2 + 1e-12
+
+    def believed(powers: list[Array]) -> list[Array]:
+        return [
+            np.maximum(power * own * evidence.likeness**2, np.minimum(power, surely_there))
+            for power, own in zip(powers, shares, strict=True)
+        ]
+
+    smoothed = evidence.smoothness if colours else 0
+    read, allowed = believed(spectra), believed(_with_allowances(spectra, smoothed))
+    grain = math.sqrt(read[0][band(2.5, 7)].mean()) * blocks.unit
+    tables = [patch_variances(power) for power in allowed]
+    if rounding:
+        floors = rounding.in_planes(len(tables))
+        tables = [np.maximum(table, floor / blocks.unit**2) for table, floor in zip(tables, floors, strict=True)]
+    variance = max(float(np.mean([patch_variances(power) for power in read])), 0.01 * float(np.mean(tables)))
+    model = _assembled(blocks, grounds, tables, variance, evidence.certainty)
+    return NoiseSurvey(model, white, evidence.certainty, grain, smoothed > 0.5)
+
+
+def _evidence(blocks: Blocks, bright: _Ground, colours: list[Array]) -> Evidence:
+    amplitude = math.sqrt(bright.quiet[_JUDGED].mean() / len(blocks.powers)) * blocks.unit
+    return Evidence(
+        steepness=_ratio(bright.quiet, _LOW, _MIDDLE),
+        top_fall=_ratio(bright.quiet, _MIDDLE, _TOP),
+        evenness=bright.evenness,
+        gaussianity=bright.gaussianity,
+        colourfulness=math.sqrt(sum(power[0] for power in colours) / 2 / bright.quiet[_LOW].mean()),
+        strength=amplitude / max(blocks.span, amplitude),
     )
-    model = _assembled(blocks, grounds, allowed, float(np.mean(read)), certainty)
-    return NoiseSurvey(model, white, certainty, grain, smoothed > 0.5)
 
 
 def _assembled(
@@ -138,8 +144,10 @@ def _flat_ground(blocks: Blocks, powers: Array, least: float, doubts: Array | No
         usable = unclipped if unclipped.mean() > 0.3 else usable
         even = powers[usable] / gains[usable, None]
         quiet = quiet_power(even, telling / rings, _QUIET_COLOUR_SHARE if is_colour else _QUIET_SHARE) + least
-    quietest, judged = quiet_power(even, telling / ring_means(quiet), _QUIETEST_SHARE) + least, band(3, 9)
-    return _Ground(curve, quiet, math.sqrt(quietest[judged].mean() / quiet[judged].mean()))
+    quietest = quiet_power(even, telling / ring_means(quiet), _QUIETEST_SHARE) + least
+    order = np.argsort(even @ _JUDGED.astype(np.float32))
+    gaussianity = float(np.median(blocks.gaussianity[usable][order[: int(_QUIET_SHARE * len(order)) + 1]]))
+    return _Ground(curve, quiet, math.sqrt(quietest[_JUDGED].mean() / quiet[_JUDGED].mean()), gaussianity)
 
 
 def _clearest_band(rings: Array, is_colour: bool) -> Array:
@@ -179,7 +187,7 @@ def _with_allowances(spectra: list[Array], smoothed: float) -> list[Array]:
     bright, *colours = spectra
     allowed = [bright * _BRIGHTNESS_ALLOWANCE**smoothed]
     for power in colours:
-        is_smoothed = _within_one(_score(_ratio(power, band(1, 2.5), band(4.5, 7)), _SMOOTHED_COLOUR))
+        is_smoothed = within_one(score(_ratio(power, band(1, 2.5), band(4.5, 7)), _SMOOTHED_COLOUR))
         blotches = _LEAST_BLOTCHES * bright[0] * np.exp(-((RADIUS / 1.5) ** 2))
         allowed.append(np.maximum(power, blotches) * _COLOUR_ALLOWANCE ** (smoothed * is_smoothed))
     return allowed
@@ -187,14 +195,6 @@ def _with_allowances(spectra: list[Array], smoothed: float) -> list[Array]:
 
 def _ratio(power: Array, lower: Array, higher: Array) -> float:
     return math.sqrt(power[lower].mean() / power[higher].mean())
-
-
-def _score(value: float, span: tuple[float, float]) -> float:
-    return (value - span[0]) / (span[1] - span[0])
-
-
-def _within_one(value: float) -> float:
-    return min(max(value, 0.0), 1.0)
 
 
 def _between(first: Array | float, second: Array | float, share: float) -> Array:

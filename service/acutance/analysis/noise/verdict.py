@@ -6,9 +6,11 @@ from acutance.analysis.noise.model import NoiseSurvey
 from acutance.numerics.denoising.noise_model import NoiseModel
 
 _LEAST_CERTAINTY = 0.8
-# As shares of the range of levels. The film grain of clean Kodak photos reads up to 1.4% in colour, and that of Set12
-# up to 1.35% in grey. Most real camera noise that was tried reads over 2.3%.
-_LEAST_DEMOSAICED, _LEAST_COLOUR, _LEAST_GREY = 0.016, 0.024, 0.016
+_LEAST_CERTAINTY_IF_DEMOSAICED = ([0.025, 0.04], [0.55, _LEAST_CERTAINTY])
+"""By the grain's share of the range: little is at stake when it is slight."""
+# As shares of the range of levels. The film grain of clean Kodak photos reads up to 1.4% in colour, or 1.05% once JPEG
+# has smoothed it, and that of Set12 up to 1.35% in grey.
+_LEAST_DEMOSAICED, _LEAST_COLOUR, _LEAST_GREY = 0.012, 0.024, 0.016
 _LEAST_PHOTON_NOISE = 0.008
 _MOST = 0.4
 """Beyond this, the grain is the picture, as in a halftone."""
@@ -17,7 +19,8 @@ _MOST = 0.4
 def is_real_noise(survey: NoiseSurvey, scale: float) -> bool:
     """For noise that follows the level or has a spectrum. `scale` is the range of the image's levels."""
     model = survey.model
-    if model.is_white or survey.certainty < _LEAST_CERTAINTY:
+    demosaiced = np.interp(survey.grain / max(scale, 1e-300), *_LEAST_CERTAINTY_IF_DEMOSAICED)
+    if model.is_white or survey.certainty < (demosaiced if survey.is_smoothed else _LEAST_CERTAINTY):
         return False
     if survey.is_smoothed:
         least = _LEAST_DEMOSAICED

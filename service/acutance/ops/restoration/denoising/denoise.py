@@ -3,6 +3,8 @@
 from dataclasses import replace
 from typing import Literal
 
+from acutance.analysis.jpeg.coding import find_compression
+from acutance.analysis.jpeg.error import rounding_of
 from acutance.analysis.noise.description import NoiseDescription
 from acutance.analysis.noise.model import estimate_model
 from acutance.errors import ParameterError
@@ -77,8 +79,11 @@ class Denoise(HasEffort, HasChannels, ArrayOp):
             raise ParameterError("noise_model", detail.format(*kinds))
         if self.noise_sigma != "auto":
             return (given or NoiseDescription(sigma=0)).model_copy(update={"sigma": context.level(self.noise_sigma)})
+        if given:
+            return given
         hidden = None if context.missing is None else context.missing.any(axis=2)
-        return given or NoiseDescription.of(estimate_model(pixels, hidden))
+        jpeg = find_compression(pixels, context.white, context.metadata.jpeg, with_colour=False)
+        return NoiseDescription.of(estimate_model(pixels, hidden, rounding_of(jpeg, context.white)))
 
     def cost(self, shape: Shape) -> Cost:
         worked = shape._replace(channels=1) if self.on_luma(shape) else shape

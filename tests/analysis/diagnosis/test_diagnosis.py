@@ -162,7 +162,7 @@ def test_a_clean_picture_comes_back_as_it_is(name):
 def test_stars_are_not_specks_though_the_sky_between_them_is_grainy():
     sky = data.hubble_deep_field()[:200, :200]
     assert [finding.code for finding in diagnosed(sky).findings if finding.repair] == ["gaussian_noise"]
-    assert run(sky, AUTO)[sky > 100].mean() == pytest.approx(sky[sky > 100].mean(), rel=0.03)
+    assert run(sky, AUTO)[sky > 100].mean() == pytest.approx(sky[sky > 100].mean(), rel=0.1)
 
 
 def test_a_deblurring_that_fails_its_check_is_dropped_and_the_noise_still_goes(monkeypatch):

@@ -81,7 +81,7 @@ class Evidence:
 
     @property
     def _may_be_fine_texture(self) -> float:
-        """Strong grain with no colour in it may be a texture that fills the frame, and those are more even than most."""
+        """Strong grain with no colour in it may be a texture that fills the frame, which is more even than most."""
         return 1 - within_one(max(score(self.colourfulness, _HAS_COLOUR), score(self.strength, _FAINT)))
 
     @property

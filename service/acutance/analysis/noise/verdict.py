@@ -6,10 +6,10 @@ from acutance.analysis.noise.model import NoiseSurvey
 from acutance.numerics.denoising.noise_model import NoiseModel
 
 _LEAST_CERTAINTY = 0.8
-_LEAST_CERTAINTY_IF_DEMOSAICED = ([0.025, 0.04], [0.55, _LEAST_CERTAINTY])
-"""By the grain's share of the range: little is at stake when it is slight."""
-# As shares of the range of levels. The film grain of clean Kodak photos reads up to 1.4% in colour, or 1.05% once JPEG
-# has smoothed it, and that of Set12 up to 1.35% in grey.
+_LEAST_CERTAINTY_IF_DEMOSAICED = ([0.012, 0.016, 0.025, 0.04], [_LEAST_CERTAINTY, 0.55, 0.55, _LEAST_CERTAINTY])
+"""By the grain's share of the range: the faintest gains little, and a mistake about the strongest costs much."""
+# As shares of the range of levels. The film grain of clean Kodak photos reads up to 1.4% in colour, and that of Set12
+# up to 1.35% in grey. Once JPEG has smoothed it, such grain cannot be told from a camera's, and may be removed too.
 _LEAST_DEMOSAICED, _LEAST_COLOUR, _LEAST_GREY = 0.012, 0.024, 0.016
 _LEAST_PHOTON_NOISE = 0.008
 _MOST = 0.4

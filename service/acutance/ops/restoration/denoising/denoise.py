@@ -7,6 +7,7 @@ from acutance.analysis.jpeg.coding import find_compression
 from acutance.analysis.jpeg.error import rounding_of
 from acutance.analysis.noise.description import NoiseDescription
 from acutance.analysis.noise.model import estimate_model
+from acutance.engine.holes import hidden_pixels
 from acutance.errors import ParameterError
 from acutance.framework.context import Context
 from acutance.framework.op import ArrayOp, Cost, HasChannels
@@ -81,7 +82,7 @@ class Denoise(HasEffort, HasChannels, ArrayOp):
             return (given or NoiseDescription(sigma=0)).model_copy(update={"sigma": context.level(self.noise_sigma)})
         if given:
             return given
-        hidden = None if context.missing is None else context.missing.any(axis=2)
+        hidden = None if context.missing is None else hidden_pixels(context.missing)
         jpeg = find_compression(pixels, context.white, context.metadata.jpeg, with_colour=False)
         return NoiseDescription.of(estimate_model(pixels, hidden, rounding_of(jpeg, context.white)))
 

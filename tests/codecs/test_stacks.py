@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 import tifffile
 
+import acutance
 from acutance.errors import InvalidImage, InvalidPipeline
 from tests.codecs.whole_files import opened, request, tiff_of
+from tests.support import scene
 
 STACK = np.random.default_rng(0).integers(0, 4000, (2, 3, 2, 12, 14)).astype(np.uint16)
 EVERY_PAGE = {"page": "all"}
@@ -90,6 +92,18 @@ def test_slices_share_their_levels_within_each_channel(step):
         options = {"input": {"white": 65535}, "output": output | {"depth": "uint16"}}
         expected = opened(request(column, *steps[1:], **options)[0]).asarray()
         assert np.array_equal(result[:, :, channel].reshape(-1, 14), expected)
+
+
+@pytest.mark.parametrize("op", ["brighten", "dehaze", "white_balance", "canny", "zero_crossings"])
+def test_slices_share_the_auto_values_of_a_step_that_reads_neighbours(op):
+    frames = np.stack([scene(48, 48, 3) // np.uint8(tint) for tint in ([2, 2, 3], [5, 4, 4], [9, 9, 7])])
+    apart = acutance.process(frames, {"steps": [{"op": op}], "input": EVERY_PAGE}).steps[0]
+    assert len({str(page["parameters"]) for page in apart["estimates"]["pages"]}) > 1
+    result = acutance.process(frames, {"steps": [{"op": op}], "input": EVERY_PAGE | {"axes": "T"}})
+    shared = {"op": op} | result.steps[0]["parameters"]
+    assert "auto" not in shared.values()
+    for frame, made in zip(frames, result.image, strict=True):
+        assert np.array_equal(made, acutance.process(frame, [shared]).image)
 
 
 def test_pages_are_slices_only_if_the_file_or_the_caller_says_so():

@@ -1,10 +1,8 @@
 """Runs an op on an image with missing cells, so that one which knows nothing of them is still right."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
-from pydantic import ValidationError
 
 from acutance.engine.holes import hidden_pixels, mirrored_in, smoothly_filled
 from acutance.framework.context import Context
@@ -27,9 +25,9 @@ def run_round_holes(step: Op, source: Source, context: Context) -> Source:
     if step.reads_neighbours and step.tunes_itself:
         # A smooth fill would pass for a part of the picture that has no noise, blur or pattern.
         lifelike = source.with_pixels(mirrored_in(source.pixels, source.missing))
-        result = _run_filled(step, lifelike, context)
-        if (settled := _settled(step, context.resolved)) is None:
-            return result
+        tuned = _run_filled(step, lifelike, context)
+        if (settled := step.settled(context.resolved)) is None:
+            return tuned
         step, context = settled, replace(context, resolved={}, estimates={})
     if maps_samples:
         return step.run(source.with_pixels(plugged(source.pixels, source.missing)), context)
@@ -57,17 +55,6 @@ def _run_filled(step: Op, filled: Source, context: Context) -> Source:
     alpha = filled.alpha if filled.alpha is None or result.alpha is shown.alpha else result.alpha
     missing = filled.missing if result.missing is None else result.missing
     return replace(result, alpha=alpha, opaque=filled.opaque, missing=missing)
-
-
-def _settled(step: Op, resolved: dict[str, Any]) -> Op | None:
-    """The step with what each "auto" came to; None if some have no value to put in their place."""
-    given = step.model_dump(exclude_unset=True, by_alias=True)
-    found = {name: value for name, value in resolved.items() if name in type(step).model_fields}
-    try:
-        settled = type(step).model_validate(given | found)
-    except ValidationError:
-        return None
-    return None if settled.tunes_itself else settled
 
 
 def _with_transparent_holes(source: Source, missing: Array) -> Source:

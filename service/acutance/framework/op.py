@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any, ClassVar, Literal, NamedTuple, Self, TypeAlias, get_args
 
 import numpy as np
-from pydantic import ValidationInfo, model_validator
+from pydantic import ValidationError, ValidationInfo, model_validator
 
 from acutance.engine.borders import Border
 from acutance.engine.luma import luma, luma_filter, through_luma, with_new_luma
@@ -103,8 +103,18 @@ class Op(Model):
 
     @property
     def shares_levels(self) -> bool:
-        """Whether it maps each pixel alone, by levels measured over its whole input. Slices are measured together."""
-        return self.family == "tone" and not self.reads_neighbours and self.tunes_itself
+        """Whether it measures levels over its whole input. The slices of a stack are then measured together."""
+        return self.family in ("tone", "light", "edges") and self.tunes_itself
+
+    def settled(self, resolved: dict[str, Any]) -> Self | None:
+        """The step with what each "auto" came to; None if some have no value to put in their place."""
+        given = self.model_dump(exclude_unset=True, by_alias=True)
+        found = {name: value for name, value in resolved.items() if name in type(self).model_fields}
+        try:
+            settled = self.model_validate(given | found)
+        except ValidationError:
+            return None
+        return None if settled.tunes_itself else settled
 
     def cost(self, shape: Shape) -> Cost:
         """For an input of this shape. It decides `too_costly` and memory admission, so measure it."""

@@ -6,6 +6,15 @@ import numpy as np
 
 from acutance.framework.source import Source
 
+MOST_MEASURED = 5
+"""Slices that stand for a stack when a step reads neighbours, and so has to run on them twice."""
+
+
+def spread_over(slices: list[Source]) -> list[Source]:
+    """A few, evenly spaced from the first to the last."""
+    places = np.linspace(0, len(slices) - 1, min(len(slices), MOST_MEASURED))
+    return [slices[round(place)] for place in places]
+
 
 def joined(slices: list[Source]) -> Source:
     """They are alike in size, channels and alpha."""

@@ -10,6 +10,7 @@ from acutance.engine.chain import MAX_FUSED_MARGIN, ROWS_PER_MARGIN_ROW
 from acutance.engine.stage import MIN_COLUMNS
 from acutance.errors import TooCostly
 from acutance.framework.op import Cost, LocalOp, Op
+from acutance.framework.slices import MOST_MEASURED
 from acutance.image import Shape
 from acutance.pipeline.limits import Limits
 from acutance.pipeline.slabs.cutting import Slabbing
@@ -87,6 +88,9 @@ def estimate(pipeline: Pipeline, uploads: list[Upload], layouts: list[Layout]) -
         steps = steps.then(Estimate(one_page.seconds * page_count, one_page.bytes))
         if (traits.is_slice or pipeline.input.axes) and pipeline.shares_levels:
             steps += Estimate(0, _JOINED_BYTES * page_count * max(shape.samples for shape in shapes.values()))
+            if any(step.shares_levels and step.reads_neighbours for step in pipeline.steps):
+                measured = min(page_count, MOST_MEASURED)
+                steps += Estimate(one_page.seconds * measured, one_page.bytes * measured)
     encoding = _estimate_encoding(pipeline, uploads[0].header, output_pixels(pipeline, layouts))
     return Bill(_estimate_decoding(uploads), steps, encoding, step_seconds)
 

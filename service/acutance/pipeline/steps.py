@@ -13,10 +13,10 @@ from acutance.engine.overflow import Overflow, check_finite
 from acutance.engine.stage import Stopwatch
 from acutance.errors import InvalidPipeline, Notice, ParameterError
 from acutance.framework.context import Context
-from acutance.framework.op import HasBorder, LocalOp
+from acutance.framework.op import HasBorder, LocalOp, Op
 from acutance.framework.running import run_step
 from acutance.framework.slab import Slab
-from acutance.framework.slices import can_join, joined, parted
+from acutance.framework.slices import can_join, joined, parted, spread_over
 from acutance.framework.source import Source
 from acutance.image import Image
 from acutance.pipeline.report import StepReport
@@ -48,10 +48,12 @@ class StepRunner:
     other_pages: Callable[[], list[Image]] = list
     slab: Slab | None = None
     contexts: dict[int, Context] = field(default_factory=dict)
+    settled: dict[int, Op] = field(default_factory=dict)
+    """Steps to run in place of the pipeline's, with the "auto" values that were found for the whole stack."""
 
     def run(self, pipeline: Pipeline, position: int, sources: Mapping[str, Source], keep: bool) -> Source:
         """`keep` computes the result now, since it will be read more than once."""
-        step, source = pipeline.steps[position], sources[pipeline.input_of(position)]
+        step, source = self.settled.get(position, pipeline.steps[position]), sources[pipeline.input_of(position)]
         border = (step.border if isinstance(step, HasBorder) else None) or pipeline.border
         named = cache(lambda name: _with_plain_holes(sources[name].image()))
         context = Context(source.white, border, position, named, self.other_pages, self.max_window, page=self.page)
@@ -136,9 +138,32 @@ def _run_step(
         for runner, own in zip(runners, sources, strict=True):
             own[name] = runner.run(pipeline, position, own, keep)
         return
+    if pipeline.steps[position].reads_neighbours:
+        _run_with_shared_values(pipeline, position, runners, sources, keep)
+        return
     with pointing_at(position):
         results = parted(runners[0].run(pipeline, position, sources[0] | {read: joined(slices)}, keep=True), slices)
     for runner in runners[1:]:
         runner.share(position, runners[0])
     for own, result in zip(sources, results, strict=True):
         own[name] = result
+
+
+def _run_with_shared_values(
+    pipeline: Pipeline, position: int, runners: list[StepRunner], sources: list[dict[str, Source]], keep: bool
+) -> None:
+    """Its windows must not reach into the next slice, so a run on joined slices only finds the "auto" values."""
+    name, read = pipeline.step_ids[position], pipeline.input_of(position)
+    with pointing_at(position):
+        sample = joined(spread_over([own[read] for own in sources]))
+    runners[0].run(pipeline, position, sources[0] | {read: sample}, keep=False)
+    measured = runners[0].contexts[position]
+    # Separate bands that came to different values cannot be put into one step.
+    settled = None if "bands" in measured.estimates else pipeline.steps[position].settled(measured.resolved)
+    for runner, own in zip(runners, sources, strict=True):
+        if settled:
+            runner.settled[position] = settled
+        own[name] = runner.run(pipeline, position, own, keep)
+        if settled:
+            context = runner.contexts[position]
+            context.resolved = measured.resolved | context.resolved

@@ -56,6 +56,8 @@ def process(
     arrays, masks = {}, np.ma.isMaskedArray(contents[UPLOAD])
     for output in outcome.outputs:
         array = _array(output, parsed.input.page == "all", taken, masks)
+        if isinstance(upload := contents[UPLOAD], np.ma.MaskedArray) and upload.dtype == array.dtype:
+            array = np.ma.MaskedArray(array, fill_value=upload.fill_value)
         arrays[output.report["id"]] = red_and_blue_swapped(array) if bgr and _is_colour(output) else array
         taken.append(array)
     return Result(

@@ -11,6 +11,7 @@ from rasterio.transform import RPCTransformer
 
 import acutance
 from acutance.errors import InvalidPipeline
+from acutance.ops import all_ops
 from tests.codecs.whole_files import as_gdal_reads, by_gdal, opened, request, tiff_of
 
 BANDS = np.random.default_rng(0).integers(10, 200, (5, 20, 24)).astype(np.uint16)
@@ -188,3 +189,71 @@ def test_the_library_gives_masked_integers_and_saves_all_of_it(tmp_path):
     assert np.array_equal(pixels.mask, HOLES[:4])
     assert transform == NORTH_UP
     assert np.ma.allequal(pixels, np.ma.transpose(result.image, (2, 0, 1)))
+
+
+@pytest.mark.parametrize(("dtype", "bits", "nodata"), [("int8", 8, -128), ("uint16", 12, 4095), ("uint8", 4, 15)])
+def test_a_map_with_an_odd_number_of_bits_keeps_its_numbers(dtype, bits, nodata):
+    bands = np.where(HOLES, nodata, BANDS % 15).astype(dtype)
+    file = by_gdal(bands, describe_bands, nodata=nodata, **PLACE, **({} if bits == 8 else {"nbits": bits}))
+    result, warnings = request(file, input=ALL)
+    after, *said = as_gdal_reads(result, "nodata", "scales")
+    assert np.array_equal(after.data, bands)
+    assert said == [nodata, (0.5, 1, 2, 3, 4)]
+    assert "white level" in warnings["metadata_dropped"]
+
+
+def test_what_describes_numbers_that_became_shades_is_named():
+    file = by_gdal((BANDS[:1] % 16).astype(np.uint8), lambda d: setattr(d, "scales", [0.5]), nbits=4, **PLACE)
+    assert "scale and unit" in request(file)[1]["metadata_dropped"]
+    table = [(320, "H", 768, list(range(768)), False)]
+    assert "display table" in request(tiff_of(BANDS[0], extratags=table))[1]["metadata_dropped"]
+
+
+@pytest.mark.parametrize("nodata", [np.nan, "NaN"])
+def test_nan_may_be_given_as_the_nodata_value(nodata):
+    file = by_gdal(np.float32([[[1, -9999, np.nan]]]), nodata=-9999, **PLACE)
+    after, mark = as_gdal_reads(request(file, input={"nodata": nodata})[0], "nodata")
+    assert after.tolist() == [[[1, -9999, None]]]
+    assert np.isnan(mark)
+
+
+@pytest.mark.parametrize(("nodata", "is_futile"), [(-9999, True), (1.5, True), ("nan", True), (65535, False)])
+def test_a_nodata_value_that_no_sample_can_have_is_named(nodata, is_futile):
+    assert ("no_effect" in request(tiff_of(BANDS[0]), input={"nodata": nodata})[1]) == is_futile
+
+
+def test_a_masked_array_keeps_its_fill_value():
+    given = np.ma.array(BANDS[0], mask=HOLES[0], fill_value=9999)
+    assert np.array_equal(acutance.process(given, [{"op": "median"}]).image.filled() == 9999, HOLES[0])
+
+
+GRID = Affine(3, 0, 100, 0, -2, 500)
+MOVES = [
+    CROP,
+    {"op": "flip", "direction": "vertical"},
+    {"op": "pad", "top": 3, "left": 7, "border": "zero"},
+    {"op": "translate", "x": 4.3, "y": -3.6},
+    {"op": "rotate", "angle": 17},
+    {"op": "rotate", "angle": 90, "expand": False},
+    {"op": "deskew", "angle": 4},
+    *({"op": "resize", "width": 90, "height": 100, "fit": fit} for fit in ("fill", "contain", "cover")),
+]
+
+
+def test_every_op_of_geometry_is_among_the_moves():
+    assert {name for name, op in all_ops().items() if op.family == "geometry"} <= {step["op"] for step in MOVES}
+
+
+@pytest.mark.parametrize("step", MOVES, ids=str)
+def test_each_cell_lies_where_the_map_says(step):
+    """The two bands hold each cell's own easting and northing."""
+    rows, columns = np.indices((31, 44)) + 0.5
+    file = by_gdal(np.float32(GRID @ (columns, rows)), crs="EPSG:32611", transform=GRID, nodata=-9999)
+    after, grid = as_gdal_reads(request(file, step, input=ALL)[0], "transform")
+    rows, columns = np.indices(after.shape[1:]) + 0.5
+    places = np.array(grid @ (columns, rows))
+    x, y = ~GRID @ tuple(places)
+    assert np.array_equal(np.ma.getmaskarray(after)[0], (x < 0) | (x > 44) | (y < 0) | (y > 31))
+    inner = (x > 3) & (x < 41) & (y > 3) & (y < 28)
+    inner[:, :5] = inner[:, -5:] = False  # `cover` interpolates after it has cut.
+    assert np.abs(after - places)[:, inner].max() < 0.1

@@ -79,3 +79,9 @@ def test_one_far_outlier_under_clahe_is_named():
     (warning,) = process(pixels, {"op": "clahe"}).warnings
     assert warning["code"] == "white_suspect"
     assert "input.nodata" in warning["detail"]
+
+
+@pytest.mark.parametrize(("metric", "is_suspect"), [("psnr", True), ("ssim", True), ("mae", False)])
+def test_a_score_against_a_reference_depends_on_white(metric, is_suspect):
+    result = acutance.process(TWELVE_BITS, {"steps": [{"op": "median"}], "metrics": [metric]}, reference=TWELVE_BITS)
+    assert ("white_suspect" in codes(result)) == is_suspect

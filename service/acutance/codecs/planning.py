@@ -62,10 +62,12 @@ def plan_output(
     page_count: int,
     bilevel: bool = False,
     lossless: bool = False,
+    measured: bool = False,
 ) -> OutputPlan:
     """How to store a result. `format` and `depth` are the caller's wishes; `white_declared` means `input.white`.
 
-    `lossless` means that the upload was, and that the caller gave no quality.
+    `lossless` means that the upload was, and that the caller gave no quality. `measured` means a map or a
+    microscope's plane, whose numbers matter more than how bright it looks.
     """
     wanted = "uint8" if bilevel else depth or source_depth
     if bilevel:
@@ -93,6 +95,12 @@ def plan_output(
         return OutputPlan(format, wanted, full_scale, [])
     if white_declared or format in ("npy", "pnm"):
         return OutputPlan(format, wanted, white, [])
+    if measured and format == "tiff" and not has_alpha:
+        detail = (
+            f"The result does not carry the white level: the numbers were kept, but in {wanted}. "
+            f"Set input.white to {white:.10g} when you send it again."
+        )
+        return OutputPlan(format, wanted, white, [Notice("metadata_dropped", detail)])
     detail = (
         f"{format.upper()} output cannot record the file's white level, so the levels were scaled from {white:.10g} "
         f"to {full_scale}. Set input.white to {white:.10g}, or use npy, to keep them."

@@ -36,6 +36,7 @@ def plan_output(pipeline: Pipeline, source: Source, upload_format: str, page_cou
         page_count=page_count,
         bilevel=pipeline.output.depth == "bilevel",
         lossless=stays_lossless(pipeline, source.metadata),
+        measured=bool(source.metadata.place or source.metadata.plane),
     )
 
 

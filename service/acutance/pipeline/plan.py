@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from acutance.codecs.missing import holds
 from acutance.codecs.model import Page, PageHeader
 from acutance.errors import ImageTooLarge, InvalidImage, InvalidPipeline, Notice, quoted, suggest
 from acutance.framework.bands import shape_after
@@ -133,7 +134,15 @@ def _open_uploads(pipeline: Pipeline, files: Files) -> tuple[dict[str, Upload], 
         uploads[name] = _matching_pages(companion(name, contents[name], None, image), contents[name], image, page)
     if pipeline.input.axes:
         page_positions(pipeline.input.axes, image.header.page_count)
-    return uploads, notices + _psf_notices(pipeline, uploads)
+    return uploads, notices + _nodata_notices(image) + _psf_notices(pipeline, uploads)
+
+
+def _nodata_notices(image: Upload) -> list[Notice]:
+    nodata, depth = image.reading.nodata, image.header.pages[0].depth
+    if nodata is None or nodata == "none" or depth == "float32" or holds(np.dtype(depth), nodata):
+        return []
+    detail = f"No {depth} sample can be {nodata:g}, so input.nodata marks no cell. Give the value as it is stored."
+    return [Notice("no_effect", detail)]
 
 
 def _psf_notices(pipeline: Pipeline, uploads: dict[str, Upload]) -> list[Notice]:

@@ -1,10 +1,11 @@
 """The pipeline that a caller writes."""
 
+import math
 from collections import Counter
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
-from pydantic import Field, GetPydanticSchema, model_validator
+from pydantic import BeforeValidator, Field, GetPydanticSchema, model_validator
 
 from acutance.codecs.model import Compression, OutputFormat, Reading, Writing
 from acutance.engine.borders import Border
@@ -33,7 +34,12 @@ Bands: TypeAlias = Annotated[
     | Annotated[list[Annotated[int, Field(ge=0, lt=MAX_BANDS)]], Field(min_length=1, max_length=1024, fail_fast=True)],
     expecting('"all", or a list of band numbers from 0, such as [3, 2, 1]'),
 ]
-Nodata: TypeAlias = Annotated[float | Literal["none"], expecting('the value of a missing cell, or "none"')]
+Nodata: TypeAlias = Annotated[
+    float | Literal["nan", "none"],
+    # JSON has no NaN, which is what rasterio gives as the nodata value of many files.
+    BeforeValidator(lambda value: "nan" if isinstance(value, float) and math.isnan(value) else value),
+    expecting('the value of a missing cell, "nan" or "none"'),
+]
 Axes: TypeAlias = Annotated[
     str, Field(pattern=axes.PATTERN), expecting('axes such as "Z", or "TZ5C2" with the sizes of all but one')
 ]
@@ -108,7 +114,7 @@ class OutputOptions(Model):
     scale: Literal["clip", "abs", "normalize"] = param(
         "clip", "`abs` and `normalize` (minimum to black, maximum to white) make signed results visible."
     )
-    quality: int = param(92, "For lossy formats. Unless it is given, a lossless upload stays lossless.", ge=1, le=100)
+    quality: int = param(92, "For lossy formats. Unless it is given, a lossless WebP stays lossless.", ge=1, le=100)
     compression: Compression | None = param(
         None,
         "For TIFF. Default: `group4` if `depth` is `bilevel`; else the upload's if it is one of these, `deflate` if it "
@@ -176,10 +182,8 @@ class Pipeline(Model):
 
     @property
     def reading(self) -> Reading:
-        bands = self.input.bands
-        return Reading(
-            tuple(bands) if isinstance(bands, list) else bands, self.input.nodata, self.output.metadata == "all"
-        )
+        bands, nodata = self.input.bands, math.nan if self.input.nodata == "nan" else self.input.nodata
+        return Reading(tuple(bands) if isinstance(bands, list) else bands, nodata, self.output.metadata == "all")
 
     @property
     def shares_levels(self) -> bool:

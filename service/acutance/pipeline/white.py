@@ -50,7 +50,8 @@ def natural_white(pages: list[Image], is_guess: bool) -> float:
 
 def doubts(pipeline: Pipeline, pages: list[Image], others: Mapping[str, list[Image]], is_used: bool) -> list[Notice]:
     """Warnings for the upload's pages and the other images, if their levels are plainly on another scale than white."""
-    notices = _suspicion(pages, is_used) if pipeline.input.white is None else []
+    is_scored = REFERENCE in others and not {"mse", "mae", "snr"}.issuperset(pipeline.metrics)
+    notices = _suspicion(pages, is_used or is_scored) if pipeline.input.white is None else []
     # A PSF is scaled to a sum of 1, whatever its levels.
     read = {name for reads in pipeline.reads for field, name in reads.items() if not field.startswith("psf/")}
     for name in sorted((read | {REFERENCE}) & others.keys() - {UPLOAD}):

@@ -46,7 +46,7 @@ def describe_pages(first: Directory, directories: int) -> list[Described]:
 
 
 def page_metadata(page: TiffPage, described: Described, keeps_all: bool) -> Metadata:
-    tags, dropped = page.tags, [*described.dropped, *page.unread, *_unknown_tags(page.tags)]
+    tags, dropped = page.tags, [*described.dropped, *page.unread, *_outdated(page), *_unknown_tags(page.tags)]
     try:
         place = geo.read_place(tags)
     except (Damaged, ValueError, OverflowError):
@@ -86,6 +86,17 @@ def _bands(page: TiffPage) -> tuple[Band, ...]:
         named = zip(bands, page.chosen, strict=True)
         bands = [band._replace(colour=_RGB[sample]) if sample < len(_RGB) else band for band, sample in named]
     return tuple(bands) if any(band != Band() for band in bands) else ()
+
+
+def _outdated(page: TiffPage) -> list[str]:
+    """What describes the stored numbers, where the image's levels are others."""
+    is_scaled = any((band.scale, band.offset) != (1, 0) or band.unit for band in page.items.bands.values())
+    has_table = Tag.COLOUR_MAP in page.tags and page.photometric == Photometric.BLACK_IS_ZERO and page.samples == 1
+    lost = {
+        "the scale and unit of the values, which were read as shades or colours": is_scaled and not page.keeps_levels,
+        'the display table (set input.bands to "all" to keep it)': has_table and not page.display_table,
+    }
+    return [what for what, is_lost in lost.items() if is_lost]
 
 
 def _unknown_tags(tags: Directory) -> list[str]:

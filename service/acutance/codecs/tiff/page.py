@@ -130,8 +130,9 @@ class TiffPage:
 
     @property
     def is_spread(self) -> bool:
-        """Whether its few levels are spread over 0 to 255."""
-        return self.bits in (1, 2, 4) and self.kind == "u" and not self.display_table
+        """Whether its few levels are spread over 0 to 255. Those of a map's bands are not."""
+        is_measured = self.as_stored and Tag.GEO_KEYS in self.tags
+        return self.bits in (1, 2, 4) and self.kind == "u" and not (self.display_table or is_measured)
 
     @property
     def keeps_levels(self) -> bool:

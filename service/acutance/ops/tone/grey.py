@@ -86,7 +86,8 @@ class Channel(_ToGrey):
             return replace(source.with_pixels(picture), alpha=None, missing=None, metadata=metadata)
         if self.index >= colours:
             last = colours - (source.alpha is None)
-            raise ParameterError("index", f"The image's last channel is number {last}. Use that or a lower index.")
+            more = "" if source.separate else ' If the file has more bands, set input.bands to "all".'
+            raise ParameterError("index", f"The image's last channel is number {last}. Use that or a lower one.{more}")
         if source.separate or source.missing is not None:
             return Source.of(source.image().of_bands([self.index])) if colours > 1 else source
 

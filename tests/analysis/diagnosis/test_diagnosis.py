@@ -137,7 +137,7 @@ def test_a_large_image_is_judged_by_its_parts(monkeypatch):
 
 CLEAN = {
     "photo": lambda: PHOTO,
-    "colour JPEG": lambda: as_jpeg(data.coffee()[100:300, 200:400]),
+    "colour JPEG": lambda: as_jpeg(data.chelsea()[50:250, 100:300]),
     "16 bits": lambda: PHOTO * np.uint16(257),
     "grass": lambda: data.grass()[:256, :256],
     "bricks": lambda: data.brick()[:256, :256],
@@ -163,6 +163,11 @@ def test_stars_are_not_specks_though_the_sky_between_them_is_grainy():
     sky = data.hubble_deep_field()[:200, :200]
     assert [finding.code for finding in diagnosed(sky).findings if finding.repair] == ["gaussian_noise"]
     assert run(sky, AUTO)[sky > 100].mean() == pytest.approx(sky[sky > 100].mean(), rel=0.1)
+
+
+def test_faint_grain_in_a_jpeg_is_removed_without_harm():
+    photo = data.coffee()[100:300, 200:400]
+    assert psnr(run(as_jpeg(photo), AUTO), photo) > psnr(as_jpeg(photo), photo)
 
 
 def test_a_deblurring_that_fails_its_check_is_dropped_and_the_noise_still_goes(monkeypatch):

@@ -5,10 +5,10 @@ import pytest
 from scipy import fft
 
 from acutance.engine import parallel
-from acutance.numerics.deconvolution import block_fft
-from acutance.numerics.deconvolution.block_fft import BlockFft, fast_grid
 from acutance.numerics.deconvolution.gradients import RELAXATION, strong_edges_step, total_variation_step
 from acutance.numerics.deconvolution.patch_shrinkage import shrink_patches
+from acutance.numerics.spectra import block_fft
+from acutance.numerics.spectra.block_fft import BlockFft, fast_grid
 
 GRIDS = [(8, 32), (24, 96), (40, 160), (48, 64), (240, 480), (128, 256)]
 

@@ -7,8 +7,9 @@ from scipy import ndimage
 from skimage import data
 
 from acutance.numerics.deconvolution import outside, sparse
-from acutance.numerics.deconvolution.psf import MatrixPsf, gaussian, laplacian
+from acutance.numerics.deconvolution.psf import gaussian
 from acutance.ops.restoration.deblurring import iterative
+from acutance.ops.restoration.deblurring.kernels import tiled_convolution
 from tests.pictures import printed_page
 from tests.support import process, refusal, run, scene
 
@@ -82,6 +83,15 @@ def test_wrapped_richardson_lucy_follows_its_formula(weights):
         expected = expected * ndimage.correlate(ratio, kernel, mode="wrap")
     step = {"op": "richardson_lucy", "psf": weights, "iterations": 4, "border": "wrap"}
     np.testing.assert_allclose(run(pixels.astype(np.uint8), step), expected, atol=5e-3)
+
+
+@pytest.mark.parametrize("border", ["wrap", "reflect"])
+def test_richardson_lucy_in_tiles_agrees_with_whole_transforms(border, monkeypatch):
+    pixels, step = scene(131, 150, 3), {"op": "richardson_lucy", "psf": DENSE, "iterations": 3, "border": border}
+    whole = run(pixels, step)
+    monkeypatch.setattr(tiled_convolution, "_TILE", 64)
+    monkeypatch.setattr(tiled_convolution, "_LEAST_SIDE", 128)
+    assert 0 < abs(run(pixels, step, threads=2) - whole).max() < 0.01
 
 
 def test_richardson_lucy_counts_light_from_the_lowest_sample_and_warns_of_negative_weights():
@@ -190,16 +200,15 @@ def test_refusals(step, field):
 
 
 def test_strips_fill_the_outside_as_the_whole_grid_does(monkeypatch):
-    plane, psf = cv2.blur(data.camera(), (5, 5))[:470, :490].astype(np.float32), MatrixPsf(np.ones((5, 5)) / 25)
+    sharp, blurred = data.camera()[5:475, 5:495], cv2.blur(data.camera(), (5, 5))[5:475, 5:495]
+    rim = np.pad(np.zeros((450, 470), bool), 10, constant_values=True)
 
-    def extended():
-        return outside.Outside(plane.shape, psf, lambda u, v: 0.01 * laplacian(u, v)).extended(plane)
+    def rim_score():
+        return psnr(run(blurred, {"op": "wiener_deconvolve", "psf": np.ones((5, 5))})[rim], sharp[rim])
 
-    by_strips = extended()
+    by_strips = rim_score()
     monkeypatch.setattr(outside, "_strip", lambda _axis, _side, length, _reach: np.arange(length))
-    whole = extended()
-    assert np.array_equal(by_strips[:470, :490], plane)
-    assert 0 < abs(by_strips - whole)[:473, :493].max() < 1
+    assert 0 < abs(by_strips - rim_score()) < 0.2
 
 
 @pytest.mark.parametrize("border", ["wrap", "reflect"])

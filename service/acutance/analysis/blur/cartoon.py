@@ -14,10 +14,10 @@ import numpy as np
 
 from acutance.compiler.jit import FLOAT, kernel, reads, writes
 from acutance.image import Array
-from acutance.numerics.deconvolution.block_fft import BlockFft, fast_grid
 from acutance.numerics.deconvolution.gradients import strong_edges_step
 from acutance.numerics.deconvolution.outside import faded
 from acutance.numerics.deconvolution.psf import MatrixPsf, block_laplacian, central_weights, power
+from acutance.numerics.spectra.block_fft import BlockFft, fast_grid
 
 _TRUSTED_NOISE = 0.005
 _SHADING = np.float32(1.5)
@@ -68,9 +68,8 @@ class Scale:
             if step <= _REFILLS:
                 fft.forward(self._whole, self._evidence, mirrored)
             fft.forward(strong_edges_step(cartoon, math.sqrt(edge_cost / tie), self._scratch), self._scene)
-            _blend(
-                *(part.view(np.float32).ravel() for part in (self._scene, self._evidence, blur, self._roughness)), tie
-            )
+            scene, evidence = (spectrum.view(np.float32).ravel() for spectrum in (self._scene, self._evidence))
+            _blend(scene, evidence, blur.ravel(), self._roughness.ravel(), tie)
             if step < _REFILLS:
                 self._reblur(transfer)
             if step < steps - 1:

@@ -105,7 +105,7 @@ def find_psf(grey: Array, rounds: int, longest: int) -> Found:
 
 def find_psf_within(grey: Array, rounds: int, size: int) -> Found:
     """The same for a caller who knows that the blur is somewhat shorter than `size`."""
-    part = richest_part(grey, max(part_shape(*grey.shape, size)))
+    part = richest_part(grey, max(part_shape(grey.shape[0], grey.shape[1], size)))
     return next(_searched(part, _odd_within(size), rounds, edge_width(part)))
 
 

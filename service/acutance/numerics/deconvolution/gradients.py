@@ -11,7 +11,7 @@ import numpy as np
 from acutance.compiler import simd
 from acutance.compiler.jit import FLOAT, kernel, reads, subroutine, writes
 from acutance.image import Array
-from acutance.numerics.deconvolution.butterflies import LANES, VECTOR_BYTES
+from acutance.numerics.spectra.butterflies import LANES, VECTOR_BYTES
 
 RELAXATION = np.float32(1.7)
 """How far a Douglas–Rachford step overshoots. Anything under 2 converges, and 1.5 to 1.8 is the usual choice."""

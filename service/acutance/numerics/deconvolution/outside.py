@@ -9,12 +9,14 @@ import cv2
 import numpy as np
 
 from acutance.image import Array
-from acutance.numerics.deconvolution.block_fft import BlockFft, fast_grid
 from acutance.numerics.deconvolution.psf import Psf, power
+from acutance.numerics.spectra.block_fft import BlockFft, fast_grid
 from acutance.numerics.spectra.fourier import Grid, Response
 
-# These three were set by trial, for the PSNR along the rim of photos blurred with measured camera shake.
+# These were set by trial, for the PSNR along the rim of photos blurred with measured camera shake.
 _ROUNDS = 14
+_SETTLED = 3e-3
+"""The rounds end early once the residual has fallen to this share of its first power."""
 _LEAST_PRECISION = np.float32(3e-3)
 """Bounds the preconditioner, which would otherwise put all its weight on the lowest frequencies."""
 _SLACK = 16
@@ -65,23 +67,32 @@ class Outside:
             self._solvers[0].improve(whole, unknown[0][:, None] | unknown[1])
             return whole
         for axis, (lines, solver) in enumerate(zip(self._strips, self._solvers, strict=True)):
-            strip, outer = whole.take(lines, axis), unknown[axis][lines]
+            strip, outer = whole.take(lines, axis), np.flatnonzero(unknown[axis][lines])
+            strip_lines, whole_lines = strip.swapaxes(0, axis), whole.swapaxes(0, axis)
             # The strip wraps round too, so its far ends get a gap of their own.
             far_end = len(lines) - _gap(self._reach[axis])
-            _fade(strip.swapaxes(0, axis), far_end, len(lines))
-            free = (outer | (np.arange(len(lines)) >= far_end))[:, None] | unknown[1 - axis]
+            _fade(strip_lines, far_end, len(lines))
+            _fade(strip_lines, outer[0], outer[-1] + 1)
+            free = (unknown[axis][lines] | (np.arange(len(lines)) >= far_end))[:, None] | unknown[1 - axis]
             solver.improve(strip, free.swapaxes(0, axis))
-            whole.swapaxes(0, axis)[lines[outer]] = strip.swapaxes(0, axis)[outer]
+            whole_lines[lines[outer]] = strip_lines[outer]
+            before_skip, after_skip = lines[outer[len(outer) // 2 - 1 :][:2]]
+            _fade(whole_lines, before_skip + 1, after_skip)
             unknown[axis][:] = False
         return whole
 
 
 def _strip(axis: int, side: int, length: int, reach: int) -> Array:
-    """The lines of the grid that lie outside the picture, with enough of the picture before and after them."""
-    least = length - side + 3 * _gap(reach)
-    count = fast_grid(least, least)[axis]
-    depth = (count - (length - side) - _gap(reach)) // 2
-    return (np.arange(count) + side - depth) % length
+    """The lines of the grid that lie outside the picture, with enough of the picture before and after them.
+
+    Where a fast grid has left far more room than is needed, the middle of that room is skipped.
+    """
+    outside = min(length - side, 3 * _gap(reach))
+    count = fast_grid(*[outside + 5 * _gap(reach) // 2] * 2)[axis]
+    depth = (count - outside - _gap(reach)) // 2
+    lines = np.arange(count) + side - depth
+    lines[depth + outside // 2 :] += length - side - outside
+    return lines % length
 
 
 class _Solver:
@@ -104,9 +115,13 @@ class _Solver:
             cv2.multiply(fft.filtered(given, gain, out, spectrum), mask, out, scale)
 
         filtered(plane, self._precision, residual, -1 / unit)
+        settled = 0.0
         for _ in range(_ROUNDS):
             filtered(residual, self._covariance, step)
             size = float(np.vdot(residual, step))
+            if size <= settled:
+                break
+            settled = settled or _SETTLED * size
             cv2.scaleAdd(direction, size / last_size, step, direction)
             filtered(direction, self._precision, bend)
             curvature = float(np.vdot(direction, bend))

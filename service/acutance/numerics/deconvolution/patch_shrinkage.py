@@ -9,7 +9,7 @@ from acutance.compiler import simd
 from acutance.compiler.buffers import aligned_zeros
 from acutance.compiler.jit import FLOAT, INT, kernel, reads, subroutine, writes
 from acutance.image import Array
-from acutance.numerics.deconvolution.butterflies import LANES, VECTOR_BYTES
+from acutance.numerics.spectra.butterflies import LANES, VECTOR_BYTES
 
 _SIDE = 6
 _LAST_LANE = LANES - 1

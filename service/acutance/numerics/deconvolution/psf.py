@@ -9,8 +9,8 @@ import numpy as np
 
 from acutance.engine import parallel
 from acutance.image import Array
-from acutance.numerics.deconvolution.block_fft import BlockFft
 from acutance.numerics.spectra import fourier
+from acutance.numerics.spectra.block_fft import BlockFft
 from acutance.numerics.spectra.fourier import Grid, Response
 
 Gain: TypeAlias = Callable[[Array, Array, Array], Array]

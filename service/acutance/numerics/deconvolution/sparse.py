@@ -5,8 +5,8 @@ The blurred scene is split off as a variable of its own, which is tied to the pi
 """
 
 import math
-from dataclasses import dataclass
-from itertools import product
+from dataclasses import dataclass, replace
+from itertools import pairwise, product
 from typing import Literal, NamedTuple, TypeAlias
 
 import cv2
@@ -17,18 +17,21 @@ from acutance.compiler.jit import FLOAT, kernel, reads, writes
 from acutance.engine import parallel
 from acutance.engine.borders import source_indexes
 from acutance.image import Array
-from acutance.numerics.deconvolution.block_fft import BlockFft
 from acutance.numerics.deconvolution.gradients import RELAXATION, total_variation_step
 from acutance.numerics.deconvolution.outside import faded, roomy_grid
 from acutance.numerics.deconvolution.patch_shrinkage import shrink_patches
 from acutance.numerics.deconvolution.psf import Psf, block_laplacian, power
+from acutance.numerics.spectra.block_fft import BlockFft
 from acutance.numerics.spectra.fourier import Grid
 
 Effort: TypeAlias = Literal["best", "fast"]
 
 
 class Rounds(NamedTuple):
+    outside: int
+    """Of total variation, which also estimate the unseen scenery."""
     gradient: int
+    """Of total variation with that scenery held, which takes half the transforms."""
     patch: int
     patch_row_step: int
 
@@ -36,11 +39,14 @@ class Rounds(NamedTuple):
 # The numbers in this module were set by trial, for the best mean PSNR on Levin's photos and on Set12 and
 # scikit-image's samples blurred with Levin's PSFs, at noise levels from 0.5 to 8.
 ROUNDS: dict[Effort, tuple[Rounds, Rounds]] = {
-    "best": (Rounds(16, 6, 1), Rounds(16, 6, 1)),
-    "fast": (Rounds(10, 4, 2), Rounds(6, 2, 2)),
+    "best": (Rounds(16, 0, 6, 1), Rounds(16, 0, 6, 1)),
+    "fast": (Rounds(6, 3, 4, 2), Rounds(2, 1, 1, 3)),
 }
 """For brightness, and for the two colour differences."""
-_TILE = 440
+_COLOUR_GRADIENT = 0.6
+"""Colour differences are expected to be smoother than a channel is, by this factor."""
+_TILE, _OVERLAP = 440, 16
+"""With a small PSF, a tile and its surroundings then fit a grid of 512, and so the processor's cache."""
 _PAPER_WINDOW = 81
 """Bare paper is sought in a window this much wider than the PSF: a few lines of small print."""
 _TIE = 0.07
@@ -92,7 +98,8 @@ class _Solver:
         ratio = max(prior.noise / prior.gradient, _LEAST_RATIO)
         # Total variation has the weight noise²/gradient, as for Laplace-distributed gradients of that size.
         self._gradient_threshold, weight = prior.gradient / 2, 2 * ratio**2
-        self._gradient_gains = self._gains(_TIE, weight, weight * block_laplacian(self._fft))
+        penalty = weight * block_laplacian(self._fft)
+        self._outside_gains, self._gradient_gains = (self._gains(tie, weight, penalty) for tie in (_TIE, 1))
         error = 0.64 * prior.gradient * ratio**0.35  # The RMS error that total variation leaves: a fitted curve.
         self._patch_threshold, weight = 1.5 * error, (prior.noise / error) ** 2
         self._patch_gains = self._gains(1, weight, weight)
@@ -110,20 +117,31 @@ class _Solver:
         blurred, held, scene, target = planes[:4]
         spectrum, work = fft.new_spectrum(), fft.new_spectrum()
 
-        def solve(gains: tuple[Array, Array]) -> None:
-            """Find the scene that comes nearest both targets, `blurred` and `target`, and blur it."""
-            fft.forward(target, spectrum, gains[1], addend=fft.forward(blurred, work, gains[0]))
+        def find_scene(prior_gain: Array) -> None:
+            """The scene that comes nearest both `target` and the blurred scene whose spectrum is in `work`."""
+            fft.inverse(fft.forward(target, spectrum, prior_gain, addend=work), scene)
+
+        held[:] = faded(seen, blurred)
+        fft.forward(blurred, spectrum, self._outside_gains[0])
+        for index in range(rounds.outside + 1):
+            if index:
+                _tie_to_picture(seen, held, blurred, np.float32(1 / (1 + _TIE)))
+                total_variation_step(scene, self._gradient_threshold, planes[4:], target)
+                fft.forward(blurred, work, self._outside_gains[0])
+                fft.forward(target, spectrum, self._outside_gains[1], addend=work)
             fft.inverse(spectrum, blurred, self._transfer, work)
             fft.inverse(spectrum, scene)
 
-        held[:] = faded(seen, blurred)
-        solve(self._gradient_gains)
+        blurred[frame] = seen
+        if rounds.gradient:
+            fft.forward(blurred, work, self._gradient_gains[0])
         for _ in range(rounds.gradient):
-            _tie_to_picture(seen, held, blurred, np.float32(1 / (1 + _TIE)))
             total_variation_step(scene, self._gradient_threshold, planes[4:], target)
-            solve(self._gradient_gains)
+            find_scene(self._gradient_gains[1])
+
         held.fill(0)
         paper = _paper(seen, self._paper_window) if on_paper else None
+        fft.forward(blurred, work, self._patch_gains[0])
         for index in range(rounds.patch):
             held += scene
             tops = np.s_[index % rounds.patch_row_step :: rounds.patch_row_step]
@@ -132,8 +150,7 @@ class _Solver:
                 np.minimum(target[frame], paper, out=target[frame])
             held -= target
             target -= held
-            blurred[frame] = seen
-            solve(self._patch_gains)
+            find_scene(self._patch_gains[1])
         return scene[frame] + mean
 
 
@@ -147,15 +164,16 @@ class _Tiling:
 
     @classmethod
     def of(cls, side: int, reach: int, wraps: bool) -> "_Tiling":
-        overlap = 3 * reach + 16
+        overlap = 2 * reach + _OVERLAP
         count = math.ceil(side / max(_TILE, 6 * overlap))
-        kept = math.ceil(side / count)
-        length = kept + 2 * overlap
-        if length >= side and not wraps:
+        if count == 1 and not wraps:
             return cls(side, [(0, 0, side)])
-        starts = (-overlap, side) if wraps else (0, side - length)
-        spans = parallel.spans(side, kept)
-        return cls(length, [(min(max(start - overlap, starts[0]), starts[1]), start, stop) for start, stop in spans])
+        # The frame's own ends need no overlap, unless the picture wraps round.
+        first, last = (-overlap, side + overlap) if wraps else (0, side)
+        length = math.ceil((last - first + 2 * overlap * (count - 1)) / count)
+        starts = np.linspace(first, last - length, count).round().astype(int).tolist()
+        cuts = [0, *((start + length + following) // 2 for start, following in pairwise(starts)), side]
+        return cls(length, [(start, *kept) for start, kept in zip(starts, pairwise(cuts), strict=True)])
 
 
 def tile_work(shape: Grid, reach: Grid) -> tuple[int, int]:
@@ -165,10 +183,13 @@ def tile_work(shape: Grid, reach: Grid) -> tuple[int, int]:
 
 
 def deconvolve(pixels: Array, psf: Psf, prior: Prior, wraps: bool, effort: Effort = "best") -> Array:
-    """Restore (rows, columns, channels) float32 pixels."""
+    """Restore (rows, columns, channels) pixels of any depth, as float32."""
     rows, columns, channels = pixels.shape
     down, across = _Tiling.of(rows, psf.reach[0], wraps), _Tiling.of(columns, psf.reach[1], wraps)
-    solver = _Solver(psf, roomy_grid((down.length, across.length), psf.reach), prior)
+    grid = roomy_grid((down.length, across.length), psf.reach)
+    solvers = [_Solver(psf, grid, prior)]
+    if channels == 3:
+        solvers += [_Solver(psf, grid, replace(prior, gradient=_COLOUR_GRADIENT * prior.gradient))] * 2
     result = np.empty(pixels.shape, np.float32)
 
     def restore(piece: tuple[tuple[int, int, int], tuple[int, int, int]]) -> None:
@@ -178,10 +199,12 @@ def deconvolve(pixels: Array, psf: Psf, prior: Prior, wraps: bool, effort: Effor
                           source_indexes(first_column, first_column + across.length, columns, "wrap")]  # fmt: skip
         else:
             tile = pixels[first_row : first_row + down.length, first_column : first_column + across.length]
+        tile = tile.astype(np.float32, copy=False)
         planes = cv2.split(cv2.transform(tile, _OPPONENT)) if channels == 3 else [tile[..., 0]]
         kept = np.s_[top - first_row : bottom - first_row, left - first_column : right - first_column]
         restored = parallel.each(
-            lambda n: solver.restore(planes[n], ROUNDS[effort][n > 0], prior.is_print and n == 0)[kept], range(channels)
+            lambda n: solvers[n].restore(planes[n], ROUNDS[effort][n > 0], prior.is_print and n == 0)[kept],
+            range(channels),
         )
         colour = cv2.transform(cv2.merge(restored), _OPPONENT.T.copy()) if channels == 3 else restored[0][..., None]
         result[top:bottom, left:right] = colour

@@ -11,9 +11,9 @@ import numpy as np
 
 from acutance.compiler.jit import kernel, reads, writes
 from acutance.engine import parallel
-from acutance.engine.borders import Border, Margins, pad
+from acutance.engine.borders import Border, Margins
 from acutance.image import Array
-from acutance.numerics.spectra.column_fft import radices, transform_columns
+from acutance.numerics.spectra.column_fft import transform_columns
 
 Grid: TypeAlias = tuple[int, int]
 """The (rows, columns) of the real plane that is transformed."""
@@ -56,7 +56,7 @@ def _packed(spectrum: Array, columns: int) -> Array:
 
 
 def _suits_two_passes(grid: Grid) -> bool:
-    return grid[0] * grid[1] >= MIN_TWO_PASS_SAMPLES and grid[1] >= 64 and radices(grid[0]) is not None
+    return grid[0] * grid[1] >= MIN_TWO_PASS_SAMPLES and grid[1] >= 64 and cv2.getOptimalDFTSize(grid[0]) == grid[0]
 
 
 def _forward_rows(plane: Array, spectrum: Array) -> None:
@@ -197,17 +197,3 @@ def each_plane(work: Callable[[Array], Array], pixels: Array) -> Array:
     if pixels.shape[2] == 1:
         return np.ascontiguousarray(work(pixels[..., 0]))[..., None]
     return cv2.merge(parallel.each(lambda index: work(cv2.extractChannel(pixels, index)), range(pixels.shape[2])))
-
-
-def filtered(pixels: Array, transfer: Array, grid: Grid, border: Border) -> Array:
-    """(rows, columns, channels) pixels, padded out to the grid by `border`, filtered, and cut back, as float32."""
-    rows, columns = pixels.shape[:2]
-    margins = centred((rows, columns), grid)
-
-    def filter_plane(plane: Array) -> Array:
-        padded = pad(plane, margins, border, as_float=True) if any(margins) else None
-        spectrum = multiply(forward(plane if padded is None else padded), transfer)
-        result = inverse(spectrum, grid[1], out=padded)
-        return result[margins.top : margins.top + rows, margins.left : margins.left + columns]
-
-    return each_plane(filter_plane, pixels)

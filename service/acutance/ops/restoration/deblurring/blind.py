@@ -107,7 +107,7 @@ class BlindDeconvolve(HasOutside, HasChannels, ArrayOp):
         part = part_shape(shape.rows, shape.columns, given)
         longest = given or widest_window(part)
         searched = math.prod(side + longest for side in part)
-        searching = (2 if given else 1) * (60e-9 * searched + 3e-4 * min(longest, 63)) * self._estimation_rounds + 0.03
+        searching = (2 if given else 1) * (120e-9 * searched + 3e-4 * min(longest, 63)) * self._estimation_rounds + 0.03
         usual, worst = ((reach, reach) for reach in (given // 2 or min(_USUAL_REACH, longest // 2), longest // 2))
         if self.method == "sparse":
             time, memory = (sparse_cost(shape, reach, effort_for(shape)) for reach in (usual, worst))

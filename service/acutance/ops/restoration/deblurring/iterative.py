@@ -42,7 +42,7 @@ def effort_for(shape: Shape) -> Effort:
 
 def sparse_cost(shape: Shape, reach: Grid, effort: Effort) -> Cost:
     tiles, grid = tile_work((shape.rows, shape.columns), reach)
-    nanoseconds = 230 if effort == "best" else 130 if shape.channels == 1 else 95
+    nanoseconds = 280 if effort == "best" else 135 if shape.channels == 1 else 90
     return Cost(
         10 + nanoseconds * tiles * grid / shape.pixels, 8 + (70 + 20 * shape.channels) * grid / shape.samples, 8e-3
     )
@@ -98,7 +98,7 @@ class RichardsonLucy(Restoration):
         return richardson_lucy(pixels, psf, self.iterations, context.border == "wrap")
 
     def cost(self, shape: Shape) -> Cost:
-        return self._padded_cost(shape, 4 * self.iterations, 22, fixed_seconds=4e-5 * self.iterations)
+        return self._padded_cost(shape, 12 + 8 * self.iterations, 26, fixed_seconds=4e-5 * self.iterations)
 
 
 class Deconvolve(Restoration):
@@ -110,6 +110,7 @@ class Deconvolve(Restoration):
     """
 
     op: Literal["deconvolve"] = "deconvolve"
+    reads_any_depth = True
     also_called = ("deconvolution", "refocus")
     example = {"psf": {"kind": "motion", "length": "auto", "angle": "auto"}}
 
@@ -119,7 +120,7 @@ class Deconvolve(Restoration):
     )
     effort: Literal["best", "fast", "auto"] = param(
         "auto",
-        "`fast` runs fewer rounds, above all on the colour differences, in under half the time. `auto` is `best` up to "
+        "`fast` runs fewer rounds, above all on the colour differences, in a half to a third of the time. `auto` is `best` up to "
         f"{_MOST_PIXELS_AT_BEST // 10**6} megapixels, and `fast` beyond.",
     )
 

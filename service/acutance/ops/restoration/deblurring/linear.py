@@ -52,41 +52,43 @@ class _Shot:
         return Outside((self._rows, self._columns), self._psf, self.scene.noise_ratio)
 
     @cached_property
-    def _spectra(self) -> list[Array]:
+    def _planes(self) -> list[Array]:
+        """The channels' spectra if the picture wraps, and else the channels with their outside."""
         if self._wraps:
             return parallel.each(fourier.forward, split_channels(self._pixels))
-        outside, planes = self._outside, list(np.moveaxis(self._pixels, 2, 0))
-        return parallel.each(lambda plane: outside.fft.forward(outside.extended(plane)), planes)
+        return parallel.each(self._outside.extended, split_channels(self._pixels))
 
-    def _apply(self, gain: Gain, keeps_spectra: bool) -> list[Array]:
-        spectra, scale = self._spectra, self._brightening
+    def _apply(self, gain: Gain, keeps_planes: bool) -> list[Array]:
+        scale, rows, columns = self._brightening, self._rows, self._columns
         scaled: Gain = gain if scale == 1 else lambda blur, u, v: gain(scale * blur, u, v)
         if self._wraps:
-            transfer = self._psf.filter(scaled, (self._rows, self._columns))
-        else:
-            transfer = block_filter(self._psf, scaled, self._outside.fft)
-
-        def apply(channel: int) -> Array:
-            spectrum = spectra[channel].copy() if keeps_spectra else spectra[channel]
-            if not keeps_spectra:
-                spectra[channel] = np.empty(0)  # Its memory is free as soon as this channel is done.
-            if self._wraps:
-                return fourier.inverse(fourier.multiply(spectrum, transfer), self._columns)
-            return self._outside.fft.inverse(spectrum, gain=transfer)[: self._rows, : self._columns]
-
-        return parallel.each(apply, range(len(spectra)))
+            transfer = self._psf.filter(scaled, (rows, columns))
+            return parallel.each(
+                lambda spectrum: fourier.inverse(
+                    np.multiply(spectrum, transfer, out=None if keeps_planes else spectrum), columns
+                ),
+                self._planes,
+            )
+        fft = self._outside.fft
+        transfer, work = block_filter(self._psf, scaled, fft), fft.new_spectrum()
+        return [
+            fft.filtered(plane, transfer, fft.new_plane() if keeps_planes else plane, work)[:rows, :columns]
+            for plane in self._planes
+        ]
 
     def filtered(self, gain: Gain) -> Array:
         """The picture after this filter. The shot is used up."""
-        return merge_channels(self._apply(gain, keeps_spectra=False))
+        return merge_channels(self._apply(gain, keeps_planes=False))
 
     def rms(self, gain: Gain) -> float:
         """The RMS, inside the frame, of the picture after this filter."""
-        squares = sum(cv2.norm(plane, cv2.NORM_L2SQR) for plane in self._apply(gain, keeps_spectra=True))
+        squares = sum(cv2.norm(plane, cv2.NORM_L2SQR) for plane in self._apply(gain, keeps_planes=True))
         return math.sqrt(squares / self._pixels.size)
 
 
 class _LinearRestoration(Restoration):
+    reads_any_depth = True
+
     def gain(self, shot: _Shot, shape: Shape, unit: float, context: Context) -> Gain:
         raise NotImplementedError
 
@@ -95,7 +97,7 @@ class _LinearRestoration(Restoration):
         return shot.filtered(self.gain(shot, Shape(*pixels.shape), unit, context))
 
     def cost(self, shape: Shape) -> Cost:
-        return self._padded_cost(shape, 15, 22, fixed_seconds=4e-3)
+        return self._padded_cost(shape, 20, 22, fixed_seconds=4e-3)
 
 
 class InverseFilter(_LinearRestoration):

@@ -13,11 +13,12 @@ from acutance.engine.borders import pad
 from acutance.engine.chain import Chain
 from acutance.engine.stage import FLOAT32, merge_channels, split_channels
 from acutance.image import Array
-from acutance.numerics.deconvolution.block_fft import BlockFft, fast_grid
 from acutance.numerics.deconvolution.psf import MatrixPsf, Psf, central_weights
 from acutance.numerics.spectra import fourier
+from acutance.numerics.spectra.block_fft import BlockFft, fast_grid
 from acutance.numerics.spectra.fourier import Grid
 from acutance.numerics.windows.correlation import Correlation
+from acutance.ops.restoration.deblurring.kernels.tiled_convolution import TiledConvolution, suits_tiles
 
 Convolution: TypeAlias = Callable[[Array], Array]
 Evidence: TypeAlias = list[tuple[tuple[slice, slice], Array]]
@@ -67,7 +68,14 @@ def _direct(matrix: Array) -> Convolution:
 
 def _through_spectra(psf: Psf, grid: Grid) -> tuple[Convolution, Convolution]:
     """Convolution with the PSF, and with its mirror image. Either may overwrite what one of them gave before."""
-    if fast_grid(*grid) != grid:
+    if isinstance(psf, MatrixPsf) and suits_tiles(psf, grid):
+        tiles, planes = TiledConvolution(psf, grid), np.empty((2, *grid), np.float32)
+        transfer = tiles.transfer
+
+        def convolve(plane: Array, gain: Array) -> Array:
+            return tiles.apply(plane, gain, planes[int(np.may_share_memory(plane, planes[0]))])
+
+    elif fast_grid(*grid) != grid:
         transfer = psf.transfer(grid)
 
         def convolve(plane: Array, gain: Array) -> Array:
@@ -91,8 +99,11 @@ def _through_spectra(psf: Psf, grid: Grid) -> tuple[Convolution, Convolution]:
     return by(transfer), by(transfer.conj())
 
 
-def _spectral_grid(shape: Grid, reach: Grid, wraps: bool) -> Grid:
-    return shape if wraps else fast_grid(shape[0] + 2 * reach[0], shape[1] + 2 * reach[1])
+def _spectral_grid(shape: Grid, psf: Psf, wraps: bool) -> Grid:
+    if wraps:
+        return shape
+    grid = shape[0] + 2 * psf.reach[0], shape[1] + 2 * psf.reach[1]
+    return grid if isinstance(psf, MatrixPsf) and suits_tiles(psf, grid) else fast_grid(*grid)
 
 
 class _Iteration:
@@ -148,7 +159,7 @@ def richardson_lucy(pixels: Array, psf: Psf, iterations: int, wraps: bool) -> Ar
         blur, adjoint = _direct(odd[::-1, ::-1]), _direct(odd)
         parts = [pixels]
     else:
-        grid = _spectral_grid((rows, columns), psf.reach, wraps)
+        grid = _spectral_grid((rows, columns), psf, wraps)
         blur, adjoint = _through_spectra(psf, grid)
         parts = [pixels[..., channel : channel + 1] for channel in range(pixels.shape[2])]
     black, evidence, results = min(pixels.min(), np.float32(0)), None, []
@@ -163,7 +174,7 @@ def richardson_lucy(pixels: Array, psf: Psf, iterations: int, wraps: bool) -> Ar
 
 def blind_richardson_lucy(pixels: Array, weights: Array, iterations: int, wraps: bool) -> tuple[Array, Array]:
     """The restored pixels and their square PSF, each updated in turn with the other held (Fish et al., 1995)."""
-    grid = _spectral_grid(pixels.shape[:2], MatrixPsf(weights).reach, wraps)
+    grid = _spectral_grid(pixels.shape[:2], MatrixPsf(weights), wraps)
     iteration = _Iteration(pixels, grid, min(pixels.min(), np.float32(0)))
     blur, adjoint = _through_spectra(MatrixPsf(weights), grid)
     evidence, light = iteration.evidence(adjoint), iteration.light()

@@ -9,26 +9,33 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
+from llvmlite import ir
 
-from acutance.compiler import simd
-from acutance.compiler.jit import subroutine
+from acutance.compiler import simd, vectors
+from acutance.compiler.jit import INT, subroutine
+from acutance.compiler.numba_internals import types
 from acutance.image import Array
 
 LANES = 16
 LINE = 2 * LANES
 VECTOR_BYTES = 4 * LANES
 LAST_RADIX = 8
-"""Every length is a multiple of this. The last stage needs no roots of unity, so it is made the widest."""
+"""The last stage needs no roots of unity, so it is made the widest if the length allows."""
 
 _HALF_ROOT, _SIN_60 = np.float32(math.sqrt(0.5)), np.float32(math.sqrt(0.75))
 _COS_72, _SIN_72, _COS_144, _SIN_144 = (
     np.float32(wave(math.radians(angle))) for angle in (72, 144) for wave in (math.cos, math.sin)
 )
+_ZIP_FOURS = [
+    [group + lane + vector for group in range(0, LANES, 4) for lane in pair for vector in (0, LANES)]
+    for pair in ((0, 1), (2, 3))
+]
+"""The orders that interleave the low halves, and the high halves, of each group of four lanes in two vectors."""
 
 
 class Plan(NamedTuple):
     radices: Array
-    """Of the stages before the last."""
+    """Of the stages, but for a last one of `LAST_RADIX`."""
     roots: Array
     """(real, imaginary) of exp(−2πik/length)."""
     places: Array
@@ -37,17 +44,76 @@ class Plan(NamedTuple):
 
 @lru_cache(maxsize=64)
 def plan(length: int) -> Plan:
-    """For a multiple of `LAST_RADIX` whose only prime factors are 2, 3 and 5."""
-    radices, rest = [], length // LAST_RADIX
+    """For a length whose only prime factors are 2, 3 and 5."""
+    last = 1 if length % LAST_RADIX else LAST_RADIX
+    radices, rest = [], length // last
     for radix in (4, 5, 3, 2):
-        while rest > 1 and rest % radix == 0:
+        while rest % radix == 0:
             radices.append(radix)
             rest //= radix
-    if rest != 1 or length % LAST_RADIX:
-        raise ValueError(f"No transform of length {length} is planned. Take the length from `block_fft.fast_grid`.")
-    places = LINE * np.arange(length).reshape(*radices, LAST_RADIX).T.ravel()
+    places = LINE * np.arange(length).reshape(*radices, last).T.ravel()
     roots = np.exp(-2j * np.pi * np.arange(length) / length).astype(np.complex64).view(np.float32)
     return Plan(np.array(radices, np.int64), roots, places)
+
+
+def _shuffled(builder: Any, first: Any, second: Any, order: list[int]) -> Any:
+    return builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(ir.IntType(32), len(order)), order))
+
+
+def _zipped(builder: Any, first: Any, second: Any) -> list[Any]:
+    order = [lane + offset for lane in range(LANES) for offset in (0, LANES)]
+    return [_shuffled(builder, first, second, half) for half in (order[:LANES], order[LANES:])]
+
+
+@vectors.instruction
+def interleaved(_typing: Any, line: Any) -> Any:
+    """Real and imaginary parts in turn, as NumPy stores them."""
+
+    def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        return context.make_tuple(
+            builder, line, _zipped(builder, *(builder.extract_value(values[0], n) for n in (0, 1)))
+        )
+
+    return line(line), emit
+
+
+@vectors.instruction
+def parted(_typing: Any, line: Any) -> Any:
+    """The reverse of `interleaved`."""
+
+    def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        first, second = (builder.extract_value(values[0], half) for half in (0, 1))
+        parts = [_shuffled(builder, first, second, list(range(part, LINE, 2))) for part in (0, 1)]
+        return context.make_tuple(builder, line, parts)
+
+    return line(line), emit
+
+
+@vectors.instruction
+def transpose(_typing: Any, source: Any, start: Any, step: Any, target: Any, place: Any, stride: Any) -> Any:
+    """Copy a 16×16 square, turned over, from rows that are `step` apart to rows that are `stride` apart."""
+
+    def emit(context: Any, builder: Any, _signature: Any, values: Any) -> None:
+        def address(kind: Any, array: Any, first: Any, apart: Any, row: int, column: int, count: int) -> Any:
+            index = builder.add(builder.add(first, first.type(column)), builder.mul(apart, apart.type(row)))
+            return vectors.emit_address(context, builder, kind, array, index, count)
+
+        def joined(parts: list[Any]) -> Any:
+            if len(parts) == 1:
+                return parts[0]
+            halves = joined(parts[: len(parts) // 2]), joined(parts[len(parts) // 2 :])
+            return _shuffled(builder, *halves, list(range(4 * len(parts))))
+
+        # The loads put each 4×4 square in its place, since shuffles are only cheap within groups of four lanes.
+        for column in range(0, LANES, 4):
+            fours = [builder.load(address(source, *values[:3], row, column, 4), align=1) for row in range(LANES)]
+            rows = [joined(fours[row::4]) for row in range(4)]
+            for _ in range(2):  # Two perfect shuffles of four rows are a transposition.
+                rows = [_shuffled(builder, rows[row], rows[row + 2], order) for row in (0, 1) for order in _ZIP_FOURS]
+            for offset, row in enumerate(rows):
+                builder.store(row, address(target, *values[3:], column + offset, 0, LANES), align=1)
+
+    return types.void(source, INT, INT, target, INT, INT), emit
 
 
 @subroutine
@@ -172,5 +238,5 @@ def transform_strip(strip: Array, radices: Array, roots: Array) -> None:
             for term in range(gap // LINE):
                 _butterfly(strip, start + term * LINE, gap, radix, roots, term * root_step)
         span, root_step = gap, root_step * radix
-    for start in range(0, size, LAST_RADIX * LINE):
+    for start in range(0, size if span > LINE else 0, LAST_RADIX * LINE):
         _eight(strip, start)

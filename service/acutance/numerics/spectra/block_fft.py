@@ -1,33 +1,33 @@
 """A 2-D FFT of real planes for solvers, which take hundreds of transforms and are free to choose their grid.
 
-It is several times as fast as `spectra.fourier` because it keeps the spectrum in the order that suits vectors:
+It is two to three times as fast as `fourier` because it keeps the spectrum in the order that suits vectors:
 complex64 of shape (blocks, columns, 16), in which [b, u, k] has frequency u across and 16·b + k down. Only the
 frequencies down to half a cycle a pixel count, since the plane is real. The scale is that of `numpy.fft`.
 """
 
 from collections.abc import Callable
-from typing import Any
 
 import cv2
 import numpy as np
-from llvmlite import ir
 
-from acutance.compiler import simd, vectors
+from acutance.compiler import simd
 from acutance.compiler.buffers import aligned_empty
 from acutance.compiler.jit import BOOL, INT, kernel, reads, subroutine, writes
-from acutance.compiler.numba_internals import types
 from acutance.engine import parallel
 from acutance.image import Array
-from acutance.numerics.deconvolution.butterflies import (
+from acutance.numerics.spectra.butterflies import (
     LANES,
     LAST_RADIX,
     LINE,
     VECTOR_BYTES,
+    interleaved,
     load_line,
+    parted,
     plan,
     product,
     store_line,
     transform_strip,
+    transpose,
 )
 from acutance.numerics.spectra.fourier import Grid
 
@@ -37,57 +37,6 @@ _SAMPLES_A_PIECE = 1 << 20
 _ROWS_AHEAD = 16
 _TILE_LINE = 2 * LINE
 _PLAN = reads(np.int64, 1), reads(np.float32, 1), reads(np.int64, 1)
-
-
-def _shuffled(builder: Any, first: Any, second: Any, order: list[int]) -> Any:
-    return builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(ir.IntType(32), LANES), order))
-
-
-def _zipped(builder: Any, first: Any, second: Any) -> list[Any]:
-    order = [lane + offset for lane in range(LANES) for offset in (0, LANES)]
-    return [_shuffled(builder, first, second, half) for half in (order[:LANES], order[LANES:])]
-
-
-@vectors.instruction
-def _interleaved(_typing: Any, line: Any) -> Any:
-    """Real and imaginary parts in turn, as NumPy stores them."""
-
-    def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        return context.make_tuple(
-            builder, line, _zipped(builder, *(builder.extract_value(values[0], n) for n in (0, 1)))
-        )
-
-    return line(line), emit
-
-
-@vectors.instruction
-def _parted(_typing: Any, line: Any) -> Any:
-    """The reverse of `_interleaved`."""
-
-    def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        first, second = (builder.extract_value(values[0], half) for half in (0, 1))
-        parts = [_shuffled(builder, first, second, list(range(part, LINE, 2))) for part in (0, 1)]
-        return context.make_tuple(builder, line, parts)
-
-    return line(line), emit
-
-
-@vectors.instruction
-def _transpose(_typing: Any, source: Any, start: Any, step: Any, target: Any, place: Any, stride: Any) -> Any:
-    """Copy a 16×16 square, turned over, from rows that are `step` apart to rows that are `stride` apart."""
-
-    def emit(context: Any, builder: Any, _signature: Any, values: Any) -> None:
-        def addresses(kind: Any, array: Any, first: Any, apart: Any) -> list[Any]:
-            indexes = (builder.add(first, builder.mul(apart, apart.type(row))) for row in range(LANES))
-            return [vectors.emit_address(context, builder, kind, array, index, LANES) for index in indexes]
-
-        rows = [builder.load(address, align=1) for address in addresses(source, *values[:3])]
-        for _ in range(4):  # Four perfect shuffles of 16 rows are a transposition.
-            rows = [half for row in range(8) for half in _zipped(builder, rows[row], rows[row + 8])]
-        for row, address in zip(rows, addresses(target, *values[3:]), strict=True):
-            builder.store(row, address, align=1)
-
-    return types.void(source, INT, INT, target, INT, INT), emit
 
 
 @subroutine
@@ -102,7 +51,7 @@ def _untangle(strip: Array, places: Array, work: Array, left: int, tile: Array) 
             store_line(tile, lane * _TILE_LINE + LINE, (a[1] + b[1], b[0] - a[0]))
         for part in range(4):
             place = (block * work.shape[1] + left + part // 2 * LANES) * LINE + part % 2 * LANES
-            _transpose(tile, part * LANES, _TILE_LINE, work, place, LINE)
+            transpose(tile, part * LANES, _TILE_LINE, work, place, LINE)
 
 
 @subroutine
@@ -111,7 +60,7 @@ def _tangle(strip: Array, rows: int, work: Array, left: int, tile: Array) -> Non
     for block in range(len(work)):
         for part in range(4):
             place = (block * work.shape[1] + left + part // 2 * LANES) * LINE + part % 2 * LANES
-            _transpose(work, place, LINE, tile, part * LANES, _TILE_LINE)
+            transpose(work, place, LINE, tile, part * LANES, _TILE_LINE)
         for term in range(block * LANES, min(block * LANES + LANES, rows // 2 + 1)):
             a, b = load_line(tile, term % LANES * _TILE_LINE), load_line(tile, term % LANES * _TILE_LINE + LINE)
             if term == 0 or 2 * term == rows:
@@ -168,14 +117,14 @@ def _transform_across(
             transform_strip(strip, radices, roots)
         for x in range(columns):
             place = (start + x) * LINE
-            line = load_line(strip, places[x]) if goes_forward else _parted(load_line(source, place))
+            line = load_line(strip, places[x]) if goes_forward else parted(load_line(source, place))
             if is_complex:
-                line = product(line, _parted(load_line(gain, place)))
+                line = product(line, parted(load_line(gain, place)))
             factor = scale * simd.load(gain, place // 2, like) if is_real else scale
             if goes_back:
                 store_line(strip, (columns + x) * LINE, (factor * line[1], factor * line[0]))
             else:
-                line = _interleaved((factor * line[0], factor * line[1]))
+                line = interleaved((factor * line[0], factor * line[1]))
                 if adds:
                     more = load_line(addend, place)
                     line = line[0] + more[0], line[1] + more[1]
@@ -204,6 +153,8 @@ class BlockFft:
 
     def __init__(self, grid: Grid) -> None:
         self.grid = rows, columns = grid
+        if fast_grid(*grid) != grid:
+            raise ValueError(f"There is no transform on the grid {grid}. Take one from `fast_grid`.")
         self._shape = (rows // LINE + 1, columns, LANES)
         self._down, self._across = plan(rows), plan(columns)
         self._spare_rooms: list[Array] = []

@@ -27,7 +27,9 @@ neighbour is nearly so, and whether two opposite neighbours are."""
 _NEARLY = 0.15
 _SIGMAS = 4.5
 _SPARSE = 3e-4
-_REPRESENTATIVE = 0.15
+_REPRESENTATIVE = 0.3
+"""The share of all samples that the plainest surroundings must hold to speak for the rest. Set by trial: photos read
+alike up to 0.6, and a page of thin print with 20% of specks reads as 27% at 0.15 and below, and as 22% from 0.3 on."""
 _TILE = 512
 _REACH = 12
 

@@ -206,9 +206,11 @@ class BlockFft:
     def _pass_across(self, *spectra: Array | None) -> None:
         if any(spectrum is not None and spectrum.shape != self._shape for spectrum in spectra):
             raise ValueError(f"A spectrum or gain on the grid {self.grid} must have the shape {self._shape}.")
-        samples, floats = self.grid[0] * self.grid[1], [_floats(spectrum) for spectrum in spectra]
+        samples, (source, target, gain, addend, work) = self.grid[0] * self.grid[1], map(_floats, spectra)
         self._spread(
-            lambda first, stop, room: _transform_across(first, stop, samples, *floats, room, *self._across),
+            lambda first, stop, room: _transform_across(
+                first, stop, samples, source, target, gain, addend, work, room, *self._across
+            ),
             self._shape[0],
         )
 

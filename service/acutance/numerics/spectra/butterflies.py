@@ -94,7 +94,8 @@ def transpose(_typing: Any, source: Any, start: Any, step: Any, target: Any, pla
     """Copy a 16×16 square, turned over, from rows that are `step` apart to rows that are `stride` apart."""
 
     def emit(context: Any, builder: Any, _signature: Any, values: Any) -> None:
-        def address(kind: Any, array: Any, first: Any, apart: Any, row: int, column: int, count: int) -> Any:
+        def address(kind: Any, rows: Any, row: int, column: int, count: int) -> Any:
+            array, first, apart = rows
             index = builder.add(builder.add(first, first.type(column)), builder.mul(apart, apart.type(row)))
             return vectors.emit_address(context, builder, kind, array, index, count)
 
@@ -106,12 +107,12 @@ def transpose(_typing: Any, source: Any, start: Any, step: Any, target: Any, pla
 
         # The loads put each 4×4 square in its place, since shuffles are only cheap within groups of four lanes.
         for column in range(0, LANES, 4):
-            fours = [builder.load(address(source, *values[:3], row, column, 4), align=1) for row in range(LANES)]
+            fours = [builder.load(address(source, values[:3], row, column, 4), align=1) for row in range(LANES)]
             rows = [joined(fours[row::4]) for row in range(4)]
             for _ in range(2):  # Two perfect shuffles of four rows are a transposition.
                 rows = [_shuffled(builder, rows[row], rows[row + 2], order) for row in (0, 1) for order in _ZIP_FOURS]
             for offset, row in enumerate(rows):
-                builder.store(row, address(target, *values[3:], column + offset, 0, LANES), align=1)
+                builder.store(row, address(target, values[3:], column + offset, 0, LANES), align=1)
 
     return types.void(source, INT, INT, target, INT, INT), emit
 

@@ -120,8 +120,8 @@ class Deconvolve(Restoration):
     )
     effort: Literal["best", "fast", "auto"] = param(
         "auto",
-        "`fast` runs fewer rounds, above all on the colour differences, in a half to a third of the time. `auto` is `best` up to "
-        f"{_MOST_PIXELS_AT_BEST // 10**6} megapixels, and `fast` beyond.",
+        "`fast` runs fewer rounds, above all on the colour differences, in a half to a third of the time. "
+        f"`auto` is `best` up to {_MOST_PIXELS_AT_BEST // 10**6} megapixels, and `fast` beyond.",
     )
 
     def _effort(self, shape: Shape) -> Effort:

@@ -22,6 +22,8 @@ from benchmarks.speed.harness.photo import photo
 from tests.servers import COMMAND, environment
 
 _COLUMNS = 20_000
+_ALL_CORES = {"VIPS_CONCURRENCY": str(len(os.sched_getaffinity(0)))}
+"""As `acutance run` uses. The other benchmarks hold libvips to one."""
 _BLUR = [{"op": "gaussian", "sigma": 1.5}]
 _LIBVIPS = """
 import os, sys, pyvips
@@ -42,7 +44,7 @@ def usage_of(command: list[str], result: Path, runs: int, **settings: object) ->
     usages = []
     for _ in range(runs):
         started = time.perf_counter()
-        process = subprocess.Popen(command, env=environment(**settings), stdout=subprocess.DEVNULL)
+        process = subprocess.Popen(command, env=environment(_ALL_CORES, **settings), stdout=subprocess.DEVNULL)
         _, status, used = os.wait4(process.pid, 0)
         if status:
             raise SystemExit(f"This failed: {command}")

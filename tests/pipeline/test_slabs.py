@@ -57,6 +57,11 @@ def tiff(pixels, **options):
     return file.getvalue()
 
 
+def ome(pixels):
+    tifffile.imwrite(file := io.BytesIO(), pixels, ome=True, metadata={"PhysicalSizeX": 0.1, "PhysicalSizeY": 0.1})
+    return file.getvalue()
+
+
 def planned(file, pipeline, may_cut=True, limits=Limits(), reference=None, **others):  # noqa: B008
     def on_disk(content):
         writer = BlobWriter(0)
@@ -111,7 +116,8 @@ def test_every_op_that_says_it_can(name):
     steps = [small_step(name)]
     check(tiff(picture()), {"steps": steps, "output": {"depth": "float32"}, "border": "wrap"})
     check(npy(picture("uint8", 3)), {"steps": steps, "border": "zero", "metrics": []})
-    check(npy(picture("float32", 4) * (picture("float32", 4, seed=1) > 0.3)), {"steps": steps, "metrics": []})
+    if not all_ops()[name].sees_paper:
+        check(npy(picture("float32", 4) * (picture("float32", 4, seed=1) > 0.3)), {"steps": steps, "metrics": []})
     with_holes = tiff(holed(picture(channels=3), 7), extratags=NODATA), {"steps": steps, "metrics": []}
     if planned(*with_holes).slabbing:
         check(*with_holes)
@@ -149,10 +155,11 @@ def test_every_layout_of_tiff(options):
         tiff(picture() >> 4, bitspersample=12, rowsperstrip=10),
         tiff(np.stack([picture(), picture(seed=1)])),
         tiff(picture(), imagej=True, resolution=(2.5, 2.5)),
+        ome(picture()),
         npy(picture("float64").astype(">f8")),
         npy((picture() >> 4).astype(np.int64)),
     ],
-    ids=["jpeg", "palette", "1 bit", "12 bits", "two pages", "imagej", "doubles", "int64"],
+    ids=["jpeg", "palette", "1 bit", "12 bits", "two pages", "imagej", "OME", "doubles", "int64"],
 )
 def test_other_kinds_of_file(file):
     check(file, [BLUR])
@@ -199,6 +206,15 @@ def test_missing_cells_and_every_metric(file):
     check(read_blob(masked.outputs[0].file), {"steps": [BLUR], "input": {"bands": "all"}, "metrics": []})
 
 
+@pytest.mark.parametrize("hidden", [np.s_[:100], np.s_[:]], ids=["whole slabs", "everything"])
+def test_hidden_pixels(hidden):
+    pixels = picture("uint8", 4)
+    pixels[hidden, :, 3] = 0
+    check(npy(pixels), {"steps": [BLUR], "output": {"scale": "normalize"}})
+    for op in ("stretch", "equalize", "prewitt", "zero_crossings"):
+        check(npy(pixels), [{"op": op}])
+
+
 def test_another_upload_is_cut_alike():
     step = {"op": "combine", "with": "dark", "mode": "subtract"}
     check(tiff(picture()), [step, BLUR], dark=npy(picture(seed=1) // 9))
@@ -223,8 +239,10 @@ def test_white_goes_by_a_peak_that_the_selection_misses():
         (tiff(picture(), extratags=[(274, "H", 1, 3, False)]), [BLUR]),
         (npy(np.asfortranarray(picture())), [BLUR]),
         (npy(holed(picture("float32"), np.nan)), [{"op": "sobel"}]),
+        (npy(picture(channels=4)), [{"op": "adaptive_threshold"}]),
+        (npy(picture(channels=4)), [BLUR | {"border": "wrap"}]),
     ],
-    ids=["a transform", "a new size", "PNG", "upside down", "by columns", "holes that are filled"],
+    ids=["a transform", "a new size", "PNG", "upside down", "by columns", "filled holes", "paper", "wrapped alpha"],
 )
 def test_the_rest_takes_the_whole_image(file, pipeline):
     assert planned(file, pipeline).slabbing is None

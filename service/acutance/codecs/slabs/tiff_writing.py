@@ -7,6 +7,7 @@ after that, and at the end the page's table of strips is pointed at them.
 import io
 import math
 import zlib
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -61,8 +62,10 @@ class TiffSlabWriter(SlabWriter):
         self._tiff = tifffile.TiffWriter(
             tifffile.FileHandle(self._file, name="result.tif"), bigtiff=self._is_big, byteorder="<"
         )
-        stack = stack_tags([first], "<")
-        (page,) = stack.pages
+        # OME's description gives the height, so it is made from a blank page of the whole size.
+        blank = np.broadcast_to(first.pixels[:1], (self._rows, *first.pixels.shape[1:]))
+        stack = stack_tags([replace(first, pixels=blank)], "<")
+        page = replace(first, metadata=stack.pages[0].metadata)
         self.notices += dropped_notices(stack.lost)
         self._marks = marks_for(page, alone=self._may_mask)
         arguments = self._arguments = page_arguments(page, self._marks, compression, not is_two_tone(page))

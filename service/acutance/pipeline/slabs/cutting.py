@@ -98,15 +98,17 @@ def cut_into_slabs(pipeline: Pipeline, uploads: Mapping[str, Upload], shapes: Ma
         or (pipeline.input.white and any(header.has_alpha and header.depth == "float32" for header in headers))
     ):
         return None
-    halos, surveys = (
-        dict.fromkeys(uploads, 0),
-        (pipeline.output.scale == "normalize") + (pipeline.input.white == "auto"),
-    )
+    halos = dict.fromkeys(uploads, 0)
+    surveys = (pipeline.output.scale == "normalize") + (pipeline.input.white == "auto")
+    borders = {(step.border if isinstance(step, HasBorder) else None) or pipeline.border for step in pipeline.steps}
     for position, (name, step) in enumerate(zip(pipeline.step_ids, pipeline.steps, strict=True)):
         if (reach := step.reach(shapes[pipeline.input_of(position)])) is None:
             return None
         rows = reach.rows
         if rows and any(header.has_alpha for header in headers):
+            # The paper's level comes from the whole page, and across a wrapped edge no visible colour need be near.
+            if step.sees_paper or "wrap" in borders:
+                return None
             # A hidden pixel shows the nearest visible colour, which is at most a window's diagonal further away.
             rows += 2 * (rows + step.sides[1])
         halos[name] = rows + max(halos[read] for read in pipeline.reads[position].values())
@@ -116,7 +118,6 @@ def cut_into_slabs(pipeline: Pipeline, uploads: Mapping[str, Upload], shapes: Ma
         return None
     halo, row_samples = max(halos.values()), size[1] * max(shape.channels for shape in shapes.values())
     slab_rows = -(-max(1, SLAB_SAMPLES // row_samples, _ROWS_PER_HALO_ROW * halo) // ROW_MULTIPLE) * ROW_MULTIPLE
-    borders = {(step.border if isinstance(step, HasBorder) else None) or pipeline.border for step in pipeline.steps}
     holes = {
         name for name, reader in readers.items() if reader.holds_floats or uploads[name].header.traits.marks_missing
     }

@@ -159,12 +159,16 @@ class _SlabRun:
         return runner, finished
 
     def _ranges(self, name: str, source: Source, slab: Slab) -> Any:
+        def over_slabs(of_hidden: bool) -> Any:
+            def share() -> Any:
+                is_hidden = source.alpha is not None and not source.alpha[slab.own].any()
+                return level_ranges(Source.of(source.image().of_rows(slab.own))) if is_hidden == of_hidden else None
+
+            return slab.total((name, "ranges", of_hidden), share, lambda *two: widest(list(two)))
+
+        # Hidden pixels count only in an image that has no others.
         with pointing_at(self._pipeline.step_ids.index(name) if name != UPLOAD else 0):
-            return slab.total(
-                (name, "ranges"),
-                lambda: level_ranges(Source.of(source.image().of_rows(slab.own))),
-                lambda *two: widest(list(two)),
-            )
+            return over_slabs(of_hidden=False) or over_slabs(of_hidden=True)
 
     def _begin(self, first: Image, format_name: Any) -> _Result:
         spool, rows, writing = self._new_file(), self._slabbing.rows, self._pipeline.output.writing

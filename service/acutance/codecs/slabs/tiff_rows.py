@@ -70,7 +70,7 @@ class TiffRows:
         self._down, self._across = -(-self._rows // self._height), -(-self._columns // self._width)
         self._row_bytes = self._columns * self._samples * self._dtype.itemsize
         self._is_swapped = not self._dtype.newbyteorder(page.tags.layout.order).isnative
-        self._blank = 0.0
+        self._blank = source.nodata
         if page.nodata is not None and holds(self._dtype, page.nodata):
             self._blank = as_stored(page.nodata, self._dtype) if self._dtype == np.float32 else page.nodata
         self._decoded: dict[int, Array] = {}

@@ -138,6 +138,22 @@ def test_scores_leave_out_what_either_side_lacks():
     assert scores["ssim"] == pytest.approx(np.mean([ssim_at(y + 2, x + 2) for y, x in np.argwhere(both[2:-2, 2:-2])]))
 
 
+def test_ssim_is_the_same_in_tiles_with_holes_and_without():
+    first, second = scene(270, 800), scene(270, 800, seed=1)
+    y, x = np.indices(first.shape)
+    valid = (x > 400 - 2 * y) & ((y != 130) | (x != 521))
+
+    def mean(values):
+        sums, share = (ndimage.gaussian_filter(part, 1.5, radius=5) for part in (values * valid, valid * 1.0))
+        return sums[5:-5, 5:-5][valid[5:-5, 5:-5]] / share[5:-5, 5:-5][valid[5:-5, 5:-5]]
+
+    a, b = first / 255, second / 255
+    cross, powers = mean(a) * mean(b), mean(a) ** 2 + mean(b) ** 2
+    structure = (2 * (mean(a * b) - cross) + 0.03**2) / (mean(a * a + b * b) - powers + 0.03**2)
+    expected = np.mean(structure * (2 * cross + 0.01**2) / (powers + 0.01**2))
+    assert acutance.compare(np.ma.array(first, mask=~valid), second)["ssim"] == pytest.approx(expected, abs=2e-6)
+
+
 def test_one_missing_corner_hardly_changes_a_score():
     clean, noisy, names = scene(180, 180), scene(180, 180, seed=1), ["psnr", "ssim", "ms_ssim"]
     holed = np.ma.MaskedArray(noisy, np.indices(noisy.shape).sum(axis=0) == 0)

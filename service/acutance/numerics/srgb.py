@@ -17,13 +17,18 @@ _LEVEL_KNEE, _SLOPE = 0.04045, 12.92
 _LIGHT_KNEE = _LEVEL_KNEE / _SLOPE
 
 
+def _power(base: Array, exponent: float) -> Array:
+    """NumPy's own power has vector code only for AVX-512, and takes five times as long as OpenCV's without it."""
+    return cv2.pow(base, exponent) if base.ndim == 2 and base.size else base**exponent
+
+
 def to_light(levels: Array) -> Array:
-    curved = ((np.maximum(levels, _LEVEL_KNEE) + 0.055) / 1.055) ** 2.4
+    curved = _power((np.maximum(levels, _LEVEL_KNEE) + 0.055) / 1.055, 2.4)
     return curved + np.minimum(levels - _LEVEL_KNEE, 0) / _SLOPE
 
 
 def to_levels(light: Array) -> Array:
-    return np.minimum(light * _SLOPE, 1.055 * np.maximum(light, _LIGHT_KNEE) ** (1 / 2.4) - 0.055)
+    return np.minimum(light * _SLOPE, 1.055 * _power(np.maximum(light, _LIGHT_KNEE), 1 / 2.4) - 0.055)
 
 
 def for_planes(curve: Callable[[Array], Array], dtype: np.dtype[Any]) -> Callable[[Array], Array]:

@@ -52,6 +52,13 @@ def test_blown_highlights_stay_white():
     assert run(tinted, {"op": "white_balance"})[:10] == pytest.approx(255, abs=0.01)
 
 
+def test_a_sky_that_is_blown_in_blue_alone_does_not_turn_yellow():
+    tinted = as_bytes(relit(PHOTO, (0.45, 0.7, 1)))
+    tinted[:10] = 235, 242, 255
+    red, _, blue = run(tinted, {"op": "white_balance"})[0, 0]
+    assert blue > red
+
+
 @pytest.mark.parametrize(
     ("fields", "pointer"),
     [

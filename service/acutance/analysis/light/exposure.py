@@ -34,7 +34,7 @@ _EMPTY = 0.004
 _CELLS = 200_000
 _WINDOWS = 24
 """The radius over which the illumination is smoothed is this many times smaller than the picture's side."""
-_EDGE = 0.08
+_EDGE = 0.04
 """A local deviation beyond this is an edge of the lighting, and below it texture."""
 
 

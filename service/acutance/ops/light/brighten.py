@@ -28,6 +28,9 @@ Shadows = Annotated[
     Annotated[float, Field(ge=0, le=MOST_SHADOWS)] | Auto, expecting(f'0 to {MOST_SHADOWS:g} stops, or "auto"')
 ]
 
+_SMOOTHING = 1.3
+"""Grain that would pass unseen in the dark shows once lifted. On five LOL pairs this raised SSIM, at the same PSNR."""
+
 
 class Brighten(Op):
     """Lift a dark or backlit photo, without halos, tint or grain. A well-lit one stays as it is.
@@ -62,7 +65,7 @@ class Brighten(Op):
         if self.denoise:
             model = estimate_model(given, None if source.alpha is None else source.alpha <= 0)
             context.estimate(noise_sigma=float(f"{model.sigma:.3g}"))
-            source = source.with_pixels(remove_noise(given, model, effort="fast"))
+            source = source.with_pixels(remove_noise(given, model, effort="fast", amount=_SMOOTHING))
         step = _lifting(source, given, stops, shadows, illumination, cell)
         return source.then(replace(step, stopwatch=context.stopwatch))
 

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from acutance.analysis.light import cast
+from acutance.analysis.light.exposure import brightest_channel
 from acutance.engine.stage import Curve
 from acutance.errors import ParameterError
 from acutance.framework.context import Context
@@ -20,8 +21,8 @@ from acutance.numerics.planes import planes_filter
 from acutance.numerics.srgb import for_planes, to_levels, to_light
 
 _MOST_GAIN = 100
-_BLOWN = 0.94
-"""From this share of white in every channel, a pixel begins to count as a blown highlight."""
+_PALE, _BLOWN = 0.7, 0.94
+"""Shares of white. A blown highlight has one channel near white, whose true level is lost, and the others pale."""
 
 Gains = Annotated[
     Annotated[list[Annotated[float, Field(gt=0, le=_MOST_GAIN)]], Field(min_length=3, max_length=3)] | Auto,
@@ -85,8 +86,10 @@ class WhiteBalance(Op):
 
         def balance(planes: list[Array], _top: int) -> list[Array]:
             results = [curve(plane) for curve, plane in zip(curves, planes, strict=True)]
-            if keeps_white and (least := np.minimum.reduce(planes)).max() > _BLOWN * white:
-                blown = np.clip((least / white - _BLOWN) / (1 - _BLOWN), 0, 1) * (least <= white)
+            if keeps_white and (most := brightest_channel(planes)).max() > _BLOWN * white:
+                least = np.minimum(np.minimum(planes[0], planes[1]), planes[2])
+                blown = np.clip((most / white - _BLOWN) / (1 - _BLOWN), 0, 1) * (most <= white)
+                blown *= np.clip((least / white - _PALE) / (_BLOWN - _PALE), 0, 1)
                 for result, plane in zip(results, planes, strict=True):
                     result += blown * (plane - result)
             return results

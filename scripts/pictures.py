@@ -24,8 +24,8 @@ Panel = tuple[str, float | None, Image.Image]
 
 
 def _recipe_sheets() -> Iterator[tuple[str, Image.Image]]:
-    yield "scan-for-ocr", _sheet(_scan())
-    for recipe in ("number-plate", "satellite-stripes", "thin-cloud", "interference"):
+    yield "scan-for-ocr", _sheet(_scan(), columns=3)
+    for recipe in ("poor-light", "number-plate", "satellite-stripes", "thin-cloud", "interference"):
         sample, result = follow(recipe)
         yield recipe, _sheet(_pair(sample.image, result.image, result))
     yield "microscope-stack", _sheet(_stack())
@@ -43,7 +43,9 @@ def _impulses() -> list[Panel]:
 def _scan() -> list[Panel]:
     """PSNR says little about a page that is meant to lose its greys."""
     sample, result = follow("scan-for-ocr")
-    return [("Before", None, _shown(sample.image, 0.6)), ("After", None, _shown(result.image, 0.6))]
+    bilevel = acutance.process(sample.image, [{"op": "deskew"}, {"op": "binarize"}])
+    pages = {"Before": sample.image, "After": result.image, "deskew, binarize": bilevel.image}
+    return [(title, None, _shown(page, 0.5)) for title, page in pages.items()]
 
 
 def _stack() -> list[Panel]:

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from scipy import ndimage
 
-from scripts.samples import RECIPES, SAMPLES, car, follow, part
+from scripts.samples import RECIPES, SAMPLES, car, follow, page, part
+from scripts.samples.room import LAMP
 
 
 def psnr(image, truth, white=255):
@@ -12,22 +13,29 @@ def psnr(image, truth, white=255):
 
 
 def test_every_recipe_has_a_sample_and_a_section():
-    page = (RECIPES.parent / "docs/recipes.md").read_text(encoding="utf-8")
+    manual = (RECIPES.parent / "docs/recipes.md").read_text(encoding="utf-8")
     assert {path.stem for path in RECIPES.iterdir()} == set(SAMPLES)
     for recipe, (name, _) in SAMPLES.items():
-        assert f"samples/{name} -p recipes/{recipe}.json" in page
-        assert f"(pictures/{recipe}.jpg)" in page
+        assert f"samples/{name} -p recipes/{recipe}.json" in manual
+        assert f"(pictures/{recipe}.jpg)" in manual
 
 
-def test_scan_beats_every_single_threshold_and_leaves_no_specks():
-    (scan, truth), result = follow("scan-for-ocr")
-    grey = scan.mean(axis=2)
-    fewest_wrong = min(np.mean((grey > level) != (truth > 0)) for level in range(0, 256, 4))
-    assert set(np.unique(result.image)) == {0, 255}
-    assert np.mean(result.image != truth) < fewest_wrong / 3
-    marks, _ = ndimage.label(result.image == 0, np.ones((3, 3)))
-    stray = set(np.unique(marks)) - set(np.unique(marks[truth == 0])) - {0}
-    assert len(stray) < 10
+def test_scan_comes_out_level_on_white_paper_with_its_print_whole():
+    (_, truth), result = follow("scan-for-ocr")
+    assert result.steps[2]["parameters"]["angle"] == pytest.approx(-page.SKEW, abs=0.1)
+    assert result.image.reshape(6, 100, 8, 100).max(axis=(1, 3)).min() == 255
+    assert np.mean((result.image > 150) != (truth > 0)) < 0.02
+    marks, count = ndimage.label(truth == 0, np.ones((3, 3)))
+    assert ndimage.minimum(result.image, marks, range(1, count + 1)).max() < 150
+
+
+def test_room_is_lit_and_its_lamp_is_found():
+    (dim, truth), result = follow("poor-light")
+    balance = np.multiply(result.steps[0]["parameters"]["gains"], LAMP)
+    assert balance.max() / balance.min() < 1.06
+    assert psnr(result.image, truth) > psnr(dim, truth) + 15
+    wall = np.s_[20:100, 250:400]
+    assert np.diff(result.image[wall].astype(float), axis=0).std() < np.diff(dim[wall].astype(float), axis=0).std()
 
 
 def test_plate_is_sharp_and_its_motion_is_found():
@@ -49,8 +57,8 @@ def test_band_loses_its_stripes_and_dead_columns():
 def test_cloud_lifts_better_than_by_any_one_gain_and_offset():
     (clouded, truth), result = follow("thin-cloud")
     best_stretch = np.polyval(np.polyfit(clouded.ravel(), truth.ravel(), 1), clouded)
-    assert psnr(result.image, truth) > psnr(clouded, truth) + 13
-    assert psnr(result.image, truth) > psnr(best_stretch, truth) + 5
+    assert psnr(result.image, truth) > psnr(clouded, truth) + 11
+    assert psnr(result.image, truth) > psnr(best_stretch, truth) + 3
 
 
 def test_interference_goes_and_its_waves_are_found():

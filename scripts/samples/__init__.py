@@ -16,6 +16,7 @@ from scripts.samples.drawing import Sample
 from scripts.samples.land import band, cloud
 from scripts.samples.page import scan
 from scripts.samples.part import interference
+from scripts.samples.room import room
 
 RECIPES = Path(__file__).parents[2] / "recipes"
 
@@ -28,6 +29,7 @@ def lake() -> Sample:
 
 SAMPLES: dict[str, tuple[str, Callable[[], Sample]]] = {
     "scan-for-ocr": ("scan.png", scan),
+    "poor-light": ("room.png", room),
     "number-plate": ("plate.png", plate),
     "satellite-stripes": ("band.tif", band),
     "thin-cloud": ("cloud.png", cloud),

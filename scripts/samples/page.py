@@ -1,11 +1,14 @@
 """A printed page, photographed in poor light."""
 
+import cv2
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from acutance.image import Array
 from scripts.samples.drawing import Sample, fractal, halved, levels, softened
 
+SKEW = 3.2
+"""Degrees, counter-clockwise."""
 _SHAPE = 600, 800
 _TITLE = "Harbour log, 14 March"
 _TEXT = """The wind backed to the south-west before dawn, and by
@@ -23,9 +26,10 @@ Dues collected: 3,412.60. Next high water: 21:48."""
 
 
 def scan() -> Sample:
-    """Yellowed paper with a shadow, a stain, fading ink, print from the other side, dust and noise."""
+    """Crooked, yellowed paper with a shadow, a stain, fading ink, print from the other side, dust and noise."""
     rng = np.random.default_rng(1)
-    ink = _ink()
+    level_ink, turn = _ink(), cv2.getRotationMatrix2D(((_SHAPE[1] - 1) / 2, (_SHAPE[0] - 1) / 2), SKEW, 1)
+    ink = cv2.warpAffine(level_ink, turn, _SHAPE[::-1])
     y, x = np.indices(_SHAPE, np.float32)
     light = (1 - 0.6 * np.exp(-x / 170)) * (1 - 0.4 / (1 + np.exp((1000 - x - 0.8 * y) / 22)))
     stain = softened(np.float32(np.hypot(x - 560, y - 190) + 12 * fractal(rng, _SHAPE, 90) < 95), 5)
@@ -34,7 +38,7 @@ def scan() -> Sample:
     darkness = np.maximum(softened(ink, 0.8) * (0.7 + 0.06 * fractal(rng, _SHAPE, 200)), 0.6 * dust)
     paper = (0.93, 0.88, 0.76) * (1 - stain[..., None] * (0.1, 0.18, 0.32))
     photo = paper * (light * (1 - darkness) * (1 - 0.14 * other_side))[..., None]
-    return Sample(levels(photo + rng.normal(0, 0.025, photo.shape)), levels(np.float32(ink < 0.5)))
+    return Sample(levels(photo + rng.normal(0, 0.025, photo.shape)), levels(np.float32(level_ink < 0.5)))
 
 
 def _ink() -> Array:

@@ -13,11 +13,9 @@ from acutance.described import about
 
 Code: TypeAlias = Literal[
     "dead_lines", "impulse_noise", "periodic_interference", "stripes", "gaussian_noise", "blur", "uneven_lighting",
-    "low_contrast", "jpeg_artifacts",
+    "low_contrast", "jpeg_artifacts", "darkness", "haze", "colour_cast", "skew",
 ]  # fmt: skip
 
-_LOW_CONTRAST = 0.35
-_UNEVEN_LIGHTING = 0.3
 _LINES_NAMED = 8
 _NOUNS: dict[Direction, str] = {"horizontal": "row", "vertical": "column"}
 
@@ -93,16 +91,6 @@ def _stripe_findings(damage: Damage) -> Iterator[Finding]:
             f"There are {direction} stripes: {_NOUNS[direction]}s are off in brightness by about {_levels(strength)}."
         )
         yield Finding("stripes", detail, {"op": "destripe", "direction": direction}, repair=True)
-
-
-def taste_findings(contrast: float, falloff: float) -> Iterator[Finding]:
-    if falloff > _UNEVEN_LIGHTING:
-        detail = f"The lighting is uneven: the dimmest part is {falloff:.0%} darker than the brightest."
-        step = {"op": "homomorphic", "cutoff": 3, "units": "cycles_per_image", "low_gain": 0, "high_gain": 1}
-        yield Finding("uneven_lighting", detail, step | {"channels": "luma"}, repair=False)
-    if 0 < contrast < _LOW_CONTRAST:
-        detail = f"The contrast is low: nearly all levels lie within {100 * contrast:.2g}% of the range."
-        yield Finding("low_contrast", detail, {"op": "stretch", "saturate": 0.005}, repair=False)
 
 
 def _sharpening(blur: Blur, cure: Cure | None) -> dict[str, Any]:

@@ -6,7 +6,8 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from acutance.analysis.diagnosis.damage import find_damage
-from acutance.analysis.diagnosis.findings import Finding, damage_findings, taste_findings
+from acutance.analysis.diagnosis.findings import Finding, damage_findings
+from acutance.analysis.diagnosis.taste import taste_findings
 from acutance.analysis.levels.histogram import visible
 from acutance.analysis.levels.lighting import contrast_of, lighting_falloff
 from acutance.analysis.levels.statistics import ChannelHistogram, ChannelStatistics, describe_channels
@@ -111,7 +112,7 @@ def diagnose(image: Image) -> Diagnosis:
     damage = find_damage(image)
     grey = luma(image.pixels)[..., 0]
     contrast, falloff = contrast_of(visible(grey[..., None], valid)[..., 0], image.white), lighting_falloff(grey)
-    findings = [*damage_findings(damage), *taste_findings(contrast, falloff)]
+    findings = [*damage_findings(damage), *taste_findings(image, contrast, falloff)]
     return Diagnosis(
         statistics=statistics,
         histogram=histogram,

@@ -69,3 +69,17 @@ def balancing_gains(light: Array, seen: Array | None = None) -> list[float] | No
         voters.append((edges, edges.mean(axis=1)))
     colour = np.mean([_nearest_cluster(*voter, start) for voter in voters], axis=0)
     return neutralising(np.exp(colour).clip(1 / _MOST_GAIN, _MOST_GAIN))
+
+
+def share_in_highlights(light: Array, gains: list[float]) -> float:
+    """How much of the cast that these gains undo shows in the brightest twentieth of a small copy.
+
+    A true cast tints every highlight. Under a blue sky or on a brown table, the clouds and the cup are still white.
+    """
+    pixels = np.maximum(light.reshape(-1, 3), 0)
+    pixels = pixels[pixels.max(axis=1) < _CLIPPED]
+    if not len(pixels):
+        return 0.0
+    brightness, colour = pixels @ LUMINANCE, _log_colour(1 / np.array(gains))
+    highlights = pixels[brightness >= np.quantile(brightness, 0.95)]
+    return float(np.median(_log_colour(highlights) @ colour) / (colour @ colour))

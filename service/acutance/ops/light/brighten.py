@@ -81,7 +81,8 @@ def _lifting(
 
     def lift(planes: list[Array], top: int) -> list[Array]:
         lights = [light_of(plane) for plane in planes]
-        brightest, gain = exposure.brightest_channel(lights), np.float32(2**stops)
+        brightest = exposure.brightest_channel(lights)
+        gain: Array | float = 2.0**stops
         if shadows:
             lit = to_levels(brightest * exposure.rolled_off(brightest, gain))
             lit *= enlarged(illumination.slopes, cell, top, lit.shape)

@@ -50,6 +50,25 @@ def _scipy(formula: Callable[[Array, Array], Array]) -> Peer:
     return Peer("SciPy", lambda photo: _bytes(_by_scipy(formula)(photo)), tolerance=1)
 
 
+def _transfer(photo: Array, factor: int = 1) -> dict[str, Array]:
+    """A centred Gaussian H, with `factor` times each of the photo's sides."""
+    v, u = (np.fft.fftshift(fft.fftfreq(factor * side)).astype(np.float32) for side in photo.shape[:2])
+    return {"h": np.outer(np.exp(-50 * v * v), np.exp(-50 * u * u))}
+
+
+def _scipy_transfer(given: tuple[Array, Array]) -> Array:
+    photo, gains = given
+    half = np.fft.ifftshift(gains)[:, : gains.shape[1] // 2 + 1]
+    padded = fft.irfft2(fft.rfft2(photo.astype(np.float32), gains.shape) * half, gains.shape)
+    return _bytes(padded[: photo.shape[0], : photo.shape[1]])
+
+
+def _transfer_row(work: str, factor: int, border: str) -> Row:
+    peer = Peer("SciPy", _scipy_transfer, tolerance=1, setup=lambda photo: (photo, _transfer(photo, factor)["h"]))
+    steps = [{"op": "frequency_filter", "transfer": "h", "border": border}]
+    return Row(work, steps, [peer], images=lambda photo: _transfer(photo, factor))
+
+
 def _scipy_homomorphic(photo: Array) -> Array:
     emphasise = _by_scipy(lambda u, v: 1.5 - np.exp((u * u + v * v) / (-2 * 0.02**2)))
     raised = np.exp(emphasise(np.log1p(photo, dtype=np.float32)))
@@ -90,6 +109,8 @@ ROWS = [
     Row("bandreject, wrapped", [{"op": "bandreject", **_BAND}], [_scipy(_band)], fields=WRAP),
     Row("bandpass, wrapped", [{"op": "bandpass", **_BAND}], [_scipy(lambda u, v: 1 - _band(u, v))], fields=WRAP),
     Row("notch, given, wrapped", [{"op": "notch", "notches": [SPOT]}], [_scipy(_notch)], fields=WRAP),
+    _transfer_row("frequency_filter", 1, "wrap"),
+    _transfer_row("frequency_filter, H of twice each side", 2, "zero"),
     Row("notch, auto", [{"op": "notch"}], prepare=_INTERFERENCE),
     Row("optimum_notch", [{"op": "optimum_notch", "notches": [SPOT]}], prepare=_INTERFERENCE),
     Row(

@@ -36,13 +36,21 @@ arrays in OpenCV's order; and `threads`.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, Literal, Unpack
+from typing import TYPE_CHECKING, Any, Literal, Unpack
 
 from acutance.image import Array
 from acutance.inputs import ImageLike
 from acutance.typed import values as _values
 from acutance.typed.applying import Options, Other, apply
+from acutance.typed.base import no_such_op
 from acutance.typed.builder import Pipeline
+
+# Hidden from type checkers, which would otherwise accept any misspelt name.
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        raise no_such_op("acutance.filters", name)
+
 '''
 BUILDER = '''"""A pipeline whose steps editors can complete and type checkers can check."""
 

@@ -5,6 +5,7 @@ from collections import defaultdict
 import pytest
 from typer.testing import CliRunner
 
+import acutance
 from acutance.cli import app
 from acutance.errors import plain_name
 from acutance.ops import all_ops
@@ -52,3 +53,19 @@ def test_the_command_lists_them_and_looks_them_up():
     described = CliRunner().invoke(app, ["ops", "imdilate"]).output
     assert described.startswith("maximum: ")
     assert "Also called: dilate" in described
+
+
+def test_the_command_searches_for_any_other_word():
+    def found(words):
+        lines = CliRunner().invoke(app, ["ops", words]).output.splitlines()
+        return {line.split()[0] for line in lines if line.startswith(" ")}
+
+    assert {"denoise", "gaussian_noise", "median"} <= found("Noise")
+    assert "blind_deconvolve" in found("shake")
+    assert "crop" not in found("Noise") | found("shake")
+
+
+@pytest.mark.parametrize("owner", [acutance.filters, acutance.Pipeline()], ids=["filters", "Pipeline"])
+def test_the_library_hints_too(owner):
+    with pytest.raises(AttributeError, match="Did you mean 'unsharp_mask'"):
+        owner.imsharpen  # noqa: B018

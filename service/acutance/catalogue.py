@@ -38,12 +38,21 @@ def find_op(name: str) -> type[Op]:
     return op
 
 
-def find_op_by_any_name(name: str) -> type[Op]:
+def op_by_any_name(name: str) -> type[Op] | None:
     """For help and searches only. A step must use the op's own name, as MATLAB's may have other defaults."""
     for own, op in all_ops().items():
         if plain_name(name) in map(plain_name, (own, *op.also_called)):
             return op
-    return find_op(name)
+    return None
+
+
+def ops_that_mention(words: str) -> list[type[Op]]:
+    """Those whose names, family or summary hold every one of the words."""
+
+    def text_of(op: type[Op]) -> str:
+        return " ".join((name_of(op), *op.also_called, op.family, summary_of(op))).lower()
+
+    return [op for op in all_ops().values() if all(word in text_of(op) for word in words.lower().split())]
 
 
 def name_of(op: type[Op]) -> str:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
 
-from acutance.errors import BadRequest, InvalidPipeline, quoted
+from acutance.errors import BadRequest, InvalidPipeline, UnsupportedFormat, quoted
 from acutance.image import Array
 
 if TYPE_CHECKING:
@@ -33,7 +33,15 @@ class SupportsArray(Protocol):
     def __array_interface__(self) -> Any: ...
 
 
-ImageLike: TypeAlias = Array | SupportsArray | OpenFile | bytes | bytearray | memoryview | str | os.PathLike[str]
+class BecomesArray(Protocol):
+    """Such as a `Result`."""
+
+    def __array__(self) -> Array: ...
+
+
+ImageLike: TypeAlias = (
+    Array | SupportsArray | BecomesArray | OpenFile | bytes | bytearray | memoryview | str | os.PathLike[str]
+)
 """An array in RGB order, a Pillow image, a path, a file opened in binary mode, or a file's bytes."""
 PipelineLike: TypeAlias = (
     BuiltPipeline | Sequence[Mapping[str, Any]] | Mapping[str, Any] | str | bytes | os.PathLike[str]
@@ -46,6 +54,10 @@ _PLAIN_MODE_OF = {"La": "LA", "RGBa": "RGBA", "RGBX": "RGB", "YCbCr": "RGB", "HS
 
 def content_of(image: ImageLike, *, bgr: bool = False) -> bytes | Array:
     """A file's bytes, or an array in RGB order. `bgr` describes arrays only: files and Pillow know their own order."""
+    if image is None:
+        raise UnsupportedFormat(
+            "The image is None, as cv2.imread gives for a file that it cannot read. Check the path."
+        )
     if isinstance(image, str | os.PathLike):
         return Path(image).read_bytes()
     if isinstance(image, bytes | bytearray | memoryview):
@@ -86,6 +98,9 @@ def pipeline_of(pipeline: PipelineLike) -> Any:
         except (OSError, ValueError) as error:
             cause = getattr(error, "strerror", error)
             raise InvalidPipeline.at("", f"Cannot read {quoted(pipeline)}: {cause}. Check the path.") from None
+    if isinstance(pipeline, str) and pipeline.strip() and not set("[{").intersection(pipeline):
+        cure = 'Give steps, as in [{"op": "median"}]. A file whose name does not end in .json goes as a Path.'
+        raise InvalidPipeline.at("", f"The pipeline {quoted(pipeline)} is not valid JSON. {cure}")
     if isinstance(pipeline, list | dict | str | bytes):
         return pipeline
     if isinstance(pipeline, BuiltPipeline):

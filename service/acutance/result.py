@@ -6,6 +6,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import numpy as np
+from numpy.typing import DTypeLike
+
 from acutance.disk import format_of, replace_file
 from acutance.errors import BadRequest, quoted, suggest
 from acutance.image import Array, Metadata
@@ -57,6 +60,15 @@ class Result:
     @property
     def warnings(self) -> list[WarningReport]:
         return self.report["warnings"]
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
+        """So that NumPy, `compare` and `process` take a result as its `image`."""
+        return np.array(self.image, dtype) if copy else np.asarray(self.image, dtype)
+
+    def __repr__(self) -> str:
+        form = "{id}: {width}×{height}×{channels} {depth}".format_map
+        codes = [warning["code"] for warning in self.warnings if not warning.get("minor")]
+        return f"<Result {', '.join(map(form, self.report['outputs']))}{f'; warnings {codes}' if codes else ''}>"
 
     def save(self, path: str | os.PathLike[str], output: str | None = None, *, quality: int | None = None) -> Path:
         """Write the first output, or the one with the id `output`, in the format that the path's suffix names.

@@ -173,6 +173,7 @@ def test_op_takes_lists_objects_and_a_pipelines_options():
 
 def test_mistakes_in_op_are_named():
     assert "'size'" in refusal("run", "in.png", "--op", "median", "sise=5", "-o", "out.png")
+    assert "parameter's name" in refusal("run", "in.png", "--op", "median", "5", "-o", "out.png")
     assert "twice" in refusal("run", "in.png", "--op", "median", "size=5", "size.rows=3", "-o", "out.png")
     assert "not valid JSON" in refusal("run", "in.png", "--op", "median", "size=[3,", "-o", "out.png")
     nothing = call("run", "in.png", "-o", "out.png")

@@ -94,7 +94,7 @@ def test_a_string_that_ends_in_json_is_a_pipelines_path(tmp_path):
     assert np.array_equal(acutance.process(COLOUR, str(tmp_path / "steps.json")).image, 255 - COLOUR)
     with pytest.raises(InvalidPipeline, match="No such file"):
         acutance.process(COLOUR, str(tmp_path / "absent.json"))
-    with pytest.raises(InvalidPipeline, match="not valid JSON"):
+    with pytest.raises(InvalidPipeline, match="goes as a Path"):
         acutance.process(COLOUR, str(tmp_path / "steps.txt"))
 
 
@@ -142,3 +142,15 @@ class TestSave:
         assert np.array_equal(cv2.imread(str(tmp_path / "out.bmp"), 0), scene())
         with pytest.raises(BadRequest, match="cannot be written"):
             result.save(tmp_path / "out.gif")
+
+
+def test_a_result_stands_for_its_image_and_prints_in_one_line():
+    negative = acutance.process(COLOUR, [{"op": "negate", "id": "dark"}])
+    assert np.array_equal(acutance.filters.negate(negative), COLOUR)
+    assert acutance.compare(negative, 255 - COLOUR)["identical"]
+    assert repr(negative) == f"<Result dark: {COLOUR.shape[1]}×{COLOUR.shape[0]}×3 uint8>"
+
+
+def test_what_opencv_gives_for_a_missing_file_is_named(tmp_path):
+    with pytest.raises(acutance.AcutanceError, match="imread"):
+        acutance.filters.median(cv2.imread(str(tmp_path / "absent.png")))

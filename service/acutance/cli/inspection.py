@@ -81,16 +81,26 @@ def _show(result: Mapping[str, Any], as_json: bool, lines: list[str]) -> None:
 
 
 def ops(
-    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="One operation, by any of its names.")] = None,
+    name: Annotated[
+        str | None, typer.Argument(metavar="[NAME]", help="Any name of one, or words to search for.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
-    """List the operations, or describe one."""
-    from acutance.catalogue import describe_op, find_op_by_any_name, parameter_rows, summary_of
-    from acutance.ops import all_ops
+    """List or search the operations, or describe one."""
+    from acutance.catalogue import (
+        describe_op,
+        find_op,
+        name_of,
+        op_by_any_name,
+        ops_that_mention,
+        parameter_rows,
+        summary_of,
+    )
 
-    op = find_op_by_any_name(name) if name else None
+    op = op_by_any_name(name) if name else None
+    listed = [op] if op else ops_that_mention(name or "") or [find_op(name or "")]  # The last fails, with a hint.
     if as_json:
-        described = describe_op(op) if op else {"ops": [describe_op(op) for op in all_ops().values()]}
+        described = describe_op(op) if op else {"ops": [describe_op(op) for op in listed]}
         print(json.dumps(described, indent=2))
     elif op:
         print(f"{describe_op(op)['name']}: {inspect.cleandoc(op.__doc__ or '')}", end="\n\n")
@@ -102,11 +112,11 @@ def ops(
         print(f"\nExample: {json.dumps(describe_op(op)['example'])}")
     else:
         family = None
-        for op_name, op in all_ops().items():
+        for op in listed:
             if op.family != family:
                 print(family := op.family)
             others = f" ({', '.join(op.also_called)})" if op.also_called else ""
-            print(f"  {op_name:<27}{summary_of(op)}{others}")
+            print(f"  {name_of(op):<27}{summary_of(op)}{others}")
 
 
 def sample(

@@ -13,6 +13,7 @@ from acutance.cli.files import read_file
 from acutance.errors import BadRequest, quoted
 
 _SETTING = re.compile(r"([A-Za-z_][\w.]*)=(.*)", re.DOTALL)
+_BARE_NUMBER = re.compile(r"\d*\.?\d+%?")
 _JOINER = "\0"
 """No argument of a program can hold it."""
 
@@ -26,6 +27,8 @@ class CommandWithSteps(TyperCommand):
         for word in args:
             if in_step and _SETTING.fullmatch(word) and not os.path.lexists(word):
                 joined[-1] += _JOINER + word
+            elif in_step and _BARE_NUMBER.fullmatch(word) and not os.path.lexists(word):
+                raise BadRequest(f"After --op, {word} needs its parameter's name, as in --op median size=5.")
             else:
                 in_step = "--" not in joined and (joined[-1:] == ["--op"] or word.startswith("--op="))
                 joined.append(word)

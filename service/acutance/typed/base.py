@@ -3,11 +3,22 @@
 import json
 from collections.abc import Mapping
 from copy import copy, deepcopy
-from typing import Any, Self, Unpack
+from typing import TYPE_CHECKING, Any, Self, Unpack
 
 import numpy as np
 
+from acutance.errors import suggest_by_any_name
 from acutance.typed.values import PipelineOptions
+
+
+def no_such_op(owner: str, name: str) -> AttributeError:
+    """It leads from an everyday or MATLAB name to the operation. Python's own probes get no hint, and load nothing."""
+    hint = ""
+    if not name.startswith("_"):
+        from acutance.ops import all_ops
+
+        hint = " " + suggest_by_any_name(name, {known: op.also_called for known, op in all_ops().items()})
+    return AttributeError(f"{owner} has no attribute {name!r}.{hint}")
 
 
 class PipelineBase:
@@ -25,6 +36,12 @@ class PipelineBase:
 
     def __repr__(self) -> str:
         return f"<Pipeline {self.to_dict()}>"
+
+    # Hidden from type checkers, which would otherwise accept any misspelt name.
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> object:
+            raise no_such_op("Pipeline", name)
 
     def _then(self, method: str, /, **arguments: Any) -> Self:
         """A copy with one more step. Defaults are left out, since some adapt to the image only when not given."""

@@ -15,6 +15,7 @@ CASES = [
     ("gamma", [GAMMA], "Gamma", [0.8, 1.2]),
     ("unsharp_mask", [{"op": "unsharp_mask"}], "Amount", [0.5, 1.5]),
     ("median", [{"op": "median", "size": 5}], "Size", [3, 5]),
+    ("brighten", [{"op": "brighten", "exposure": 1}], "Exposure", [0.5, 1.5]),
     ("gamma, after denoise", [{"op": "denoise"}, GAMMA], "Gamma", [0.8, 1.2]),
 ]
 

@@ -92,6 +92,35 @@ def test_labels_and_values_are_in_plain_words(bench, page):
     assert not re.search(r"[a-z]_[a-z]|\de-\d", shown)
 
 
+def test_no_op_shows_a_name_from_the_api(bench, page, client):
+    bench.open([op["example"] for op in client.get("/v1/ops").json()["ops"]])
+    expect(page.locator(".summary").last).not_to_be_empty()
+    words = page.locator("#steps :is(label, .title, select option)").all_text_contents()
+    assert len(words) > 500
+    assert [word for word in words if "_" in word] == []
+
+
+def test_a_warning_names_steps_and_options_as_the_page_does(bench, page):
+    bench.open([{"op": "blind_deconvolve"}, {"op": "linear", "gain": 9}]).pick(np.full((64, 64), 99, np.uint8))
+    warnings = page.locator("#warnings")
+    expect(warnings).to_contain_text("Blind deconvolve: ")
+    expect(warnings).to_contain_text("Output › Depth to “floating point”")
+    assert not re.search(r"_|Step 0", warnings.inner_text())
+    expect(page.get_by_role("img", name="The blur that was found")).to_be_visible()
+
+
+def test_a_measured_noise_model_is_kept_and_given_up(bench):
+    bench.open([{"op": "denoise"}]).pick(np.random.default_rng(0).normal(120, 9, (96, 96)).astype(np.uint8))
+    bench.step(0).get_by_text("More", exact=True).click()
+    field = bench.field(0, "/noise_model")
+    expect(field.locator(".used")).to_have_text(re.compile(r"noise of level (8|9)\.\d+$"))
+    field.get_by_role("button", name="Keep").click()
+    assert "planes" in bench.pipeline["steps"][0]["noise_model"]
+    bench.settle()
+    field.get_by_label("Noise model").select_option("measure it")
+    assert bench.pipeline["steps"] == [{"op": "denoise"}]
+
+
 def test_steps_are_reordered_switched_off_and_removed(bench, page):
     bench.open([{"op": "negate"}, {"op": "abs"}, {"op": "log"}])
     bench.step(0).get_by_label("Move down").click()
@@ -179,7 +208,7 @@ def test_an_error_in_the_options_opens_them(bench, page):
     bench.open({"output": {"quality": 500}})
     expect(page.locator("[data-pointer='/output/quality'] .error")).to_contain_text("100")
     page.get_by_label("Quality", exact=True).fill("")
-    page.get_by_label("format").select_option("tiff")
+    page.get_by_label("format").select_option("TIFF")
     assert bench.pipeline == {"steps": [], "output": {"format": "tiff"}}
 
 

@@ -51,7 +51,7 @@ def traffic(page):
 def levels_after(bench, x, y):
     bench.page.mouse.move(*bench.place("#compare-canvas", x, y, SIZE))
     place, after = re.fullmatch(
-        r"x (\d+ y \d+)before.*after (.*)", bench.page.locator("#readout").text_content()
+        r"x (\d+ y \d+)before.*after\D+(.*)", bench.page.locator("#readout").text_content()
     ).groups()
     column, row = map(int, place.split(" y "))
     return (row, column), [int(level) for level in after.split()]
@@ -105,6 +105,32 @@ def test_slow_steps_run_on_a_part_and_a_later_edit_does_not_repeat_them(bench, p
     page.mouse.up()
     assert bench.pipeline["steps"][0]["op"] == "crop"
     expect(page.locator("#after-label")).to_have_text("After")
+
+
+def test_a_dark_photo_is_brightened_all_over_and_not_on_a_part(bench, page, pixels):
+    bench.open([{"op": "brighten"}]).pick(cv2.imencode(".jpg", pixels // 6)[1].tobytes(), "dark.jpg")
+    bench.settle()
+    place, levels = levels_after(bench, 300, 300)
+    assert sum(levels) > 1.5 * sum(pixels[place].astype(int) // 6)
+    expect(page.locator("#after-label")).to_have_text("Preview")
+    expect(page.locator("#status")).to_contain_text("without its denoising")
+    bench.step(0).get_by_label("Remove step").click()
+    assert bench.score("psnr") > 40
+    expect(page.locator("#after-label")).to_have_text("After")
+
+
+def test_diagnose_a_recipe_and_undo(bench, page, pixels):
+    specks = np.random.default_rng(0).random(pixels.shape[:2], np.float32) < 0.02
+    bench.open().pick(cv2.imencode(".bmp", np.where(specks[..., None], 255, pixels))[1].tobytes(), "specks.bmp")
+    bench.button("Diagnose").click()
+    expect(page.locator("#findings")).to_contain_text("Impulse noise", timeout=90_000)
+    suggested = bench.pipeline
+    assert suggested["steps"][0]["op"] == "remove_impulses"
+    bench.button("Recipes").click()
+    page.get_by_role("button", name="Prepare a scan").click()
+    assert bench.pipeline != suggested
+    page.keyboard.press("Control+z")
+    assert bench.pipeline == suggested
 
 
 def test_a_result_is_marked_while_it_is_stale_and_its_run_can_be_cancelled(bench, page, photo):

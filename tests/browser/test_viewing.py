@@ -124,7 +124,7 @@ def test_a_reference_and_further_images_are_used(bench, page):
     bench.settle()
     expect(page.locator("#warnings li")).to_have_count(0)
     step = bench.add("combine")
-    step.get_by_label("With", exact=True).fill("flat_field")
+    step.get_by_label("Other image", exact=True).fill("flat_field")
     step.get_by_label("mode").select_option("add")
     assert bench.score("psnr") == pytest.approx(20 * np.log10(255 / 10), abs=0.006)
     expect(page.locator("[data-metric=psnr]")).to_contain_text("+6.02 from 22.11")

@@ -17,6 +17,7 @@ from acutance.preview.planning import View, plan_preview
 from acutance.preview.regions import Region
 from acutance.preview.running import make_preview
 from acutance.preview.steps import is_local, margin
+from acutance.sample import sample_picture
 from tests.ops.small_steps import small_step
 from tests.servers import post, problem
 from tests.support import run, scene
@@ -42,6 +43,10 @@ def slow(monkeypatch):
 def preview(pipeline, purpose="picture", pixels=PIXELS, others=None, limits=ROOMY, **asked):
     view, files = View(purpose, **asked), Files(pixels, None, others or {})
     return make_preview(plan_preview(validate_pipeline(pipeline, limits), files, limits, view), view)
+
+
+def plan_of(steps):
+    return plan_preview(validate_pipeline(steps, ROOMY), Files(PIXELS, None, {}), ROOMY, View("picture"))
 
 
 def whole(pipeline, **options):
@@ -90,6 +95,18 @@ def test_a_part_names_the_steps_that_need_the_whole_image_or_were_left_out(slow)
     assert (facts["need_whole"], facts["left_out"], facts["frame"]) == ([1, 3], [2], [300, 240])
 
 
+def test_from_afar_brighten_sees_the_whole_image_and_skips_its_denoising(monkeypatch):
+    dark, view = PIXELS // 6, {"region": Region(0, 0, 300, 240), "frame": (300, 240)}
+    costs = [plan_of([{"op": "brighten", "denoise": denoise}]).whole_seconds for denoise in (False, True)]
+    for name in ("_SLOW_SECONDS", "_PART_SECONDS"):
+        monkeypatch.setattr(planning, name, sum(costs) / 2)
+    far, near = (preview([{"op": "brighten"}], "scores", dark, shrink=shrink, **view) for shrink in (2, 1))
+    means = acutance.filters.brighten(dark, denoise=False).reshape(120, 2, 150, 2, 3).mean(axis=(1, 3))
+    assert np.abs(far.arrays["picture"] - means).max() <= 0.5
+    assert (far.facts["simplified"], far.facts["cut"], far.facts["is_scored"]) == ([0], None, False)
+    assert (near.facts["simplified"], near.facts["cut"]) == ([], 0)
+
+
 def test_a_step_that_fails_on_the_part_alone_is_not_called_wrong(slow):
     with pytest.raises(TooCostly, match="on a part"):
         preview([{"op": "repair_lines", "lines": [239]}], region=Region(0, 0, 9, 9), frame=(300, 240))
@@ -125,10 +142,26 @@ def test_later_steps_resume_from_a_checkpoint_without_the_image(slow, monkeypatc
 
 
 def test_a_window_never_runs_on_a_reduced_copy():
-    view = {"region": Region(0, 0, 300, 240), "frame": (300, 240), "shrink": 3, "wants_checkpoint": True}
+    view = {"region": Region(0, 0, 300, 240), "frame": (300, 240), "shrink": 3, "edited": 2}
     assert preview([GAMMA, MEDIAN, GAMMA], **view).facts["checkpoint"]["position"] == 2
+    assert "checkpoint" not in preview([GAMMA, MEDIAN, GAMMA], **view | {"edited": 1}).arrays
     with pytest.raises(InvalidPipeline, match="checkpoint"):
         preview([MEDIAN], "resume_reduced")
+
+
+@pytest.mark.parametrize("step", [{"op": "brighten"}, {"op": "dehaze"}, {"op": "saturation"}, {"op": "white_balance"}])
+def test_a_change_of_light_on_a_reduced_copy_looks_like_the_real_one(step):
+    pixels = sample_picture() // 3
+    view = {"region": Region(0, 0, 720, 480), "frame": (720, 480), "shrink": 2, "edited": 0}
+    made = preview([step], pixels=pixels, **view)
+    assert made.facts["checkpoint"]["position"] == 0
+    resumed = preview([step], "resume_reduced", made.arrays["checkpoint"]).arrays["picture"]
+    assert np.abs(resumed.astype(int) - made.arrays["picture"]).mean() < 2
+
+
+def test_a_place_in_the_picture_is_never_looked_for_on_a_checkpoint():
+    with pytest.raises(InvalidPipeline, match="checkpoint"):
+        preview([{"op": "white_balance", "neutral": {"x": 9, "y": 9}}], "resume")
 
 
 def test_a_stack_says_that_only_its_first_page_is_previewed():

@@ -15,7 +15,7 @@ from acutance.pipeline.plan import Plan, make_plan
 from acutance.pipeline.spec import UPLOAD, Pipeline
 from acutance.pipeline.uploads import Files
 from acutance.preview.regions import Region
-from acutance.preview.steps import can_resume, margin
+from acutance.preview.steps import can_resume, from_afar, margin
 
 Purpose: TypeAlias = Literal["file", "picture", "scores", "resume", "resume_reduced"]
 
@@ -45,7 +45,8 @@ class View:
     frame: tuple[int, int] | None = None
     """The width and height of the result that `region` lies in. A result of another size is shown whole."""
     shrink: int = 1
-    wants_checkpoint: bool = False
+    edited: int | None = None
+    """The position of the step that is being tuned. A checkpoint after it would not outlast the next edit."""
     depth: Depth | None = None
     """For a checkpoint: the depth of the image that it was made from."""
 
@@ -65,6 +66,8 @@ class PreviewPlan:
     """The position of the first step that runs on `outer` alone, if any does."""
     left_out: list[int]
     """The positions of steps after the cut that would move the picture."""
+    simplified: list[int]
+    """The positions of steps that skip what a distant view would not show."""
     checkpoint: int | None
     """The position of the step whose input is sent too."""
     pages: int
@@ -77,12 +80,21 @@ def plan_preview(given: Pipeline, files: Files, limits: Limits, view: View) -> P
     unlimited = replace(limits, seconds=math.inf, memory_bytes=math.inf)
     plan = whole = make_plan(_changed(given, input=given.input.model_copy(update=_one_page(given))), files, unlimited)
     is_resumed = view.purpose in ("resume", "resume_reduced")
+    if view.purpose == "resume_reduced":
+        plan = whole = _from_afar(whole, files, unlimited)
     if is_resumed:
         _check_resumable(whole, view.purpose == "resume_reduced")
     cut = None if is_resumed else _first_slow_step(whole, limits)
+    simplified = []
+    if cut is not None and _is_distant(view, whole):
+        # A change of light is judged on the whole picture, and its automatic values must come from all of it.
+        simple = _from_afar(whole, files, unlimited)
+        if _first_slow_step(simple, limits) is None:
+            plan, cut = simple, None
+            simplified = [at for at, step in enumerate(whole.pipeline.steps) if from_afar(step) is not step]
     left_out = [] if cut is None else [at for at in range(cut, len(given.steps)) if _moves(whole, at)]
-    if cut is not None or view.purpose != "scores":
-        plan = make_plan(_for_picture(whole.pipeline, left_out), files, unlimited)
+    if cut is not None or simplified or view.purpose != "scores":
+        plan = make_plan(_for_picture(plan.pipeline, left_out), files, unlimited)
     pipeline, seconds = plan.pipeline, plan.bill.step_seconds
     frame = plan.layouts[0].shapes[pipeline.output_ids[-1]]
     shown, shrink = _in_view(view, frame)
@@ -92,6 +104,7 @@ def plan_preview(given: Pipeline, files: Files, limits: Limits, view: View) -> P
             shown, shrink = Region.whole(frame), 1
         shown = shown.in_blocks(shrink)
         outer, cost = shown.within(frame, _CHECKPOINT_MARGIN) if shrink == 1 else shown, plan.bill.total
+        seconds = [one / shrink**2 for one in seconds]
     else:
         affordable = frame.pixels * _PART_SECONDS / sum(seconds[cut:])
         shown, shrink = shown.middle(min(max(affordable, _PART_PIXELS[0]), _PART_PIXELS[1])), 1
@@ -99,9 +112,9 @@ def plan_preview(given: Pipeline, files: Files, limits: Limits, view: View) -> P
         seconds = [one * outer.pixels / frame.pixels if at >= cut else one for at, one in enumerate(seconds)]
         cost = _cost_with_cut(plan, cut, outer)
 
-    checkpoint = None
-    if (view.wants_checkpoint and view.purpose == "picture") or cut is not None:
-        checkpoint = _checkpoint(plan, seconds, shrink > 1, max([cut or 0, *(at + 1 for at in left_out)]))
+    checkpoint = _checkpoint(plan, seconds, shrink > 1, max([cut or 0, *(at + 1 for at in left_out)]))
+    if cut is None and (view.purpose != "picture" or view.edited is None or (checkpoint or 0) > view.edited):
+        checkpoint = None
     # The pixels that are sent, and the checkpoint's step, which is otherwise computed a band at a time.
     held = 16 * outer.pixels // shrink**2 + 4 * frame.samples * (cut is None and bool(checkpoint))
     cost += Estimate(0, held)
@@ -115,6 +128,7 @@ def plan_preview(given: Pipeline, files: Files, limits: Limits, view: View) -> P
         outer,
         cut,
         left_out,
+        simplified,
         checkpoint,
         pages,
         pages * whole.bill.total.seconds,
@@ -130,6 +144,10 @@ def _changed(pipeline: Pipeline, **changes: Any) -> Pipeline:
     """Unlike `model_copy`, this forgets what the pipeline has worked out from its old fields."""
     fields = {name: getattr(pipeline, name) for name in Pipeline.model_fields}
     return Pipeline.model_construct(pipeline.model_fields_set, **fields | changes)
+
+
+def _from_afar(plan: Plan, files: Files, limits: Limits) -> Plan:
+    return make_plan(_changed(plan.pipeline, steps=[from_afar(step) for step in plan.pipeline.steps]), files, limits)
 
 
 def _for_picture(pipeline: Pipeline, left_out: list[int]) -> Pipeline:
@@ -165,6 +183,11 @@ def _first_slow_step(plan: Plan, limits: Limits) -> int | None:
             if is_one_picture and makes_output and not reads_pages:
                 return position
     return None
+
+
+def _is_distant(view: View, plan: Plan) -> bool:
+    frame = plan.layouts[0].shapes[plan.pipeline.output_ids[-1]]
+    return frame.pixels > SMALL_PIXELS and _in_view(view, frame)[1] > 1
 
 
 def _in_view(view: View, frame: Shape) -> tuple[Region, int]:

@@ -35,7 +35,7 @@ class Preview:
 def make_preview(layout: PreviewPlan, view: View) -> Preview:
     pipeline, cut = layout.plan.pipeline, layout.cut
     kept: Image | None = None
-    is_scored = view.purpose == "scores" and cut is None
+    is_scored = view.purpose == "scores" and cut is None and not layout.simplified
     if is_scored:
         outcome = execute(layout.plan)
         last, report = outcome.outputs[-1], cast(dict[str, Any], outcome.report)
@@ -63,6 +63,7 @@ def make_preview(layout: PreviewPlan, view: View) -> Preview:
         "cut": cut,
         "is_scored": is_scored,
         "left_out": layout.left_out,
+        "simplified": layout.simplified,
         "need_whole": [
             position
             for position, step in enumerate(pipeline.steps)

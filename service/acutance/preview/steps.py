@@ -2,6 +2,7 @@
 
 from acutance.framework.op import HasBorder, Op
 from acutance.image import Shape
+from acutance.ops.light.brighten import Brighten
 
 _GUESSED_MARGIN = 32
 """For a step with no window of its own: enough to keep the edge of the cut out of sight."""
@@ -24,9 +25,16 @@ def margin(step: Op, shape: Shape) -> int:
     return max(*step.sides, *step.window_sides().values(), _GUESSED_MARGIN if reach is None else reach.rows)
 
 
+def from_afar(step: Op) -> Op:
+    """The step without any slow work that only shows close up."""
+    return step.model_copy(update={"denoise": False}) if isinstance(step, Brighten) and step.denoise else step
+
+
 def can_resume(step: Op, is_reduced: bool) -> bool:
     """Whether it can run on a checkpoint, which is one image, cut or reduced. A window would be too large for that."""
     reads_others = step.input is not None or step.named_images() or step.reads_pages()
     if reads_others or step.family == "geometry" or not step.keeps_places:
         return False
+    if step.family == "light":  # These measure the picture on a coarse copy anyway.
+        return getattr(step, "neutral", None) is None
     return not is_reduced or (not step.reads_neighbours and step.family in ("tone", "histogram"))

@@ -37,7 +37,9 @@ export class Checkpoint {
       warnings: [...earlierWarnings, ...made.report.warnings.map(renumbered)],
     };
     const needWhole = [...result.needWhole.filter(isEarlier), ...made.needWhole.map((step) => step + position)];
+    const simplified = result.simplified.filter(isEarlier);
+    const shortfalls = { needWhole, simplified, isRough: result.isPart || simplified.length > 0 };
     const { picture, overall } = made;
-    return { ...result, report, needWhole, picture, overall, pictureRegion: region, extremes: null, isResumed: true };
+    return { ...result, ...shortfalls, report, picture, overall, pictureRegion: region, extremes: null, isResumed: true };
   }
 }

@@ -1,6 +1,7 @@
 // The editors of plain values. Each takes a field, as `Form` describes it, and gives its elements.
 
 import { fill, freshId, make } from "./dom.js";
+import { brief } from "./format.js";
 import { isName, isNumeric, itemVariants } from "./schema.js";
 import { slider } from "./slider.js";
 import { readTable, readText, writeTable, writeText } from "./values.js";
@@ -10,6 +11,14 @@ const RAW_TEXT = { autocomplete: "off", autocapitalize: "off", spellcheck: "fals
 export function checkbox({ slot, schema, attributes }) {
   const onchange = (event) => slot.set(event.target.checked);
   return make("input", { ...attributes, type: "checkbox", checked: Boolean(slot.get() ?? schema.default), onchange });
+}
+
+/** For a value that nobody types: it is measured, and may then be kept for other images. */
+export function keptValue({ slot, attributes }) {
+  const kept = slot.get();
+  const options = [make("option", {}, "measure it"), kept != null && make("option", { selected: true }, `keep ${brief(kept)}`)];
+  const onchange = ({ target }) => slot.set(target.selectedIndex ? kept : undefined);
+  return make("select", { ...attributes, onchange }, options);
 }
 
 export function textBox({ name, slot, schema, attributes, forms, keywords, form, hooks }) {

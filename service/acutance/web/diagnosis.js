@@ -1,10 +1,10 @@
 // "Diagnose": shows the findings, and loads the suggested pipeline.
 
 import { Newest, post } from "./api.js";
-import { byId, fill, make, prose } from "./dom.js";
+import { byId, fill, make } from "./dom.js";
 import { draft } from "./draft.js";
 import { plural } from "./format.js";
-import { sentenceCase } from "./labels.js";
+import { notice } from "./notices.js";
 import { toast, toastError } from "./toast.js";
 import { uploads } from "./uploads.js";
 
@@ -12,9 +12,8 @@ const [button, section, restore] = ["diagnose", "diagnosis", "restore"].map(byId
 const requests = new Newest();
 
 function show({ findings, suggested_pipeline: suggested }) {
-  const item = ({ code, detail }) => make("li", {}, make("strong", {}, sentenceCase(code)), prose(detail));
   const allClear = make("li.clear", {}, make("strong", {}, "Nothing to repair"), "The pipeline is left as it was.");
-  fill(byId("findings"), findings.length ? findings.map(item) : allClear);
+  fill(byId("findings"), findings.length ? findings.map(notice) : allClear);
   section.hidden = false;
   restore.hidden = true;
   if (suggested.steps.length) load(suggested);

@@ -1,6 +1,6 @@
 // A form made from a JSON Schema, with a place beside each field for its error and for what "auto" came to.
 
-import { checkbox, tableBox, textBox } from "./controls.js";
+import { checkbox, keptValue, tableBox, textBox } from "./controls.js";
 import { fill, freshId, icon, iconButton, make, prose } from "./dom.js";
 import { isObject } from "./draft.js";
 import { brief } from "./format.js";
@@ -88,7 +88,8 @@ export class Form {
     const error = make("p.error", { id: `${id}-error` });
     const help = make("p.help", { id: `${id}-help` }, prose(schema.description));
     const title = `${name}: ${schema.description?.replaceAll("`", "") ?? "not a field of this step"}`;
-    const label = make("label", { for: id, title }, fieldLabel(name));
+    const op = pointer === `/${name}` ? this.root.properties?.op?.const : undefined;
+    const label = make("label", { for: id, title }, fieldLabel(name, op));
     const forms = variants(schema, this.root);
     const keywords = forms.flatMap((variant) => (variant.type === "boolean" ? [true, false] : keywordsOf(variant)));
     const attributes = { id, "aria-describedby": `${help.id} ${error.id}`, "aria-required": isRequired && "true" };
@@ -108,6 +109,7 @@ export class Form {
     const { forms, schema } = field;
     const kinds = forms.map((variant) => kindOf(variant, this.root));
     if (schema.type === "boolean") return [checkbox(field)];
+    if (field.name === "noise_model") return [keptValue(field)];
     if (kinds.includes("text") && kinds.every((kind) => kind === "text" || kind === "keyword")) return [textBox(field)];
     if (forms.length === 1 && kinds[0] !== "keyword") {
       return [null, make("div.nested", {}, this.#body(field, forms[0]))];

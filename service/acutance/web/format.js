@@ -2,6 +2,8 @@
 
 import { choiceLabel, fieldLabel } from "./labels.js";
 
+export const LOSSY = ["jpeg", "webp", "avif"];
+
 export const rounded = (value, digits = 4) => (Number.isInteger(value) ? value : Number(value.toPrecision(digits)));
 
 export function duration(ms) {
@@ -26,9 +28,10 @@ export const describeFrequency = ({ u, v }) => `${frequencies.format(u)} across,
 export function brief(value) {
   if (typeof value === "number") return Number.isInteger(value) ? String(value) : decimals.format(value);
   if (value === null || typeof value !== "object") return choiceLabel(value);
+  if (value.planes) return `noise of level ${brief(value.sigma)}`;
   if (!Array.isArray(value)) return briefObject(value);
   if (!value.length) return "none";
-  if (Array.isArray(value[0])) return `a ${value.length}×${value[0].length} matrix`;
+  if (Array.isArray(value[0])) return `${value.length}×${value[0].length} matrix`;
   const shown = value.slice(0, LONGEST_LIST).map(brief);
   if (value.length > shown.length) shown.push(`and ${value.length - shown.length} more`);
   return shown.join(typeof value[0] === "object" ? "\n" : ", ");

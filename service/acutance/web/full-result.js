@@ -67,7 +67,7 @@ export class FullResults {
       output.file = new Blob([fromBase64(data)], { type: output.media_type });
       for (const one of report.outputs) delete one.data;
       const made = { key: work.key, report, output };
-      if (!preview || preview.isPart) {
+      if (!preview || preview.isRough) {
         // Reading the file back shows just what a download holds, down to a lossy format's artefacts.
         const input = { white: output.white, page: 0, ...(output.bands && { bands: "all" }) };
         const read = await readFile(output.file, input, signal);

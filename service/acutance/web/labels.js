@@ -18,6 +18,37 @@ const FIELDS = {
   id: "Name",
   nodata: "Missing value",
   ssim: "SSIM",
+  center: "Count the centre",
+  with: "Other image",
+  index: "Channel",
+  norm: "Strength as",
+  overlay: "Add to the image",
+  saturate: "Share clipped",
+  epsilon: "Least gain",
+  ground: "Background",
+  transfer: "Gains (H)",
+  neighbors: "Neighbours",
+  residual_rms: "Misfit",
+  transmission: "Light let through",
+  denseness: "Fog",
+  ink_share: "Share of ink",
+  flat_mean: "Mean of the flat",
+};
+/** Where a name means something else in one op. */
+const OWN_FIELDS = {
+  adaptive_threshold: { k: "Below the mean" },
+  bandpass: { center: "Middle of the band" },
+  bandreject: { center: "Middle of the band" },
+  constrained_least_squares: { gamma: "Smoothness" },
+  crop: { x: "Left", y: "Top" },
+  deskew: { clarity: "Clarity of the lines" },
+  gaussian_noise: { sigma: "Noise level" },
+  knn_mean: { k: "Neighbours" },
+  rayleigh_noise: { a: "Least", b: "Mean square" },
+  remove_impulses: { pepper: "Share of black specks", salt: "Share of white specks" },
+  speckle_noise: { sigma: "Noise level" },
+  translate: { x: "Right", y: "Down" },
+  wiener_deconvolve: { k: "Noise ratio (K)" },
 };
 const CHOICES = {
   luma: "brightness only",
@@ -30,15 +61,30 @@ const CHOICES = {
   float32: "floating point",
   bilevel: "black and white",
   abs: "absolute value",
+  tophat: "bright details (top-hat)",
+  blackhat: "dark details (black-hat)",
+  sharpen4: "sharpen, 4 neighbours",
+  sharpen8: "sharpen, 8 neighbours",
+  richardson_lucy: "Richardson–Lucy",
   true: "yes",
   false: "no",
 };
-const OPS = { abs: "Absolute value", clahe: "CLAHE", knn_mean: "Nearest-neighbour mean" };
+const OPS = {
+  abs: "Absolute value",
+  knn_mean: "Nearest-neighbour mean",
+  log: "Logarithm",
+  richardson_lucy: "Richardson–Lucy",
+  salt_pepper_noise: "Salt and pepper noise",
+};
+const WITH_CAPITALS = "AVIF BMP Butterworth CLAHE Gaussian HDR JPEG Lanczos NPY PFM PNG PNM PSF sRGB TIFF WebP Wiener";
+const spellings = new Map(WITH_CAPITALS.split(" ").map((word) => [word.toLowerCase(), word]));
 
-export const sentenceCase = (name) => name.charAt(0).toUpperCase() + name.slice(1).replaceAll("_", " ");
+const inWords = (name) => name.split("_").map((word) => spellings.get(word) ?? word).join(" ");
+
+export const sentenceCase = (name) => inWords(name).replace(/^./, (first) => first.toUpperCase());
 
 const listed = (table, name) => Object.hasOwn(table, name) && table[name];
 
-export const fieldLabel = (name) => listed(FIELDS, name) || sentenceCase(name);
-export const choiceLabel = (word) => listed(CHOICES, word) || String(word).replaceAll("_", " ");
+export const fieldLabel = (name, op) => listed(listed(OWN_FIELDS, op) || {}, name) || listed(FIELDS, name) || sentenceCase(name);
+export const choiceLabel = (word) => listed(CHOICES, word) || inWords(String(word));
 export const opLabel = (name) => listed(OPS, name) || sentenceCase(name);

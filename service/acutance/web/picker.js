@@ -15,7 +15,7 @@ function relevance(op, query) {
   const holdsAll = (text) => query.split(/\s+/).every((word) => text.includes(word));
   const aliases = op.also_called.map(spaced);
   const fromBest = [
-    name === query,
+    name === query || spaced(opLabel(op.name)) === query,
     aliases.includes(query),
     name.startsWith(query),
     holdsAll(name),

@@ -35,6 +35,9 @@ export async function fetchPreview(files, pipeline, query, signal) {
     extremes: facts.extremes,
     cut: facts.cut,
     isPart: facts.cut !== null,
+    simplified: facts.simplified,
+    // Either way the whole result is still to be made, and there are no scores.
+    isRough: facts.cut !== null || facts.simplified.length > 0,
     isScored: facts.is_scored,
     leftOut: facts.left_out,
     needWhole: facts.need_whole,

@@ -1,8 +1,9 @@
 // The scores, warnings and times of a run.
 
-import { byId, fill, make, prose } from "./dom.js";
-import { duration, rounded } from "./format.js";
-import { opLabel, sentenceCase } from "./labels.js";
+import { byId, fill, make } from "./dom.js";
+import { LOSSY, duration, rounded } from "./format.js";
+import { choiceLabel, opLabel } from "./labels.js";
+import { notice } from "./notices.js";
 import { uploads } from "./uploads.js";
 
 const METRICS = {
@@ -51,7 +52,7 @@ function otherOutputs({ outputs }) {
 function times({ steps, timing_ms: stages }) {
   const rows = [
     ...steps.map((step, position) => ["li.own", `${position + 1}. ${opLabel(step.op)}`, step.ms]),
-    ...Object.entries(STAGES).map(([stage, label]) => ["li", label, stages[stage]]),
+    ...Object.entries(STAGES).flatMap(([stage, label]) => (stages[stage] ? [["li", label, stages[stage]]] : [])),
   ];
   const longest = Math.max(1e-3, ...rows.map(([, , ms]) => ms));
   return rows.map(([tag, name, ms]) => {
@@ -71,12 +72,13 @@ function explainScores(result) {
   byId("scores-note").textContent = result ? noteOn(result, isChange) : "";
 }
 
-function noteOn({ isPart, frame, report }, isChange) {
-  if (isPart) return "Measured once the whole image has been run.";
+function noteOn({ isRough, frame, report, output }, isChange) {
+  if (isRough) return "Measured once the whole image has been run.";
   if (!isChange) return "";
   const keepsSize = frame.width === report.input.width && frame.height === report.input.height;
   if (!keepsSize) return "Not measured, since the size has changed.";
-  return "Lower means more changed, not worse. To score quality, add a reference.";
+  const loss = LOSSY.includes(output?.format) ? ` Saving as ${choiceLabel(output.format)} counts too.` : "";
+  return `Lower means more changed, not worse.${loss} To score quality, add a reference.`;
 }
 
 /** With no result, empties the panel. */
@@ -87,7 +89,6 @@ export function showReport(result) {
   fill(byId("outputs"), report && otherOutputs(report));
   explainScores(result);
   const warnings = report?.warnings.filter(({ minor }) => !minor) ?? [];
-  const notice = ({ code, detail }) => make("li", {}, make("strong", {}, sentenceCase(code)), prose(detail));
   fill(byId("warnings"), warnings.map(notice));
   byId("warnings-section").hidden = !warnings.length;
   fill(byId("times"), report && times(report));

@@ -6,6 +6,7 @@
 import { Newest, pause, request } from "./api.js";
 import { Checkpoint } from "./checkpoint.js";
 import { draft } from "./draft.js";
+import { LOSSY } from "./format.js";
 import { fetchPreview, readFile, suits, viewQuery } from "./previews.js";
 import { uploads } from "./uploads.js";
 import { currentWork } from "./work.js";
@@ -15,7 +16,6 @@ const PANNING_MS = 200;
 const BEFORE_SCORING_MS = 400;
 /** An image of more pixels, or a run that took longer, gets its picture before its scores. */
 const [QUICK_PIXELS, QUICK_MS] = [2_000_000, 400];
-const LOSSY = ["jpeg", "webp", "avif"];
 
 export class Runner {
   #runs = new Newest();
@@ -23,6 +23,8 @@ export class Runner {
   #reading = null;
   #checkpoint = null;
   #wasSlow = false;
+  /** The position of the step that was changed last, and so will probably be changed next. */
+  #edited = 0;
   /** The latest preview, the latest with scores, and the latest result of the whole image. Each has its work's `key`. */
   #latest = null;
   #scored = null;
@@ -77,6 +79,7 @@ export class Runner {
     const before = await this.#readUpload();
     signal.throwIfAborted();
     const view = this.page.inView();
+    this.#edited = lastChange(this.#latest?.work.pipeline.steps ?? [], work.pipeline.steps) ?? this.#edited;
     const show = (result) => {
       signal.throwIfAborted();
       this.#latest = { ...result, key: work.key, work, asked: result.asked ?? view };
@@ -87,7 +90,7 @@ export class Runner {
       return this.#latest;
     };
     const ask = async (purpose) => {
-      const [started, query] = [performance.now(), { purpose, checkpoint: true, ...viewQuery(view) }];
+      const [started, query] = [performance.now(), { purpose, edited: this.#edited, ...viewQuery(view) }];
       const result = await fetchPreview(work.files, work.pipeline, query, signal);
       this.#wasSlow = performance.now() - started > QUICK_MS;
       const shown = show(result);
@@ -101,7 +104,7 @@ export class Runner {
     if (result) show(result);
     else if (this.#wasSlow || before.width * before.height > QUICK_PIXELS) result = await ask("picture");
     const hasScores = this.#scored?.key === work.key && !LOSSY.includes(this.#scored.output.format);
-    if (result?.isPart || (result && !result.isResumed && hasScores)) return;
+    if (result?.isRough || (result && !result.isResumed && hasScores)) return;
     if (result) await pause(BEFORE_SCORING_MS, signal);
     await ask("scores");
   }
@@ -125,6 +128,11 @@ export class Runner {
     this.#reading = { file, key, done };
     return done;
   }
+}
+
+function lastChange(before, after) {
+  const position = after.findLastIndex((step, at) => JSON.stringify(step) !== JSON.stringify(before[at]));
+  return position < 0 ? null : position;
 }
 
 function validate(signal) {

@@ -55,15 +55,15 @@ export class SpectrumView {
   }
 
   async show(result) {
-    const key = result && `${result.key} ${result.isPart}`;
+    const key = result && `${result.key} ${result.isRough}`;
     if (key === this.#key) return;
     const signal = this.#loads.restart();
     this.#key = key;
     byId("spectrum").setAttribute("aria-busy", "true");
-    byId("spectrum-hint").textContent = result?.isPart ? "A spectrum needs the whole image" : "Click a peak to notch it";
+    byId("spectrum-hint").textContent = result?.isRough ? "A spectrum needs the whole image" : "Click a peak to notch it";
     let spectrum = null;
     try {
-      if (result && !result.isPart) spectrum = await fetchSpectrum(result, signal);
+      if (result && !result.isRough) spectrum = await fetchSpectrum(result, signal);
     } catch (error) {
       if (signal.aborted) return;
       this.#key = null;

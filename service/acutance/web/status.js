@@ -41,15 +41,16 @@ export class Status {
       return [`${MAKING[making.status] ?? MAKING.running}${time}…`, { Cancel: "cancelFull" }, true];
     }
     if (run === "cancelled") return ["Cancelled.", { "Run again": "retry" }];
-    if (run === "running") return [result?.isPart === false ? "Scoring…" : "Working…", { Cancel: "cancel" }, true];
-    if (run !== "done" || !result?.isPart) return [];
+    if (run === "running") return [result?.isRough === false ? "Scoring…" : "Working…", { Cancel: "cancel" }, true];
+    if (run !== "done" || !result?.isRough) return [];
     const whole = `Whole image (${roughly(result.wholeSeconds)})`;
-    return [describePart(result), { ...(isDistant && { "Zoom in": "zoomIn" }), [whole]: "runWhole" }];
+    return [describeRough(result), { ...(isDistant && { "Zoom in": "zoomIn" }), [whole]: "runWhole" }];
   }
 }
 
-function describePart({ work, needWhole, leftOut }) {
+function describeRough({ work, isPart, simplified, needWhole, leftOut }) {
   const named = (positions) => names.format(new Set(positions.map((at) => opLabel(work.pipeline.steps[at].op))));
+  if (!isPart) return `From this far, ${named(simplified)} is previewed without its denoising.`;
   return [
     "These steps are slow, so they are previewed on a part of the image.",
     needWhole.length > 0 && `${named(needWhole)} saw only that part, so the full result will differ.`,

@@ -2,9 +2,9 @@
 
 import { ops } from "./catalogue.js";
 import { fill, icon, iconButton, make, prose } from "./dom.js";
-import { draft, isObject } from "./draft.js";
+import { draft } from "./draft.js";
 import { Form } from "./form.js";
-import { brief, duration, plural } from "./format.js";
+import { brief, duration } from "./format.js";
 import { fieldLabel, opLabel } from "./labels.js";
 import { toast } from "./toast.js";
 import { uploads } from "./uploads.js";
@@ -14,11 +14,21 @@ const UNKNOWN_OP = { properties: { op: { const: "" } } };
 /** Steps that the user has folded away. */
 const folded = new WeakSet();
 
-/** A list of objects, such as the steps that `auto_restore` chose, is folded away behind their names or number. */
-function describeEstimate(value) {
-  if (!Array.isArray(value) || !isObject(value[0])) return brief(value);
-  const summary = value[0].op ? value.map(({ op }) => opLabel(op)).join(", ") : plural(value.length, "item");
-  return make("details", {}, make("summary", {}, summary), make("pre", {}, JSON.stringify(value, null, 1)));
+function describeEstimate(name, value) {
+  if (name === "psf") return blurShape(value);
+  if (!Array.isArray(value) || !value[0]?.op) return brief(value);
+  // The steps that `auto_restore` chose.
+  return value.map(({ op, reason }) => make("p", {}, make("b", {}, opLabel(op)), ": ", prose(reason)));
+}
+
+/** A PSF's weights, drawn as the trace that one point of light leaves. */
+function blurShape(rows) {
+  const [width, height, weights] = [rows[0].length, rows.length, rows.flat()];
+  const most = weights.reduce((one, other) => Math.max(one, other));
+  const samples = weights.flatMap((weight) => [...Array(3).fill(255 * Math.sqrt(weight / most)), 255]);
+  const canvas = make("canvas.blur-shape", { width, height, role: "img", "aria-label": "The blur that was found" });
+  canvas.getContext("2d").putImageData(new ImageData(Uint8ClampedArray.from(samples), width), 0, 0);
+  return [canvas, `${width}×${height} pixels`];
 }
 
 export class StepCard {
@@ -101,7 +111,10 @@ export class StepCard {
   showReport({ ms, parameters, estimates }) {
     this.#time.textContent = duration(ms);
     this.form.showResolved(parameters);
-    const row = ([name, value]) => [make("dt", { title: name }, fieldLabel(name)), make("dd", {}, describeEstimate(value))];
+    const row = ([name, value]) => [
+      make("dt", { title: name }, fieldLabel(name, this.step.values.op)),
+      make("dd", {}, describeEstimate(name, value)),
+    ];
     fill(this.#estimates, Object.entries(estimates).flatMap(row));
   }
 

@@ -97,7 +97,7 @@ export class Viewer {
 
   showResult(result) {
     this.#result = result;
-    const kind = result.isPart || result.isResumed ? "Preview" : "After";
+    const kind = result.isRough || result.isResumed ? "Preview" : "After";
     byId("after-label").textContent = draft.shown ? `${kind}: ${byId("shown").value}` : kind;
     document.body.classList.remove("stale");
     this.#draw();
@@ -125,7 +125,7 @@ export class Viewer {
     if (this.#mode === "spectrum") spectrum.show(result);
     drawHistogram("before", before, extremes.before, spans.before);
     drawHistogram("after", result?.overall, extremes.after, spans.after);
-    const isPartial = result?.isPart || result?.isResumed;
+    const isPartial = result?.isRough || result?.isResumed;
     byId("histogram-after").querySelector(".title").textContent = isPartial ? "Preview" : "After";
   }
 }

@@ -56,12 +56,12 @@ async def workbench_preview(
     frame_width: Length = 1,
     frame_height: Length = 1,
     shrink: Length = 1,
-    checkpoint: bool = False,
+    edited: int | None = None,
     depth: Depth | None = None,
 ) -> Response:
     """Takes the form of `/v1/process`. It serves the page alone, and may change with it in any release."""
     region = None if width is None else Region(x, y, width, height)
-    view = View(purpose, region, (frame_width, frame_height), shrink, checkpoint, depth)
+    view = View(purpose, region, (frame_width, frame_height), shrink, edited, depth)
     return await offload(request, PROCESS, partial(preview_order, view))
 
 

@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 import PIL.Image
 import pytest
-from skimage import data
+from skimage import data, transform
 
 from acutance.analysis.diagnosis import damage
 from acutance.analysis.diagnosis.report import diagnose
@@ -176,6 +176,13 @@ def test_a_deblurring_that_fails_its_check_is_dropped_and_the_noise_still_goes(m
     result = process(noisy, AUTO)
     assert [warning["code"] for warning in result.warnings] == ["not_mended"]
     assert np.array_equal(result.image, run(noisy, {"op": "denoise"}))
+
+
+def test_a_sinogram_is_not_taken_for_camera_shake():
+    """Its edges are soft in themselves, and a PSF with a halo would sharpen them."""
+    sinogram = transform.radon(cv2.resize(data.shepp_logan_phantom(), (200, 200)), np.arange(0, 360, 1.5))
+    found = diagnosed(sinogram.astype(np.float32))
+    assert [finding.repair for finding in found.findings if finding.code == "blur"] == [False]
 
 
 def test_contrast_is_suggested_and_left_alone():

@@ -321,6 +321,17 @@ def test_a_reported_blind_step_gives_the_same_pixels():
     assert np.array_equal(run(blurred, {"op": "blind_deconvolve", **result.steps[0]["parameters"]}), result.image)
 
 
+@pytest.mark.parametrize("dtype", [np.uint8, np.float32])
+def test_dering_calms_the_sky_under_a_wrong_psf_and_keeps_the_detail(dtype):
+    sharp = np.dstack([data.camera()[120:250, 180:380]] * 3)
+    sharp[:, 90:] = 200
+    blurred = run(sharp, {"op": "blur", "psf": {"kind": "motion", "length": 15}}).round().astype(dtype)
+    step = {"op": "deconvolve", "psf": {"kind": "motion", "length": 19}, "strength": 1e-4}
+    plain, calmed = run(blurred, step), run(blurred, step | {"dering": True})
+    assert calmed[:, 115:].std() < plain[:, 115:].std() / 5
+    assert psnr(calmed[:, :90], sharp[:, :90]) > psnr(plain[:, :90], sharp[:, :90]) - 0.1
+
+
 def test_small_print_is_told_from_a_photo_and_comes_out_clearer():
     page, psf = printed_page()[:120, :240], {"kind": "disk", "radius": 3.5}
     blurred = run(page * np.float32(0.8) + 20, {"op": "blur", "psf": psf}).round().astype(np.uint8)

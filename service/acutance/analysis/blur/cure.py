@@ -18,6 +18,8 @@ SMALLEST_SHAKEN_SIDE = 96
 _LEAST_EDGE_WIDTH = 1.2
 _CLOSE_FIT = 1.15
 """Straight motion leaves under this many times the noise unexplained. Shake that passed for it left 1.25 to 3."""
+_LENS_ROUNDNESS = 0.75
+"""A rounder PSF is a real lens's uneven disk. The roundest real shake gave 0.73."""
 
 
 def judge_blur(grey: Array, blur: Blur) -> tuple[Blur, Cure | None]:
@@ -38,5 +40,7 @@ def judge_blur(grey: Array, blur: Blur) -> tuple[Blur, Cure | None]:
     is_soft = blur.edge_width >= SOFT_EDGES or scene is not None
     shake = glance_for_shake(part) if is_soft and min(part.shape) >= SMALLEST_SHAKEN_SIDE else None
     if shake and not (scene and scene.misfit <= _CLOSE_FIT * fit_scene(pixels, shapes.MatrixPsf(shake.weights)).misfit):
+        if blur.kind == "disk" and shake.roundness >= _LENS_ROUNDNESS:
+            return blur, "blind"
         return Blur("irregular", {}, max(SURE, blur.confidence), blur.edge_width), "blind"
     return blur, "formula" if scene else None

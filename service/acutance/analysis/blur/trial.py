@@ -34,6 +34,8 @@ class Trial:
     """The PSF's RMS radius, in pixels."""
     roundness: float
     """The share of the PSF's energy that is the same in every direction: near 1 for a lens, far less for shake."""
+    evenness: float
+    """The spread of the squared weights over that of the weights: near 1 for a trail, far less for a dot in a halo."""
 
 
 def _clutter(plane: Array) -> float:
@@ -64,4 +66,7 @@ def try_psf(grey: Array, weights: Array) -> Trial:
     result = deconvolve(pixels, psf, prior, wraps=False, effort="fast")[..., 0]
     again = cv2.filter2D(result, -1, psf.values[::-1, ::-1].astype(np.float32))
     before, after = (float(np.ptp(np.quantile(plane, [0.002, 0.998]))) for plane in (sample, result))
-    return Trial(weights, _clutter(result) / _clutter(again), after / (before or after or 1), spread, roundness)
+    evenness = _spread_and_roundness(weights**2 / (weights**2).sum())[0] / (spread or 1)
+    return Trial(
+        weights, _clutter(result) / _clutter(again), after / (before or after or 1), spread, roundness, evenness
+    )

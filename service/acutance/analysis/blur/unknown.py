@@ -26,6 +26,8 @@ _CLEAR_GAIN, _SOME_GAIN, _HARM = 0.9, 0.97, 1.05
 _SHARP_OVERSHOOT, _WILD_OVERSHOOT = 1.45, 2.2
 _LEAST_SPREAD, _LONG_SPREAD = 2, 12
 _MOST_ROUNDNESS = 0.8
+_LEAST_EVENNESS = 0.55
+"""Soft scenes, such as sinograms, gave a dot in a halo: 0.3 to 0.5. Real shake gave 0.6 or more."""
 _GLANCE = Search(rounds=8, sample_side=320, enough_reach=10)
 
 
@@ -117,5 +119,7 @@ def glance_for_shake(grey: Array) -> Trial | None:
     trial = try_psf(part, weights)
     # A long blur is tried on a small copy, where even sharp edges crowd each other, so it shows less gain.
     gains = trial.clutter <= (_SOME_GAIN if trial.spread >= _LONG_SPREAD else _CLEAR_GAIN)
-    is_trail = trial.spread >= _LEAST_SPREAD and trial.roundness <= _MOST_ROUNDNESS
+    is_trail = (
+        trial.spread >= _LEAST_SPREAD and trial.roundness <= _MOST_ROUNDNESS and trial.evenness >= _LEAST_EVENNESS
+    )
     return trial if gains and is_trail and not does_harm(trial) else None

@@ -95,14 +95,14 @@ def _stripe_findings(damage: Damage) -> Iterator[Finding]:
 
 def _sharpening(blur: Blur, cure: Cure | None) -> dict[str, Any]:
     if cure == "blind":
-        return {"op": "blind_deconvolve"}
+        return {"op": "blind_deconvolve", "dering": True}
     if blur.kind == "irregular":
         return {"op": "unsharp_mask", "sigma": blur.edge_width, "channels": "luma"}
     return {"op": "deconvolve", "psf": {"kind": blur.kind, **blur.parameters}}
 
 
 def _describe_blur(blur: Blur, cure: Cure | None) -> str:
-    if cure == "blind":
+    if cure == "blind" and blur.kind == "irregular":
         return "The camera shook: each point is smeared along the same trail."
     wording = {
         "motion": "The picture is smeared by motion: about {length:.0f} pixels, at an angle of {angle:.0f}°.",

@@ -27,6 +27,7 @@ from acutance.ops.restoration.deblurring.iterative import (
 )
 from acutance.ops.restoration.deblurring.kernels.richardson_lucy import blind_richardson_lucy
 from acutance.ops.restoration.deblurring.psf_kinds import check_fit
+from acutance.ops.restoration.deblurring.ringing import HasDering, without_ringing
 
 NOT_MENDED, WEAK_EVIDENCE = "not_mended", "weak_evidence"
 
@@ -48,7 +49,7 @@ _CAUSES = (
 PsfSize = Annotated[Annotated[int, Field(ge=1, le=1023)] | Auto, expecting('a whole number from 1 to 1023, or "auto"')]
 
 
-class BlindDeconvolve(HasOutside, HasChannels, ArrayOp):
+class BlindDeconvolve(HasDering, HasOutside, HasChannels, ArrayOp):
     """Undo camera shake or another blur whose shape is unknown, and report that shape.
 
     `sparse` alternates, from coarse to fine, between a cartoon of the scene with few edges (an L0 prior: Xu, Zheng
@@ -115,7 +116,7 @@ class BlindDeconvolve(HasOutside, HasChannels, ArrayOp):
             growth = (shape.rows + longest) * (shape.columns + longest) / shape.pixels
             time = memory = Cost(30 * self._rounds, 36 * growth, 4e-4 * self._rounds)
         size = max(memory.bytes, 4 + 90 * searched / shape.samples)
-        return Cost(time.nanoseconds, size, searching + time.fixed_seconds)
+        return self.with_dering(Cost(time.nanoseconds, size, searching + time.fixed_seconds))
 
     def transform(self, pixels: Array, context: Context) -> Array:
         return in_safe_range(lambda pixels, unit: self._restore(pixels, unit, context), pixels)
@@ -147,7 +148,7 @@ class BlindDeconvolve(HasOutside, HasChannels, ArrayOp):
                 context.warn(NOT_MENDED, f"The edges are nearly as soft as before. {_CAUSES}")
             elif after >= _STILL_SOFT:
                 context.warn("blur_remains", f"Only part of the blur could be undone. {_CAUSES}")
-        return result
+        return without_ringing(pixels, result) if self.dering else result
 
     def _search(self, grey: Array, context: Context) -> Found:
         """A given size starts with the same search as "auto", so that a reported size gives the same PSF again."""

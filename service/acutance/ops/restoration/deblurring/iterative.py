@@ -17,6 +17,7 @@ from acutance.numerics.deconvolution.sparse import Effort, Prior, deconvolve, ti
 from acutance.numerics.spectra.fourier import Grid
 from acutance.ops.restoration.deblurring.base import Restoration, significant
 from acutance.ops.restoration.deblurring.kernels.richardson_lucy import richardson_lucy
+from acutance.ops.restoration.deblurring.ringing import HasDering, without_ringing
 
 _WEAKEST, _STRONGEST = 1e-9, 100
 _MOST_PIXELS_AT_BEST = 3_000_000
@@ -101,7 +102,7 @@ class RichardsonLucy(Restoration):
         return self._padded_cost(shape, 12 + 8 * self.iterations, 26, fixed_seconds=4e-5 * self.iterations)
 
 
-class Deconvolve(Restoration):
+class Deconvolve(HasDering, Restoration):
     """Undo a known blur with sharp edges and little noise. This is the best method here for photographs.
 
     It first minimises ½‖x∗h − f‖² + λ·Σ|∇x| by ADMM, where λ is `strength` times the picture's range of levels. A few
@@ -132,7 +133,8 @@ class Deconvolve(Restoration):
         is_printed = is_print(pixels) if self.content == "auto" else self.content == "print"
         context.resolve(effort=effort, content="print" if is_printed else "photo")
         result = sparse_restoration(pixels, psf, self.strength, is_printed, effort, unit, context)
+        result = without_ringing(pixels, result) if self.dering else result
         return result if self.psf.brightening == 1 else np.divide(result, self.psf.brightening, out=result)
 
     def cost(self, shape: Shape) -> Cost:
-        return sparse_cost(shape, self.psf.reach(shape), self._effort(shape))
+        return self.with_dering(sparse_cost(shape, self.psf.reach(shape), self._effort(shape)))

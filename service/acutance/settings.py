@@ -21,7 +21,9 @@ class Settings:
     timeout_seconds: float = setting(60, "The deadline of a request's work.", min=0.001, max=1e6)
     job_timeout_seconds: float = setting(900, "The deadline of each image in a job.", min=0.001, max=1e6)
     max_upload_bytes: int = setting(512 << 20, "The largest request body.", min=1)
-    max_pixels: int = setting(250_000_000, "Pixels over all images and pages of a request.", min=1)
+    max_pixels: int = setting(
+        250_000_000, "Pixels over all images and pages of a request. Of a file that runs in slabs, one slab.", min=1
+    )
     max_steps: int = setting(64, "Steps in a pipeline.", min=1)
     max_window: int = setting(511, "The longest side of a window, kernel or PSF.", min=1)
     max_memory_bytes: int | None = setting(

@@ -35,7 +35,8 @@ class TestUnderACap:
     @staticmethod
     def capped():
         """Every process may allocate 64 MiB more than it holds when warm."""
-        with running_service(workers=1, max_upload_bytes=MAX_UPLOAD_BYTES, timeout_seconds=10) as server:
+        limits = {"max_upload_bytes": MAX_UPLOAD_BYTES, "max_pixels": 120_000_000, "timeout_seconds": 10}
+        with running_service(workers=1, **limits) as server:
             post(server.client, "/v1/process", image=scene(), pipeline=MEDIAN)
             assert server.metric("acutance_workers") == 1
             for process in (psutil.Process(server.process.pid), *server.descendants()):

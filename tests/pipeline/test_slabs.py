@@ -116,11 +116,10 @@ def test_every_op_that_says_it_can(name):
     steps = [small_step(name)]
     check(tiff(picture()), {"steps": steps, "output": {"depth": "float32"}, "border": "wrap"})
     check(npy(picture("uint8", 3)), {"steps": steps, "border": "zero", "metrics": []})
-    if not all_ops()[name].sees_paper:
-        check(npy(picture("float32", 4) * (picture("float32", 4, seed=1) > 0.3)), {"steps": steps, "metrics": []})
-    with_holes = tiff(holed(picture(channels=3), 7), extratags=NODATA), {"steps": steps, "metrics": []}
-    if planned(*with_holes).slabbing:
-        check(*with_holes)
+    with_alpha = npy(picture("float32", 4) * (picture("float32", 4, seed=1) > 0.3))
+    for file in (with_alpha, tiff(holed(picture(channels=3), 7), extratags=NODATA)):
+        if planned(file, {"steps": steps, "metrics": []}).slabbing:
+            check(file, {"steps": steps, "metrics": []})
 
 
 @pytest.mark.parametrize(
@@ -211,8 +210,13 @@ def test_hidden_pixels(hidden):
     pixels = picture("uint8", 4)
     pixels[hidden, :, 3] = 0
     check(npy(pixels), {"steps": [BLUR], "output": {"scale": "normalize"}})
-    for op in ("stretch", "equalize", "prewitt", "zero_crossings"):
+    for op in ("stretch", "equalize", "prewitt"):
         check(npy(pixels), [{"op": op}])
+
+
+def test_the_guided_filter_which_is_cut_only_in_a_wide_image():
+    pixels = np.tile(picture("uint8", 3, columns=900), (3, 1, 1))
+    check(npy(pixels), {"steps": [{"op": "guided_filter", "size": 3}], "metrics": [], "output": {"depth": "float32"}})
 
 
 def test_another_upload_is_cut_alike():
@@ -241,8 +245,9 @@ def test_white_goes_by_a_peak_that_the_selection_misses():
         (npy(holed(picture("float32"), np.nan)), [{"op": "sobel"}]),
         (npy(picture(channels=4)), [{"op": "adaptive_threshold"}]),
         (npy(picture(channels=4)), [BLUR | {"border": "wrap"}]),
+        (npy(picture(channels=4)), [{"op": "zero_crossings"}]),
     ],
-    ids=["a transform", "a new size", "PNG", "upside down", "by columns", "filled holes", "paper", "wrapped alpha"],
+    ids=["transform", "new size", "PNG", "upside down", "by columns", "filled holes", "paper", "wrap", "statistic"],
 )
 def test_the_rest_takes_the_whole_image(file, pipeline):
     assert planned(file, pipeline).slabbing is None

@@ -53,6 +53,8 @@ class Op(Model):
     """Values that a user would want on a full-size picture. Smaller ones for tests go in tests/ops/small_steps.py."""
     reads_neighbours: ClassVar[bool] = True
     """False if no pixel can affect another. Otherwise the colour under transparent pixels is hidden from the op."""
+    mixes_channels: ClassVar[bool] = False
+    """True if it reads no neighbours, but a channel's result depends on the pixel's other channels."""
     sees_paper: ClassVar[bool] = False
     """True if the op looks for print, so that transparent ground must be shown to it as paper."""
     keeps_places: ClassVar[bool] = True

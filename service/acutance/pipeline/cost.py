@@ -22,9 +22,11 @@ PLAINLY_LATE = 1.5
 """Processors differ, so only an estimate this many times the deadline is refused."""
 
 _STEP_SECONDS = 50e-6
-_METRIC_NANOSECONDS = {"ssim": 5, "ms_ssim": 7}
-_DECODE_NANOSECONDS = 2
-_ENCODE_NANOSECONDS = {"png": 8, "webp": 30, "avif": 40}
+# Times are for each sample, as `benchmarks.estimates` measures them on a processor with AVX2.
+_METRIC_NANOSECONDS = {"ssim": 4, "ms_ssim": 9}
+_DECODE_NANOSECONDS = {"jpeg": 1.5, "png": 4, "gif": 4, "webp": 10, "avif": 18, "heic": 18, "jpeg2000": 20}
+_ENCODE_NANOSECONDS = {"jpeg": 1.2, "png": 5, "webp": 30, "avif": 80}
+_PACKED_TIFF_NANOSECONDS, _COPY_NANOSECONDS = 8, 0.2
 _SLOW_ENCODER_BYTES = 12
 _DECODER_COPIES = {"jpeg2000": 5, "avif": 3, "heic": 3, "gif": 3}
 _PYRAMID_BYTES = 4
@@ -188,7 +190,11 @@ def _estimate_decoding(uploads: list[Upload]) -> Estimate:
     sizes = [
         (page.shape.samples + page.has_alpha * page.shape.pixels) * np.dtype(page.depth).itemsize for page in pages
     ]
-    seconds = sum(page.shape.samples for page in pages) * _DECODE_NANOSECONDS / 1e9
+    seconds = sum(
+        page.shape.samples * _nanoseconds(_DECODE_NANOSECONDS, header.format, header.traits.is_packed) / 1e9
+        for header in (upload.header for upload in uploads)
+        for page in header.pages
+    )
     copies = max(_DECODER_COPIES.get(upload.header.format, 1) for upload in uploads)
     return Estimate(seconds, sum(sizes) + copies * max(sizes) + sum(upload.file_bytes for upload in uploads))
 
@@ -198,11 +204,16 @@ def _estimate_encoding(pipeline: Pipeline, header: Header, pixels: int) -> Estim
     page = header.pages[0]
     samples = pixels * (page.shape.channels + page.has_alpha)
     format_name = pipeline.output.format or header.format
-    if format_name == "tiff" and (header.traits.is_packed or pipeline.output.compression not in (None, "none")):
-        format_name = "png"  # which packs about as fast
+    is_packed = pipeline.output.compression != "none" if pipeline.output.compression else header.traits.is_packed
     sample_bytes = 3 * np.dtype(pipeline.output.sample_depth or page.depth).itemsize
     sample_bytes += _SLOW_ENCODER_BYTES * (format_name in ("webp", "avif"))
-    return Estimate(samples * _ENCODE_NANOSECONDS.get(format_name, 1) / 1e9, samples * sample_bytes)
+    return Estimate(samples * _nanoseconds(_ENCODE_NANOSECONDS, format_name, is_packed) / 1e9, samples * sample_bytes)
+
+
+def _nanoseconds(of_formats: dict[str, float], format_name: str, is_packed: bool) -> float:
+    if format_name == "tiff" and is_packed:
+        return _PACKED_TIFF_NANOSECONDS
+    return of_formats.get(format_name, _COPY_NANOSECONDS)
 
 
 def refuse_if_too_costly(estimate: Estimate, limits: Limits) -> None:

@@ -34,7 +34,7 @@ class GradientOp(HasBorder, HasChannels, HasShow, LocalOp):
         return step
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(0.4)
+        return Cost(1.2)
 
 
 class Gradient(GradientOp):
@@ -122,4 +122,4 @@ class Kirsch(HasBorder, HasChannels, HasShow, LocalOp):
         return self.shown(kirsch_filter(), context)
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(0.4)
+        return Cost(1.2)

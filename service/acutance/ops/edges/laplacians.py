@@ -52,7 +52,7 @@ class LaplacianOfGaussianOp(GaussianOp):
 
     def cost(self, shape: Shape) -> Cost:
         rows, columns = self.sides
-        return Cost(0.4 + 0.03 * (rows * columns if rows * columns <= MAX_DIRECT_TAPS else 3 * (rows + columns)))
+        return Cost(0.4 + 0.06 * (rows * columns if rows * columns <= MAX_DIRECT_TAPS else 3 * (rows + columns)))
 
 
 class SmoothedLaplacian(HasOverlay, LaplacianOfGaussianOp):

@@ -45,7 +45,7 @@ class UnsharpMask(GaussianOp):
         return recombined(Separable(down, across).filter(source.dtype), own=1, detail=self.amount, threshold=threshold)
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(0.35 + 0.02 * sum(self.sides))
+        return Cost(0.6 + 0.035 * sum(self.sides))
 
 
 class HighBoost(BoxOp):
@@ -68,4 +68,4 @@ class HighBoost(BoxOp):
         return recombined(mean_filter(np.ones(self.sides, bool), source.dtype), own=self.gain, blur=-1)
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(0.5)
+        return Cost(1)

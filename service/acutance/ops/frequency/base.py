@@ -69,7 +69,7 @@ class FrequencyOp(HasChannels, HasBorder, ArrayOp):
             return filtering.filtered(pixels, per_pixel, grid, border, is_even=not centres)
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(6, 20)
+        return Cost(13, 20)
 
 
 def warn_of_unused_order(order: float, shape: str, context: Context) -> None:

@@ -39,7 +39,7 @@ class Homomorphic(FrequencyOp):
         return self
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(10, 24)
+        return Cost(24, 24)
 
     def _response(self, u: Array, v: Array) -> Array:
         return self.high_gain + (self.low_gain - self.high_gain) * gaussian(squared_distance(u, v, self.cutoff))

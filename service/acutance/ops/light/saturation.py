@@ -6,6 +6,7 @@ from typing import Literal
 from acutance.framework.context import Context
 from acutance.framework.op import Cost, Op
 from acutance.framework.params import param
+from acutance.framework.slab import Reach
 from acutance.framework.source import Source
 from acutance.image import Shape
 from acutance.ops.light.kernels.chroma import chroma_filter
@@ -22,6 +23,7 @@ class Saturation(Op):
     also_called = ("saturate", "vibrance", "vivid", "colourfulness", "chroma")
     family = "light"
     reads_neighbours = False
+    mixes_channels = True
 
     amount: float = param(1.25, "0 gives grey, 1 changes nothing, and 2 doubles the colour.", ge=0, le=100)
 
@@ -30,6 +32,9 @@ class Saturation(Op):
             context.warn("no_effect", "A grey image has no colour to change.")
             return source
         return source.then(replace(chroma_filter(self.amount, context.white), stopwatch=context.stopwatch))
+
+    def reach(self, shape: Shape) -> Reach:
+        return Reach()
 
     def cost(self, shape: Shape) -> Cost:
         return Cost(0.7)

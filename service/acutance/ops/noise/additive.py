@@ -55,7 +55,7 @@ class GaussianNoise(NoiseOp):
         return Reach(surveys=self.snr_db is not None)
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(2)
+        return Cost(5)
 
 
 def _visible_power(source: Source, context: Context) -> float:
@@ -83,7 +83,7 @@ class RayleighNoise(NoiseOp):
         return self.adding(random_numbers.fill_rayleigh, math.sqrt(self.b), context.level(self.a), context)
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(1.5)
+        return Cost(3)
 
 
 class ErlangNoise(NoiseOp):
@@ -103,7 +103,7 @@ class ErlangNoise(NoiseOp):
         return self.adding(partial(random_numbers.fill_gamma, self.shape), 1 / self.rate, 0, context)
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(8)
+        return Cost(13)
 
 
 class ExponentialNoise(NoiseOp):
@@ -122,7 +122,7 @@ class ExponentialNoise(NoiseOp):
         return self.adding(random_numbers.fill_exponential, 1 / self.rate, 0, context)
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(1)
+        return Cost(2.5)
 
 
 class UniformNoise(NoiseOp):
@@ -145,4 +145,4 @@ class UniformNoise(NoiseOp):
         return self.adding(random_numbers.fill_uniform, high - low, low, context)
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(0.6)
+        return Cost(1)

@@ -31,7 +31,7 @@ class _Impulses(NoiseOp):
         return replace(self.seeded(corrupt, context), reads=dtype, writes=dtype)
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(0.5)
+        return Cost(3)
 
 
 class SaltPepperNoise(_Impulses):

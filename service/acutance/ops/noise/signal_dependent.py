@@ -35,7 +35,7 @@ class SpeckleNoise(NoiseOp):
         return self.seeded(corrupt, context)
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(2)
+        return Cost(5)
 
 
 class PoissonNoise(NoiseOp):
@@ -57,4 +57,4 @@ class PoissonNoise(NoiseOp):
         )
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(20)
+        return Cost(40)

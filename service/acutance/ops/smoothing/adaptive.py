@@ -62,7 +62,7 @@ class Kuwahara(BoxOp):
         return over_valid_cells(self, filled, context, self.filter, box, valid_cells.calmest_corner(*self.sides))
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(2.5)
+        return Cost(4)
 
 
 class AdaptiveWiener(BoxOp):
@@ -111,7 +111,7 @@ class AdaptiveWiener(BoxOp):
         return by_plane(self, filled, run)
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(4, 4) if self.noise_sigma == "auto" else Cost(2.5)
+        return Cost(6, 4) if self.noise_sigma == "auto" else Cost(4)
 
 
 class Bilateral(HasBorder, HasChannels, LocalOp):
@@ -157,4 +157,4 @@ class Bilateral(HasBorder, HasChannels, LocalOp):
         return over_valid_cells(self, filled, context, self.filter, disk, reduce)
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(0.5 + (0.11 if shape.channels == 1 else 0.08) * math.prod(self.sides))
+        return Cost(0.5 + (0.22 if shape.channels == 1 else 0.15) * math.prod(self.sides))

@@ -61,4 +61,4 @@ class Gaussian(GaussianOp):
         return by_plane(self, filled, lambda grey, holes: mean_of_valid(grey, holes, self.filter, context))
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(0.25 + 0.02 * sum(self.sides))
+        return Cost(0.4 + 0.035 * sum(self.sides))

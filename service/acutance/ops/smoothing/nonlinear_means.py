@@ -32,7 +32,7 @@ class GeometricMean(WindowOp):
         return over_valid_cells(self, filled, context, self.filter, self.mask, valid_cells.geometric)
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(3 + 2 * summing_nanoseconds(self))
+        return Cost(16 + 2 * summing_nanoseconds(self))
 
 
 class HarmonicMean(WindowOp):
@@ -52,7 +52,7 @@ class HarmonicMean(WindowOp):
         return over_valid_cells(self, filled, context, self.filter, self.mask, valid_cells.contraharmonic(-1))
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(2 + 2 * summing_nanoseconds(self))
+        return Cost(3.5 + 2 * summing_nanoseconds(self))
 
 
 class ContraharmonicMean(WindowOp):
@@ -77,4 +77,4 @@ class ContraharmonicMean(WindowOp):
 
     def cost(self, shape: Shape) -> Cost:
         # Powers of a high order leave float64's range, and are summed again at other scales.
-        return Cost((5 + 4 * summing_nanoseconds(self)) * (1 + abs(self.order) // 100))
+        return Cost((26 + 4 * summing_nanoseconds(self)) * (1 + abs(self.order) // 100))

@@ -98,4 +98,4 @@ class KnnMean(WindowOp):
         return over_valid_cells(self, filled, context, self.filter, self.mask, valid_cells.nearest_mean(self.k))
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(0.5 + 0.3 * self.count)
+        return Cost(0.5 + 0.7 * self.count)

@@ -32,4 +32,4 @@ class AdaptiveThreshold(BoxOp):
         return sauvola_filter(*self.sides, self.k, context.white)
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(3)
+        return Cost(8)

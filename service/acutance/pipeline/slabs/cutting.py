@@ -106,8 +106,8 @@ def cut_into_slabs(pipeline: Pipeline, uploads: Mapping[str, Upload], shapes: Ma
             return None
         rows = reach.rows
         if rows and any(header.has_alpha for header in headers):
-            # The paper's level comes from the whole page, and across a wrapped edge no visible colour need be near.
-            if step.sees_paper or "wrap" in borders:
+            # These read hidden pixels whose nearest visible colour may lie in any other slab.
+            if step.sees_paper or reach.surveys or "wrap" in borders:
                 return None
             # A hidden pixel shows the nearest visible colour, which is at most a window's diagonal further away.
             rows += 2 * (rows + step.sides[1])
@@ -137,7 +137,7 @@ def is_local_round_holes(pipeline: Pipeline, shapes: Mapping[str, Shape]) -> boo
 def _ignores_the_fill(step: Op, channels: int) -> bool:
     if step.handles_missing:
         return True
-    if isinstance(step, HasChannels) and step.on_luma(Shape(1, 1, channels)):
+    if step.mixes_channels or (isinstance(step, HasChannels) and step.on_luma(Shape(1, 1, channels))):
         return False  # A pixel's luma would take in the fill of its missing channels.
     if not step.reads_neighbours:
         return True

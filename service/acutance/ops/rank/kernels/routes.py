@@ -96,7 +96,7 @@ def _fastest(mask: Array, ranks: range, dtype: np.dtype[Any], samples: int) -> _
     if is_unrolled(mask, ranks, dtype):
         return _Estimate(0.1 + (0.002 if is_extreme else 0.015) * count * dtype.itemsize, unrolled_selection)
     if is_wide_median(mask, ranks, dtype):
-        return _Estimate(0.017 * count * dtype.itemsize, wide_median_selection)
+        return _Estimate(0.03 * count * dtype.itemsize, wide_median_selection)
     across, down = outline(mask), outline(mask.T)
     if is_extreme:
         reads = 4 * log2(count + 1) + (0 if count == mask.size else 2 * across)

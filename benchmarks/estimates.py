@@ -26,6 +26,8 @@ from benchmarks.speed.harness.photo import photo
 
 _NEAR = 2
 """An estimate within this factor is counted, but not listed."""
+_TRIVIAL_NANOSECONDS = 2
+"""For each sample. Such work takes a second or two on the largest image, so its estimate decides nothing."""
 _FORMATS: dict[str, dict[str, str]] = {
     **{name: {"format": name} for name in ("jpeg", "png", "webp", "avif", "tiff")},
     **{f"tiff, {name}": {"format": "tiff", "compression": name} for name in ("deflate", "lzw")},
@@ -54,7 +56,7 @@ def _seconds(plan: Plan) -> float:
 
 
 def _measure(work: str, content: Content, **pipeline: Any) -> Outcome:
-    """The better of two runs, since the first may load kernels."""
+    """The better of two runs, since the first may compile kernels."""
     plan = _plan(content, **pipeline)
     return Outcome(work, min(_seconds(plan), _seconds(plan)), plan.bill.total.seconds)
 
@@ -74,7 +76,7 @@ def main() -> None:
     parser = argparse.ArgumentParser("python -m benchmarks.estimates", description="Check the estimates of time.")
     parser.add_argument("names", nargs="*", help="ops, metrics or formats; by default everything")
     parser.add_argument("--photo", type=Path, help="use this picture instead of the built-in mosaic")
-    parser.add_argument("--all", action="store_true", help="also list the estimates that are near")
+    parser.add_argument("--all", action="store_true", help="also list trivial work, and estimates that are near")
     arguments = parser.parse_args()
     if unknown := set(arguments.names) - {*all_ops(), "metrics", "formats"}:
         parser.error(f"there is no op {min(unknown)!r}. Name ops, or say metrics or formats.")
@@ -86,13 +88,16 @@ def main() -> None:
     ratios, near = [], 0
     with using_threads(lambda: 1):
         for outcome in outcomes(pixels, arguments.names):
+            if max(outcome.seconds, outcome.estimate) < _TRIVIAL_NANOSECONDS * pixels.size / 1e9 and not arguments.all:
+                continue
             ratios.append(outcome.ratio)
             near += (is_near := 1 / _NEAR <= outcome.ratio <= _NEAR)
             if arguments.all or not is_near:
                 cells = outcome.work, duration(outcome.seconds), duration(outcome.estimate), f"{outcome.ratio:.2f}"
                 print(f"| {' | '.join(cells)} |", flush=True)
-    summary = f"{near} of {len(ratios)} estimates are within a factor of {_NEAR}"
-    print(f"\n{summary}, and the median is {statistics.median(ratios):.2f} of the real time.")
+    if ratios:
+        summary = f"{near} of {len(ratios)} estimates are within a factor of {_NEAR}"
+        print(f"\n{summary}, and the median is {statistics.median(ratios):.2f} of the real time.")
 
 
 if __name__ == "__main__":

@@ -1,18 +1,21 @@
 """Measurements as one table, in plain text or Markdown."""
 
 from collections.abc import Iterator, Sequence
+from itertools import compress
 
 from benchmarks.speed.harness.measure import Measurement
 
 _HEADINGS = ("Work", "ms", "Peer", "Peer ms", "Times faster", "ns/sample", "Declared", "Notes")
 _TEXT_COLUMNS = {"Work", "Peer", "Notes"}
+_FOR_SETTING_COSTS = {"ns/sample", "Declared"}
 
 
 def table(measurements: Sequence[Measurement], markdown: bool) -> str:
     lines = [line for measurement in measurements for line in _lines(measurement)]
     if markdown:
         rule = ["---" if heading in _TEXT_COLUMNS else "---:" for heading in _HEADINGS]
-        return "\n".join(f"| {' | '.join(line)} |" for line in (_HEADINGS, rule, *lines))
+        shown = [heading not in _FOR_SETTING_COSTS for heading in _HEADINGS]
+        return "\n".join(f"| {' | '.join(compress(line, shown))} |" for line in (_HEADINGS, rule, *lines))
     widths = [max(map(len, column)) for column in zip(_HEADINGS, *lines, strict=True)]
     return "\n".join(
         "  ".join(

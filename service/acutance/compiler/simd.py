@@ -24,6 +24,7 @@ from acutance.compiler.vectors import (
     emit_minimum,
     emit_prefetch,
     emit_splat,
+    emit_transposed,
     instruction,
     is_float,
 )
@@ -127,6 +128,22 @@ def store(_typing: Any, array: Any, index: Any, vector: Any) -> Any:
         builder.store(emit_cast(context, builder, values[2], vector.dtype, array.dtype), address, align=1)
 
     return types.void(array, types.int64, vector), emit
+
+
+@instruction
+def transpose(_typing: Any, source: Any, start: Any, step: Any, target: Any, place: Any, stride: Any) -> Any:
+    """Copy an 8×8 square, turned over, from rows that are `step` apart to rows that are `stride` apart."""
+
+    def emit(context: Any, builder: Any, _signature: Any, values: Any) -> None:
+        def addresses(kind: Any, array: Any, first: Any, apart: Any) -> list[Any]:
+            indexes = (builder.add(first, builder.mul(apart, apart.type(row))) for row in range(8))
+            return [emit_address(context, builder, kind, array, index, 8) for index in indexes]
+
+        rows = emit_transposed(builder, [builder.load(address, align=1) for address in addresses(source, *values[:3])])
+        for row, address in zip(rows, addresses(target, *values[3:]), strict=True):
+            builder.store(row, address, align=1)
+
+    return types.void(source, types.int64, types.int64, target, types.int64, types.int64), emit
 
 
 @instruction

@@ -1,7 +1,7 @@
 """Teaches Numba the vector types, and emits the LLVM that the instructions in `simd` are made of."""
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from llvmlite import ir
@@ -90,6 +90,30 @@ def emit_minimum(builder: Any, dtype: Any, left: Any, right: Any) -> Any:
 
 def emit_maximum(builder: Any, dtype: Any, left: Any, right: Any) -> Any:
     return builder.select(emit_compare(builder, dtype, ">", left, right), left, right)
+
+
+def emit_transposed(builder: Any, rows: list[Any]) -> list[Any]:
+    """Of 8 or 16 rows. Each 4×4 square is transposed, and then the squares change places, by the cheapest shuffles."""
+    lanes = len(rows)
+
+    def mix(first: Any, second: Any, groups: tuple[int, ...], size: int) -> Any:
+        """Picks groups of `size` lanes, numbered through both vectors, and does so in each run of as many groups."""
+        count = len(groups)
+        runs = range(0, lanes, count * size)
+        firsts = [run + group % count * size + group // count * lanes for run in runs for group in groups]
+        order = [lane + offset for lane in firsts for offset in range(size)]
+        return builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(ir.IntType(32), lanes), order))
+
+    def exchanged(given: Sequence[Any], size: int) -> list[Any]:
+        """Transposes groups of `size` lanes among two or four vectors."""
+        if len(given) == 2:
+            return [mix(given[0], given[1], half, size) for half in ((0, 2), (1, 3))]
+        a, b, c, d = (mix(x, y, half, size) for x, y in (given[:2], given[2:]) for half in ((0, 1, 4, 5), (2, 3, 6, 7)))
+        return [mix(x, y, half, size) for x, y in ((a, c), (b, d)) for half in ((0, 2, 4, 6), (1, 3, 5, 7))]
+
+    squares = [exchanged(rows[top : top + 4], 1) for top in range(0, lanes, 4)]
+    moved = [exchanged(column, 4) for column in zip(*squares, strict=True)]
+    return [row for group in zip(*moved, strict=True) for row in group]
 
 
 def emit_prefetch(builder: Any, address: Any) -> None:

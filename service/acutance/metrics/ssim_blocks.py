@@ -4,7 +4,7 @@ A window is cheap to slide down the rows, since each step loads one aligned vect
 transposed, and smoothed down again, which is across the image. The formula is that of `ssim_kernel`.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
@@ -38,30 +38,6 @@ _FINISHED = 2 * _DIFFERENCES
 _COLUMNS = _FINISHED + 4 * _BLOCK
 
 
-def _emit_transposed(builder: Any, rows: list[Any]) -> list[Any]:
-    """Of 8 or 16 rows. Each 4×4 square is transposed, and then the squares change places, by the cheapest shuffles."""
-    lanes = len(rows)
-
-    def mix(first: Any, second: Any, groups: tuple[int, ...], size: int) -> Any:
-        """Picks groups of `size` lanes, numbered through both vectors, and does so in each run of as many groups."""
-        count = len(groups)
-        runs = range(0, lanes, count * size)
-        firsts = [run + group % count * size + group // count * lanes for run in runs for group in groups]
-        order = [lane + offset for lane in firsts for offset in range(size)]
-        return builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(ir.IntType(32), lanes), order))
-
-    def exchanged(given: Sequence[Any], size: int) -> list[Any]:
-        """Transposes groups of `size` lanes among two or four vectors."""
-        if len(given) == 2:
-            return [mix(given[0], given[1], half, size) for half in ((0, 2), (1, 3))]
-        a, b, c, d = (mix(x, y, half, size) for x, y in (given[:2], given[2:]) for half in ((0, 1, 4, 5), (2, 3, 6, 7)))
-        return [mix(x, y, half, size) for x, y in ((a, c), (b, d)) for half in ((0, 2, 4, 6), (1, 3, 5, 7))]
-
-    squares = [exchanged(rows[top : top + 4], 1) for top in range(0, lanes, 4)]
-    moved = [exchanged(column, 4) for column in zip(*squares, strict=True)]
-    return [row for group in zip(*moved, strict=True) for row in group]
-
-
 def _smoothing(squared: bool, transposed: bool) -> Any:
     """An instruction that weighs 26 rows of 16, `step` apart from `source` on, into a block at `target`."""
 
@@ -93,7 +69,9 @@ def _smoothing(squared: bool, transposed: bool) -> Any:
                 for top in range(0, SIDE, lanes):
                     square = islice(results, lanes)
                     corner = left * SIDE + top if transposed else top * SIDE + left
-                    for row, result in enumerate(_emit_transposed(builder, list(square)) if transposed else square):
+                    for row, result in enumerate(
+                        vectors.emit_transposed(builder, list(square)) if transposed else square
+                    ):
                         builder.store(result, address(values[4], number(corner + row * SIDE)), align=4)
 
         return types.void(scratch, INT, INT, weights, INT), emit

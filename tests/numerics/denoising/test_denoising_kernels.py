@@ -44,7 +44,7 @@ def test_a_group_is_filtered_by_ridge_regression(size):
     expected_noise, expected_weights = np.zeros((2, 96, 96))
     for at, estimate, kept in zip(group, removal @ y, np.eye(size) - removal, strict=True):
         patch_at(expected_noise, at)[:] += estimate.reshape(8, 8) / (kept @ kept)
-        patch_at(expected_weights, at)[:] += 1 / (kept @ kept)
+        patch_at(expected_weights, at)[0, 0] += 1 / (kept @ kept)
     assert np.allclose(weights, expected_weights, rtol=1e-3)
     assert np.allclose(noise, expected_noise, atol=0.01)
 

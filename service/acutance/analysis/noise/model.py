@@ -21,7 +21,9 @@ from acutance.numerics.denoising.noise_model import NoiseModel, PlaneNoise, is_g
 
 _LOW, _MIDDLE, _TOP, _HIGHEST = band(2.5, 4.5), band(7, 9), band(13, np.inf), band(16, np.inf)
 _QUIET_SHARE, _QUIET_COLOUR_SHARE, _QUIETEST_SHARE = 0.15, 0.3, 0.01
-_JUDGED = band(3, 9)
+_JUDGED, _BLOTCHES = band(3, 9), band(1, 4.5)
+_EVEN_BLOTCHES = (0.9, 0.97)
+"""A scene's low frequencies come and go. If they are this even, from not at all to fully, they are noise too."""
 
 _SMOOTHED_COLOUR = (2.0, 4.0)
 """Colour's amplitude at low frequencies over that at middle ones, from unsmoothed to smoothed by a camera."""
@@ -57,6 +59,8 @@ class _Ground(NamedTuple):
     quiet: Array
     evenness: float
     gaussianity: float
+    blotch_evenness: float
+    """At low frequencies, the quiet blocks' amplitude over that of the quieter half of all."""
 
 
 def estimate_model(pixels: Array, hidden: Array | None = None, rounding: Rounding | None = None) -> NoiseModel:
@@ -79,6 +83,8 @@ def survey_noise(pixels: Array, hidden: Array | None = None, rounding: Rounding 
     grounds = [bright, *colours]
     spectra = [brightness_spectrum(bright.quiet), *(colour_spectrum(colour.quiet) for colour in colours)]
     evidence = _evidence(blocks, bright, spectra[1:])
+    blotchy = np.maximum(spectra[0], np.minimum(ring_means(bright.quiet), bright.quiet[band(1.5, 2.5)].mean()))
+    spectra[0] = _between(spectra[0], blotchy, within_one(score(bright.blotch_evenness, _EVEN_BLOTCHES)))
     flat = _MOST_OVER_WHITE * bright.quiet[_HIGHEST].mean()
     spectra[0] = _between(spectra[0], np.minimum(spectra[0], flat), evidence.whiteness)
 
@@ -147,7 +153,11 @@ def _flat_ground(blocks: Blocks, powers: Array, least: float, doubts: Array | No
     quietest = quiet_power(even, telling / ring_means(quiet), _QUIETEST_SHARE) + least
     order = np.argsort(even @ _JUDGED.astype(np.float32))
     gaussianity = float(np.median(blocks.gaussianity[usable][order[: int(_QUIET_SHARE * len(order)) + 1]]))
-    return _Ground(curve, quiet, math.sqrt(quietest[_JUDGED].mean() / quiet[_JUDGED].mean()), gaussianity)
+    few, half = (
+        quiet_power(even, _BLOTCHES / ring_means(quiet), share)[_BLOTCHES].mean() + least for share in (0.1, 0.5)
+    )
+    evenness = math.sqrt(quietest[_JUDGED].mean() / quiet[_JUDGED].mean())
+    return _Ground(curve, quiet, evenness, gaussianity, math.sqrt(few / half))
 
 
 def _clearest_band(rings: Array, is_colour: bool) -> Array:

@@ -21,6 +21,7 @@ _INDEX_BITS = 11
 """Room for a candidate's number, so a search holds at most 2,048 of them."""
 _INDEX_MASK = 2**_INDEX_BITS - 1
 _ZERO, _ONE = np.float32(0), np.float32(1)
+_IDENTITY = np.eye(8, dtype=np.float32).ravel()
 _MOST_OF_ITSELF = np.float32(1.5)
 """No patch's noise estimate holds more than this multiple of the patch itself. At 2, grain would only change sign."""
 _ROUNDING_GUARD = np.float32(1e-5)
@@ -126,14 +127,19 @@ def _invert(matrix: Array, size: int, pivots: Array, factors: Array) -> None:
         for index in range(0, 8 * size, 8):
             simd.store(pivots, index, simd.load(matrix, first * size + index))
         for row in range(8):
+            # The pivot's column is cleared by a mask, since a vector's load would stall on the store of one number.
+            unit = simd.load(_IDENTITY, 8 * row)
+            mask = simd.splat(_ONE) - unit
             scale = simd.splat(_ONE / pivots[np.uint64(row * size + first + row)])
-            pivots[np.uint64(row * size + first + row)] = _ONE
+            at = row * size + first
+            simd.store(pivots, at, simd.multiply_add(simd.load(pivots, at), mask, unit))
             for index in range(row * size, (row + 1) * size, 8):
                 simd.store(pivots, index, simd.load(pivots, index) * scale)
             for other in range(8):
                 if other != row:
-                    factor = simd.splat(-pivots[np.uint64(other * size + first + row)])
-                    pivots[np.uint64(other * size + first + row)] = _ZERO
+                    at = other * size + first
+                    factor = simd.splat(-pivots[np.uint64(at + row)])
+                    simd.store(pivots, at, simd.load(pivots, at) * mask)
                     for column in range(0, size, 8):
                         own, pivot = simd.load(pivots, other * size + column), simd.load(pivots, row * size + column)
                         simd.store(pivots, other * size + column, simd.multiply_add(factor, pivot, own))
@@ -173,20 +179,20 @@ def add_noise_estimates(
     noisy: Array, guide: Array, groups: Array, variances: Array, gain: float, ridge: float, room: Array, noise: Array,
     weights: Array,
 ) -> None:  # fmt: skip
-    """Add each member's weighted noise estimate to `noise`, and its weight to `weights`.
+    """Add each member's weighted noise estimate to `noise`, and its weight to `weights` at its corner.
 
     With the group's centred patches as the rows of Y (noisy) and X (guide), that estimate is its row of
     gain·v·(XXᵀ + ridge·v·I)⁻¹·Y, where v is the group's entry in `variances`. The weight is the inverse of the
     share of the noise's power that taking it off leaves in the patch.
     """
     size, columns = groups.shape[1], noisy.shape[1]
-    patches, spare, matrix = room[0], room[1], room[2]
+    patches, spare, matrix, corner_weights = room[0], room[1], room[2], weights.ravel()
     for index in range(len(groups)):
         group = groups[index]
         _gather_centred(guide, group, patches)
-        for sample in range(AREA):
-            for member in range(size):
-                spare[np.uint64(sample * size + member)] = patches[np.uint64(member * AREA + sample)]
+        for sample in range(0, AREA, 8):
+            for member in range(0, size, 8):
+                simd.transpose(patches, member * AREA + sample, AREA, spare, sample * size + member, size)
         _clear(matrix, size * size)
         _multiply_add(patches, spare, size, AREA, size, matrix)
         trace = _ZERO
@@ -209,9 +215,8 @@ def add_noise_estimates(
             # Where there is less noise than was claimed, taking it all off would add more of the opposite sign.
             scale = min(gain * variances[index], _MOST_OF_ITSELF / own)
             power = max(_ONE + scale * (scale * simd.total(squares) - own - own), _ONE / np.float32(size))
-            weight = simd.splat(_ONE / power)
+            corner_weights[np.uint64(group[member])] += _ONE / power
+            weighted = simd.splat(scale / power)
             for down in range(PATCH):
-                estimate = simd.load(spare, member * AREA + down * PATCH) * simd.splat(scale)
-                at = group[member] + down * columns
-                simd.store(noise, at, simd.multiply_add(weight, estimate, simd.load(noise, at)))
-                simd.store(weights, at, simd.load(weights, at) + weight)
+                estimate, at = simd.load(spare, member * AREA + down * PATCH), group[member] + down * columns
+                simd.store(noise, at, simd.multiply_add(weighted, estimate, simd.load(noise, at)))

@@ -15,7 +15,7 @@ from acutance.engine.tiling import tiles
 from acutance.image import Array
 from acutance.numerics.denoising.nl_ridge import Pass, nl_ridge
 from acutance.numerics.denoising.noise_model import NoiseModel, from_opponents, is_grey, opponent_planes
-from acutance.numerics.denoising.pyramid import denoise_plane, halved
+from acutance.numerics.denoising.pyramid import denoise_at_half_size, denoise_plane, halved
 
 Effort: TypeAlias = Literal["best", "fast"]
 
@@ -36,24 +36,30 @@ _SCALES = 3
 class _Plan(NamedTuple):
     row_step: int
     """Between the sliding DCT's patches."""
-    first: Pass
-    """Improves the guide, for noise that is nearly white."""
+    first: Pass | None
+    """Improves the guide. Its theory needs white noise."""
     second: Pass
     grouped_planes: int
-    """How many planes the passes work on: brightness alone, or all."""
+    """How many planes the passes work on: brightness alone, or all. Smoothed noise in the rest goes at half size."""
     dct_share: float
     """The two filters err differently, so the result keeps this share of the DCT's."""
 
 
-# Chosen by PSNR for the time taken, on three pictures of Set12 and the real frames named in docs/denoising.md. In
-# theory every gain is 1, and the first pass has no ridge; a little of each keeps it steady where patches are all alike.
-_PLANS: dict[Effort, _Plan] = {
-    "fast": _Plan(2, Pass(16, 7, (20, 16), 1.02, 0.005), Pass(32, 8, (24, 32), 1.1, 1.1), 1, 0.25),
-    "best": _Plan(1, Pass(16, 3, (36, 48), 1.02, 0.005), Pass(64, 4, (36, 48), 1.2, 1.2), 3, 0.1),
+# Chosen by PSNR for the time taken, on the frames named in docs/denoising.md. In theory every gain is 1 and the first
+# pass has no ridge. But where patches are all alike, its matrix is mostly noise, whose smallest eigenvalues come out
+# low by chance: the ridge keeps it invertible, and the 2% makes up for what the ridge leaves in.
+_WHITE_PLANS: dict[Effort, _Plan] = {
+    "fast": _Plan(2, Pass(16, 7, (20, 16), 1.02, 0.005, is_guided=False), Pass(32, 8, (24, 32), 1.1, 1.1), 1, 0.25),
+    "best": _Plan(1, Pass(16, 3, (36, 48), 1.02, 0.005, is_guided=False), Pass(64, 4, (36, 48), 1.2, 1.2), 3, 0.1),
+}
+# Groups on flat ground would match the blotches of smoothed noise, and keep them.
+_SMOOTHED_PLANS: dict[Effort, _Plan] = {
+    "fast": _Plan(2, None, Pass(32, 8, (24, 32), 1.1, 1.1, least_detail=0.3), 1, 0.3),
+    "best": _Plan(1, None, Pass(64, 4, (36, 48), 1.2, 1.2, least_detail=0.2), 3, 0.2),
 }
 _DCT_SHARE_OF_GUIDE = 0.3
 _NEARLY_WHITE = 1.2
-"""The most that the felt variance may be over the mean one for the first pass, whose theory needs white noise."""
+"""The most that the felt variance may be over the mean one, in noise that counts as white."""
 
 
 def remove_noise(pixels: Array, model: NoiseModel, effort: Effort = "fast", amount: float = 1.0) -> Array:
@@ -104,23 +110,34 @@ def denoise_planes(
     planes: list[Array], tables: list[Array], gains: Sequence[Array | None], effort: Effort
 ) -> list[Array]:
     """Brightness and any colour differences, less noise that is described for each as for `sliding_dct.shrink`."""
-    plan = _PLANS[effort]
-    shrunk = [denoise_plane(*each, _SCALES, plan.row_step) for each in zip(planes, tables, gains, strict=True)]
-    grouped = shrunk[: plan.grouped_planes]
-    variances = [
-        np.broadcast_to(np.float32(_felt_variance(table)) * (np.float32(1) if gain is None else gain), plane.shape)
-        for plane, table, gain in zip(grouped, tables, gains, strict=False)
+    is_white = [_is_nearly_white(table) for table in tables]
+    plan = (_WHITE_PLANS if is_white[0] else _SMOOTHED_PLANS)[effort]
+    shrunk = [
+        (denoise_plane if index < plan.grouped_planes or is_white[index] else denoise_at_half_size)(
+            plane, table, gain, _SCALES, plan.row_step
+        )
+        for index, (plane, table, gain) in enumerate(zip(planes, tables, gains, strict=True))
     ]
     if plan.second.fits(planes[0].shape):
-        noisy = planes[: len(grouped)]
-        count = sum(1 for _ in takewhile(_is_nearly_white, tables[: len(grouped)]))
-        if count:
-            for index, first in enumerate(nl_ridge(noisy[:count], noisy[:count], variances[:count], plan.first)):
-                grouped[index] = cv2.addWeighted(shrunk[index], _DCT_SHARE_OF_GUIDE, first, 1 - _DCT_SHARE_OF_GUIDE, 0)
-        grouped = nl_ridge(noisy, grouped, variances, plan.second)
-    for own, other in zip(shrunk, grouped, strict=False):
-        cv2.addWeighted(own, plan.dct_share, other, 1 - plan.dct_share, 0, dst=own)
+        grouped = _grouped(planes[: plan.grouped_planes], shrunk, tables, gains, plan)
+        for own, other in zip(shrunk, grouped, strict=False):
+            cv2.addWeighted(own, plan.dct_share, other, 1 - plan.dct_share, 0, dst=own)
     return shrunk
+
+
+def _grouped(
+    noisy: list[Array], shrunk: list[Array], tables: list[Array], gains: Sequence[Array | None], plan: _Plan
+) -> list[Array]:
+    variances = [
+        np.broadcast_to(np.float32(_felt_variance(table)) * (np.float32(1) if gain is None else gain), plane.shape)
+        for plane, table, gain in zip(noisy, tables, gains, strict=False)
+    ]
+    guides = shrunk[: len(noisy)]
+    if plan.first:
+        count = sum(1 for _ in takewhile(_is_nearly_white, tables[: len(noisy)]))
+        for index, better in enumerate(nl_ridge(noisy[:count], guides[:count], variances[:count], plan.first)):
+            guides[index] = cv2.addWeighted(shrunk[index], _DCT_SHARE_OF_GUIDE, better, 1 - _DCT_SHARE_OF_GUIDE, 0)
+    return nl_ridge(noisy, guides, variances, plan.second)
 
 
 def _is_nearly_white(table: Array) -> bool:

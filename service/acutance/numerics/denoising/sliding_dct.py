@@ -1,6 +1,6 @@
 """Shrinks the DCT of every 8×8 patch of a plane by the noise's variance at each frequency, and averages the patches.
 
-A vector holds 16 patches side by side. Each row is transformed along its length once, and the eight patches that
+A vector holds 8 or 16 patches side by side. Each row is transformed along its length once, and the eight patches that
 contain it share the result, so only the transforms down the columns are repeated.
 """
 
@@ -19,9 +19,7 @@ from acutance.image import Array
 
 SIDE = 8
 _RIM = SIDE - 1
-_LANES = 16
-_VECTOR_BYTES = 4 * _LANES
-_LINE = SIDE * _LANES
+_MOST_LANES = 16
 _TILE = 256
 """A tile's five planes then about fill a second-level cache of 1 MiB."""
 
@@ -92,7 +90,7 @@ def _load_eight(array: Array, at: int, step: int, like: Vector) -> Eight:
 @subroutine
 def _store_eight(array: Array, at: int, values: Eight) -> None:
     for k in range(SIDE):
-        simd.store(array, at + k * _LANES, values[k])
+        simd.store(array, at + k * simd.lanes(values[0]), values[k])
 
 
 @subroutine
@@ -115,43 +113,52 @@ def _shrink_patches(
     """
     rows, width = plane.shape
     lines, guide_lines, totals, patch = room[0], room[1], room[2], room[3]
-    zero = simd.zeros(plane, _VECTOR_BYTES)
+    zero = simd.registers(plane, 1)
+    lanes = simd.lanes(zero)
+    line = SIDE * lanes
     one, tiny = simd.splat(np.float32(1), zero), simd.splat(_TINY, zero)
-    for x in range(0, width - _RIM, _LANES):
+    for x in range(0, width - _RIM, lanes):
         for y in range(rows):
-            _store_eight(lines, y * _LINE, _dct(_load_eight(plane, y * width + x, 1, zero)))
+            _store_eight(lines, y * line, _dct(_load_eight(plane, y * width + x, 1, zero)))
             if guided:
-                _store_eight(guide_lines, y * _LINE, _dct(_load_eight(guide, y * width + x, 1, zero)))
-            _store_eight(totals, y * _LINE, (zero, zero, zero, zero, zero, zero, zero, zero))
+                _store_eight(guide_lines, y * line, _dct(_load_eight(guide, y * width + x, 1, zero)))
+            _store_eight(totals, y * line, (zero, zero, zero, zero, zero, zero, zero, zero))
             top = y - _RIM
             if top < 0:
                 continue
             if used_rows[top]:
                 gain, kept = simd.load(gains, top * width + x, zero), zero
                 for u in range(SIDE):
-                    found = _dct(_load_eight(lines, top * _LINE + u * _LANES, _LINE, zero))
+                    found = _dct(_load_eight(lines, top * line + u * lanes, line, zero))
                     if guided:
-                        expected = _dct(_load_eight(guide_lines, top * _LINE + u * _LANES, _LINE, zero))
+                        expected = _dct(_load_eight(guide_lines, top * line + u * lanes, line, zero))
                         for v in range(SIDE):
                             power = simd.multiply_add(expected[v], expected[v], tiny)
                             share = power / simd.multiply_add(simd.splat(variances[v, u], zero), gain, power)
                             kept = simd.multiply_add(share, share, kept)
-                            simd.store(patch, u * _LINE + v * _LANES, found[v] * share)
+                            simd.store(patch, u * line + v * lanes, found[v] * share)
                     else:
                         for v in range(SIDE):
                             stands_out = found[v] * found[v] >= simd.splat(variances[v, u], zero) * gain
                             share = simd.where(stands_out, one, zero)
                             kept += share
-                            simd.store(patch, u * _LINE + v * _LANES, found[v] * share)
+                            simd.store(patch, u * line + v * lanes, found[v] * share)
                 weight = simd.load(used_columns, x, zero) / kept
                 simd.store(weights, top * width + x, weight)
                 for u in range(SIDE):
-                    column = _inverse_dct(_load_eight(patch, u * _LINE, _LANES, zero))
+                    column = _inverse_dct(_load_eight(patch, u * line, lanes, zero))
                     for k in range(SIDE):
-                        _add(totals, (top + k) * _LINE + u * _LANES, column[k], weight * simd.splat(_TAPER[k], zero))
-            line = _inverse_dct(_load_eight(totals, top * _LINE, _LANES, zero))
+                        _add(totals, (top + k) * line + u * lanes, column[k], weight * simd.splat(_TAPER[k], zero))
+            _store_eight(totals, top * line, _inverse_dct(_load_eight(totals, top * line, lanes, zero)))
+            # A row's eight sums overlap, and a load stalls on a store that it overlaps. So each waits a row more.
             for k in range(SIDE):
-                _add(sums, top * width + x + k, line[k], simd.splat(_TAPER[k], zero))
+                if top >= k:
+                    done = simd.load(totals, (top - k) * line + k * lanes, zero)
+                    _add(sums, (top - k) * width + x + k, done, simd.splat(_TAPER[k], zero))
+        for k in range(1, SIDE):
+            for top in range(max(rows - _RIM - k, 0), rows - _RIM):
+                done = simd.load(totals, top * line + k * lanes, zero)
+                _add(sums, top * width + x + k, done, simd.splat(_TAPER[k], zero))
 
 
 def shrink(plane: Array, variances: Array, gains: Array | None, guide: Array | None = None, step: int = 1) -> Array:
@@ -167,7 +174,7 @@ def shrink(plane: Array, variances: Array, gains: Array | None, guide: Array | N
 
     def work(tile: Tile) -> None:
         rows, columns = result[tile.core].shape
-        width = -(-(columns + _RIM) // _LANES) * _LANES + _RIM
+        width = -(-(columns + _RIM) // _MOST_LANES) * _MOST_LANES + _RIM
         top, left, shape = tile.core[0].start - _RIM, tile.core[1].start - _RIM, (rows + 2 * _RIM, width)
         # Only patches that lie within the plane count: mirrored noise would pass for detail.
         down, across = top + np.arange(shape[0]), left + np.arange(width)
@@ -179,7 +186,7 @@ def shrink(plane: Array, variances: Array, gains: Array | None, guide: Array | N
         expected = given if guide is None else _window(guide, top, left, shape)
         middle = SIDE // 2
         scales = np.ones(shape, np.float32) if gains is None else _window(gains, top + middle, left + middle, shape)
-        room = aligned_zeros((4, (shape[0] + 1) * _LINE), np.dtype(np.float32))
+        room = aligned_zeros((4, (shape[0] + 1) * SIDE * _MOST_LANES), np.dtype(np.float32))
         sums, weights = np.zeros((2, *shape), np.float32)
         _shrink_patches(given, expected, guide is not None, table, scales, used_rows, used_columns, room, sums, weights)
         totals = cv2.sepFilter2D(weights, -1, _TAPER, _TAPER, anchor=(_RIM, _RIM))

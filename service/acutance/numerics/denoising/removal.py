@@ -58,6 +58,8 @@ _SMOOTHED_PLANS: dict[Effort, _Plan] = {
     "best": _Plan(1, None, Pass(64, 4, (36, 48), 1.2, 1.2, least_detail=0.2), 3, 0.2),
 }
 _DCT_SHARE_OF_GUIDE = 0.3
+_FAINT = 1 / 80
+"""Of the picture's standard deviation: under a level in 8 bits. `fast` leaves such noise to the DCT alone."""
 _NEARLY_WHITE = 1.2
 """The most that the felt variance may be over the mean one, in noise that counts as white."""
 
@@ -112,13 +114,16 @@ def denoise_planes(
     """Brightness and any colour differences, less noise that is described for each as for `sliding_dct.shrink`."""
     is_white = [_is_nearly_white(table) for table in tables]
     plan = (_WHITE_PLANS if is_white[0] else _SMOOTHED_PLANS)[effort]
+    if effort == "fast" and not all(is_white):  # After JPEG the first pass gains under 0.01 dB.
+        plan = plan._replace(first=None)
     shrunk = [
         (denoise_plane if index < plan.grouped_planes or is_white[index] else denoise_at_half_size)(
             plane, table, gain, _SCALES, plan.row_step
         )
         for index, (plane, table, gain) in enumerate(zip(planes, tables, gains, strict=True))
     ]
-    if plan.second.fits(planes[0].shape):
+    is_faint = _felt_variance(tables[0]) < _FAINT**2 * planes[0][::8, ::8].var()
+    if plan.second.fits(planes[0].shape) and not (effort == "fast" and is_faint):
         grouped = _grouped(planes[: plan.grouped_planes], shrunk, tables, gains, plan)
         for own, other in zip(shrunk, grouped, strict=False):
             cv2.addWeighted(own, plan.dct_share, other, 1 - plan.dct_share, 0, dst=own)

@@ -85,6 +85,6 @@ class Deblock(HasEffort, ArrayOp):
         return Compression(found.coding._replace(steps=steps), found.source, found.is_intact and is_same)
 
     def cost(self, shape: Shape) -> Cost:
-        grey, colour = {"fast": (100, 150), "best": (2400, 3600)}[self.effort_for(shape)]
+        grey, colour = {"fast": (130, 190), "best": (2600, 4200)}[self.effort_for(shape)]
         per_pixel = grey if shape.channels == 1 else colour
         return Cost(per_pixel / shape.channels, 8 + 32 * share_in_hand(shape), fixed_seconds=0.02)

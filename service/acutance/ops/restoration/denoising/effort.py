@@ -8,7 +8,7 @@ from acutance.image import Shape
 from acutance.numerics.denoising.removal import PART_SIDE, Effort
 
 _MOST_SAMPLES_FOR_BEST = 1_500_000
-"""`best` takes about two seconds for this many."""
+"""`best` takes about three seconds for this many."""
 
 
 class HasEffort(Model):

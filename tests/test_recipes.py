@@ -73,7 +73,7 @@ def test_every_page_of_the_stack_is_denoised_and_keeps_its_brightness():
     assert (result.image.shape, result.image.dtype) == (truth.shape, np.uint16)
     for before, after, true in zip(noisy, result.image, truth, strict=True):
         assert psnr(after, true, 4095) > psnr(before, true, 4095) + 8
-        assert after.mean() == pytest.approx(true.mean(), rel=0.03)
+        assert after.mean() == pytest.approx(true.mean(), rel=0.005)
 
 
 def test_filters_are_scored_on_the_stated_noise():

@@ -21,6 +21,9 @@ _CELLS = ((2, 2), (1, 2), (2, 1), (1, 1))
 
 # Of n coefficients that lie anywhere, the cosines of their phases sum to about ±√(n/2). These bounds lie well past it.
 _LEAST_AGREEMENT, _LEAST_SIGMAS, _LEAST_FREQUENCIES = 0.4, 4.5, 3
+_LEAST_IF_STANDARD, _LEAST_IF_OWN = 0.28, 0.6
+"""Agreement over all frequencies. Free steps fit a drawing's few kinds of block to 0.2, and a photo's JPEG to 0.7 or
+more. Clipping brings a JPEG of print down to 0.3."""
 
 
 class Compression(NamedTuple):
@@ -49,6 +52,9 @@ class _Fit(NamedTuple):
         sure = (self.sums > _LEAST_AGREEMENT * self.counts) & (self.sums > _LEAST_SIGMAS * np.sqrt(self.counts / 2))
         return np.asarray(sure)
 
+    def agreement(self) -> float:
+        return float(self.sums[1:].sum() / max(self.counts[1:].sum(), 1))
+
     def holds(self) -> bool:
         """For a fit `along` one table. The blocks' means say nothing, since any flat picture has few of them."""
         sure, tested = self.is_sure()[1:], self.counts[1:] >= 50
@@ -66,7 +72,8 @@ def find_compression(
     origin = _grid_origin(pixels, white)
     fit = _brightness_fit(pixels, white, origin)
     steps = _best_steps(fit, 0)
-    is_found = fit.along(steps).holds()
+    along, is_standard = fit.along(steps), (standard_tables()[:, 0] == steps).all(axis=1).any()
+    is_found = along.holds() and along.agreement() > (_LEAST_IF_STANDARD if is_standard else _LEAST_IF_OWN)
     if upload:
         if (upload.origin[0] % BLOCK, upload.origin[1] % BLOCK) != origin:
             fit = _brightness_fit(pixels, white, upload.origin)

@@ -68,6 +68,37 @@ def test_a_window_holds_its_valid_cells_only(step, formula, border):
     np.testing.assert_allclose(result, over_valid(PIXELS, 5, formula, border), rtol=2e-4)
 
 
+@pytest.mark.parametrize("fallback", ["median", "center"])
+def test_an_adaptive_median_grows_over_valid_cells(fallback):
+    def formula(values, centre, valid):
+        box = np.full(25, np.nan)
+        box[valid] = values
+        for window in (box.reshape(5, 5)[1:-1, 1:-1], box):
+            low, median, high = np.nanquantile(window, [0, 0.5, 1])
+            if low < median < high:
+                return centre if low < centre < high else median
+        return median if fallback == "median" else centre
+
+    specks = np.random.default_rng(4).choice(np.float32([0, 255, -1]), PIXELS.shape, p=[0.5, 0.2, 0.3])
+    pixels = np.where(HOLES | (specks < 0), PIXELS, specks)
+    result = run(pixels, {"op": "adaptive_median", "max_size": 5, "fallback": fallback})
+    np.testing.assert_allclose(result, over_valid(pixels, 5, formula), rtol=1e-6)
+
+
+def test_a_speck_beside_a_hole_is_isolated():
+    pixels = np.zeros((7, 7), np.float32)
+    pixels[3, 3:5] = 1, np.nan
+    assert np.nanmax(run(pixels, {"op": "remove_isolated"})) == 0
+
+
+def test_holes_do_not_hide_blur_from_the_diagnosis():
+    y, x = np.indices((160, 160))
+    soft = ndimage.gaussian_filter(200.0 * ((x // 32 + y // 32) % 2) + 20, 2.5).round().astype(np.uint8)
+    whole, holed = (acutance.analyze(image)["blur"] for image in (soft, np.ma.array(soft, mask=x < 90 - y // 2)))
+    assert holed["kind"] == whole["kind"] != "none"
+    assert holed["edge_width"] == pytest.approx(whole["edge_width"], rel=0.1)
+
+
 def test_a_kernel_of_positive_weights_is_a_mean_times_their_sum():
     expected = 9 * over_valid(PIXELS, 3, lambda v, *_: v.mean())
     np.testing.assert_allclose(run(PIXELS, {"op": "correlate", "kernel": [[1] * 3] * 3}), expected, rtol=1e-5)

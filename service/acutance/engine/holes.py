@@ -80,6 +80,11 @@ def mirrored_in(pixels: Array, missing: Array) -> Array:
     return filled
 
 
+def without_seams(grey: Array, missing: Array | None) -> Array:
+    """A (rows, columns) plane for measuring blur, to which the seams between mirror images would be sharp edges."""
+    return grey if missing is None else smoothly_filled(grey[..., None], hidden_pixels(missing)[..., None])[..., 0]
+
+
 def hidden_pixels(missing: Array) -> Array:
     """(rows, columns): where a pixel lacks any channel that the image has at all."""
     if missing.shape[2] == 1:

@@ -31,6 +31,7 @@ from acutance.analysis.patterns.lines import (
 )
 from acutance.analysis.patterns.peaks import Peak, remove_waves
 from acutance.analysis.patterns.stripes import is_page
+from acutance.engine.holes import without_seams
 from acutance.engine.luma import luma
 from acutance.engine.stage import merge_channels, split_channels
 from acutance.image import Array, Image
@@ -103,6 +104,8 @@ def find_damage(image: Image) -> Damage:
         grey = luma(damage.part)[..., 0]
 
     _find_noise(damage, image, rebuilt, scale, rounding_of(jpeg, image.white))
+    if (missing := image.missing) is not None:
+        grey = without_seams(grey, missing if grey.shape == missing.shape[:2] else missing[_middle(image.pixels)])
     damage.blur, damage.blur_cure = judge_blur(grey, estimate_blur(grey))
     return damage
 

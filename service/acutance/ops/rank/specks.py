@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+import numpy as np
 from pydantic import field_validator
 
 from acutance.engine.borders import Margins
@@ -10,7 +11,9 @@ from acutance.framework.context import Context
 from acutance.framework.op import Cost, HasBorder, HasChannels, LocalOp
 from acutance.framework.params import MAX_SIDE, param
 from acutance.framework.source import Source
+from acutance.framework.valid_cells import over_valid_cells
 from acutance.image import Shape
+from acutance.ops.rank import valid_cells
 from acutance.ops.rank.kernels.adaptive import adaptive_selection
 from acutance.ops.rank.kernels.isolated import replace_isolated
 
@@ -44,6 +47,10 @@ class AdaptiveMedian(HasBorder, HasChannels, LocalOp):
         margins = Margins.of_window(self.max_size, self.max_size)
         return Filter(lambda padded, out, _top: select(padded, out), margins, source.dtype, source.dtype)
 
+    def from_valid_cells(self, filled: Source, context: Context) -> Source:
+        reduce = valid_cells.growing_median(self.max_size, self.fallback == "center")
+        return over_valid_cells(self, filled, context, self.filter, np.ones(self.sides, bool), reduce)
+
     def cost(self, shape: Shape) -> Cost:
         # Time depends on the picture: this allows for a few pixels in a hundred reaching the largest window.
         return Cost(2 + 0.01 * self.max_size**2)
@@ -69,6 +76,10 @@ class RemoveIsolated(HasBorder, HasChannels, LocalOp):
 
     def filter(self, source: Source, context: Context) -> Filter:
         return Filter(replace_isolated, Margins.of_window(3, 3), source.dtype, source.dtype)
+
+    def from_valid_cells(self, filled: Source, context: Context) -> Source:
+        neighbours = np.arange(9).reshape(3, 3) != 4
+        return over_valid_cells(self, filled, context, self.filter, neighbours, valid_cells.value_of_all)
 
     def cost(self, shape: Shape) -> Cost:
         return Cost(0.2)

@@ -23,6 +23,31 @@ def mean_of_ranks(ranks_among: Callable[[Array], tuple[Array, Array]]) -> Reduct
     return reduce
 
 
+def growing_median(max_side: int, keep_centre: bool) -> Reduction:
+    """The adaptive median, of whole square windows."""
+    median_of = mean_of_ranks(lambda counts: ((counts - 1) // 2, counts // 2))
+
+    def reduce(windows: Array, centres: Array) -> Array:
+        squares, result, undecided = windows.reshape(-1, max_side, max_side), centres.copy(), np.arange(len(centres))
+        for margin in reversed(range(max_side // 2)):
+            inner, own = np.s_[margin : max_side - margin], centres[undecided]
+            cells = squares[undecided, inner, inner].reshape(len(undecided), -1)
+            low, high, median = np.nanmin(cells, axis=1), np.nanmax(cells, axis=1), median_of(cells, own)
+            decided = (low < median) & (median < high)
+            result[undecided] = np.where(np.where(decided, (low < own) & (own < high), keep_centre), own, median)
+            if not len(undecided := undecided[~decided]):
+                break
+        return result
+
+    return reduce
+
+
+def value_of_all(neighbours: Array, centres: Array) -> Array:
+    """The one value that all valid neighbours hold; else the centre."""
+    low = np.nanmin(neighbours, axis=1)
+    return np.where(low == np.nanmax(neighbours, axis=1), low, centres)
+
+
 def without_holes(pixels: Array, holes: Array, greatest: bool) -> Array:
     """Grey pixels whose holes hold a value that cannot be a window's greatest, or its least."""
     return np.where(holes[..., None], pixels.min() if greatest else pixels.max(), pixels)

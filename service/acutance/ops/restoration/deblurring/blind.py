@@ -10,6 +10,7 @@ from acutance.analysis.blur.kinds import SOFT_EDGES, edge_width
 from acutance.analysis.blur.printed import is_print
 from acutance.analysis.blur.shake import reach_of
 from acutance.analysis.blur.unknown import Found, find_psf, find_psf_within, part_shape, widest_window
+from acutance.engine.holes import without_seams
 from acutance.engine.luma import luma
 from acutance.errors import ParameterError
 from acutance.framework.context import Context
@@ -122,7 +123,7 @@ class BlindDeconvolve(HasDering, HasOutside, HasChannels, ArrayOp):
         return in_safe_range(lambda pixels, unit: self._restore(pixels, unit, context), pixels)
 
     def _restore(self, pixels: Array, unit: float, context: Context) -> Array:
-        grey = luma(pixels)[..., 0]
+        grey = without_seams(luma(pixels)[..., 0], context.missing)
         warned, found = len(context.notices), self._search(grey, context)
         size = len(found.weights) if self.psf_size == "auto" else self.psf_size
         context.resolve(psf_size=size, iterations=self._rounds)
@@ -143,7 +144,7 @@ class BlindDeconvolve(HasDering, HasOutside, HasChannels, ArrayOp):
             context.resolve(strength=None)
         context.estimate(psf=weights.round(7).tolist())
         if len(context.notices) == warned and self.method == "sparse" and self.strength == "auto":
-            before, after = edge_width(grey), edge_width(luma(result)[..., 0])
+            before, after = edge_width(grey), edge_width(without_seams(luma(result)[..., 0], context.missing))
             if after >= max(SOFT_EDGES, _LEAST_NARROWING * before):
                 context.warn(NOT_MENDED, f"The edges are nearly as soft as before. {_CAUSES}")
             elif after >= _STILL_SOFT:

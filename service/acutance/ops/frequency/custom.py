@@ -2,6 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
+import cv2
 import numpy as np
 from pydantic import ConfigDict, TypeAdapter, WrapValidator, model_validator
 
@@ -81,15 +82,16 @@ class FrequencyFilter(HasChannels, HasBorder, ArrayOp):
         return shape
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(60, 48)  # For an H of twice each side.
+        if self.interpolate:  # Such an H reaches far, so the image is mostly padded to twice its sides.
+            return Cost(48, 16)
+        # The size of a named H is not known here. The time lies between that for the image's size and for twice each
+        # side, and the memory is for the latter.
+        return Cost(20 + 20 / shape.channels, 12 + (36 if self.imaginary is None else 132) / shape.channels)
 
     def transform(self, pixels: Array, context: Context) -> Array:
         real, *imaginary = (_gains(part, context) for part in self._parts().values())
         gains = real + 1j * imaginary[0] if imaginary else real
-        # Taking the real part of the result is the same as filtering by this part of H.
-        opposite = np.roll(gains[::-1, ::-1], [1 - side % 2 for side in gains.shape], axis=(0, 1))
-        gains = np.fft.ifftshift(gains / 2 + opposite.conj() / 2)
-        response = _between_samples(gains) if self.interpolate else _at_samples(gains)
+        response = _response(gains, self.interpolate)
         grid = grid_for(pixels.shape[:2], response, context.border) if self.interpolate else gains.shape
         if not self.interpolate and grid == pixels.shape[:2]:
             if self.border not in (None, "wrap"):
@@ -106,23 +108,27 @@ def _gains(part: Any, context: Context) -> Array:
     return gains if image.alpha is None else gains * (image.alpha / np.float32(image.opaque))
 
 
-def _at_samples(gains: Array) -> Response:
-    rows, columns = gains.shape
-    return lambda u, v: gains[np.rint(v * rows).astype(int) % rows, np.rint(u * columns).astype(int) % columns]
+def _along(axis: int, gains: Array, frequencies: Array, interpolate: bool) -> Array:
+    """The table at these frequencies of one axis, whose middle sample is for frequency 0."""
+    count = gains.shape[axis]
+    places = frequencies.ravel() * count + count // 2
+    if not interpolate:
+        return gains.take(np.rint(places).astype(int) % count, axis)
+    below, share = np.divmod(places, 1)
+    lower, upper = (gains.take((below.astype(int) + step) % count, axis) for step in (0, 1))
+    return lower + (upper - lower) * np.expand_dims(share.astype(np.float32), 1 - axis)
 
 
-def _between_samples(gains: Array) -> Response:
-    def neighbours(frequency: Array, count: int) -> list[tuple[Array, Array]]:
-        below, share = np.divmod(frequency * count, 1)
-        index, share = below.astype(int), share.astype(np.float32)
-        return [(index % count, 1 - share), ((index + 1) % count, share)]
+def _response(gains: Array, interpolate: bool) -> Response:
+    # Taking the real part of the result is the same as filtering by this part of H.
+    by_u = np.roll(gains[::-1, ::-1], [1 - side % 2 for side in gains.shape], axis=(0, 1)).conj()
+    by_u *= 0.5
+    by_u += gains / 2
+    by_u = np.ascontiguousarray(by_u.T) if np.iscomplexobj(by_u) else cv2.transpose(by_u)
 
     def response(u: Array, v: Array) -> Array:
-        terms = (
-            gains[row, column] * down * across
-            for row, down in neighbours(v, len(gains))
-            for column, across in neighbours(u, gains.shape[1])
-        )
-        return np.asarray(sum(terms))
+        """One axis after the other, which is far quicker than a look-up for each pair."""
+        values = _along(1, _along(0, by_u, u, interpolate), v, interpolate)
+        return values if u.shape[1] == v.shape[0] == 1 else values.T
 
     return response

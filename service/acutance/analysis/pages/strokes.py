@@ -88,7 +88,7 @@ class Sketch:
     @property
     def letter_height(self) -> float:
         """In the page's own pixels. Wide marks count for more, so that dust does not."""
-        boxes = cv2.connectedComponentsWithStats(self._ink)[2][1:]
+        boxes: Array = cv2.connectedComponentsWithStats(self._ink)[2][1:]
         heights = np.repeat(boxes[:, cv2.CC_STAT_HEIGHT], boxes[:, cv2.CC_STAT_WIDTH])
         return float(np.median(heights)) * self.cell if heights.size else 0.0
 

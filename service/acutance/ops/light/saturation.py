@@ -37,4 +37,4 @@ class Saturation(Op):
         return Reach()
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(0.7)
+        return Cost(1.4)

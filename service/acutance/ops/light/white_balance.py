@@ -130,4 +130,4 @@ class WhiteBalance(Op):
         return cast.neutralising(colour)
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(2, 4, min(0.03, 3e-7 * shape.pixels)) if self.gains == "auto" else Cost(1.5)
+        return Cost(3, 4, min(0.05, 5e-7 * shape.pixels)) if self.gains == "auto" else Cost(1.5)

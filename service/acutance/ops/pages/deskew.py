@@ -71,7 +71,7 @@ class Deskew(PageOp):
         return turned.then(replace(corners, stopwatch=context.stopwatch))
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(6, 12, min(0.08, 1e-7 * shape.pixels) + 0.01)
+        return Cost(13, 12, min(0.12, 5e-7 * shape.pixels) + 0.02)
 
 
 def _share_cut_off(marks: Marks, sketch: Sketch, degrees: float) -> float:

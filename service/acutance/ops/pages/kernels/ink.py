@@ -141,6 +141,7 @@ def find_ink(
     floor = levels.paper + max(above_grain, _FAINTEST * ink, _LEAST_CONTRAST / 2)
     marks, level = np.empty(grey.shape, np.uint8), float(np.interp(room, (0, 1), _EDGE_LEVELS))
     _candidates(darkness, peaks, level, _EDGE_REACH * room, floor, marks)
+    labels: Array
     count, labels = cv2.connectedComponents(marks)
     sums = np.zeros((3, count))
     _sum_outlines(labels, darkness, peaks, sums)

@@ -130,6 +130,13 @@ def store_line(strip: Array, place: int, line: Any) -> None:
 
 
 @subroutine
+def _load_part(strip: Array, place: int) -> Any:
+    """As many lanes of a line as one register holds. A butterfly of wider vectors would spill to memory."""
+    like = simd.registers(strip, 1)
+    return simd.load(strip, place, like), simd.load(strip, place + LANES, like)
+
+
+@subroutine
 def product(a: Any, b: Any) -> Any:
     return a[0] * b[0] - a[1] * b[1], simd.multiply_add(a[0], b[1], a[1] * b[0])
 
@@ -173,21 +180,21 @@ def _four(a: Any, b: Any, c: Any, d: Any) -> Any:
 @subroutine
 def _butterfly(strip: Array, place: int, gap: int, radix: int, roots: Array, root: int) -> None:
     """The DFT of `radix` lines that lie `gap` apart, with term k then turned by root number k·`root`."""
-    a, b = load_line(strip, place), load_line(strip, place + gap)
+    a, b = _load_part(strip, place), _load_part(strip, place + gap)
     if radix == 4:
-        zeroth, first, second, third = _four(a, b, load_line(strip, place + 2 * gap), load_line(strip, place + 3 * gap))
+        zeroth, first, second, third = _four(a, b, _load_part(strip, place + 2 * gap), _load_part(strip, place + 3 * gap))
         _store_turned(strip, place + 2 * gap, second, roots, 2 * root)
         _store_turned(strip, place + 3 * gap, third, roots, 3 * root)
     elif radix == 2:
         zeroth, first = _pair(a, b)
     elif radix == 3:
-        both, difference = _pair(b, load_line(strip, place + 2 * gap))
+        both, difference = _pair(b, _load_part(strip, place + 2 * gap))
         zeroth = _pair(a, both)[0]
         first, second = _quarter_pair(_plus_scaled(a, np.float32(-0.5), both), _scaled(_SIN_60, difference))
         _store_turned(strip, place + 2 * gap, second, roots, 2 * root)
     else:
-        outer, outer_difference = _pair(b, load_line(strip, place + 4 * gap))
-        inner, inner_difference = _pair(load_line(strip, place + 2 * gap), load_line(strip, place + 3 * gap))
+        outer, outer_difference = _pair(b, _load_part(strip, place + 4 * gap))
+        inner, inner_difference = _pair(_load_part(strip, place + 2 * gap), _load_part(strip, place + 3 * gap))
         zeroth = _pair(a, _pair(outer, inner)[0])[0]
         first, fourth = _quarter_pair(
             _plus_scaled(_plus_scaled(a, _COS_72, outer), _COS_144, inner),
@@ -212,8 +219,8 @@ def _store_pair(strip: Array, place: int, lines: Any) -> None:
 
 @subroutine
 def _four_alternate(strip: Array, place: int) -> Any:
-    a, b = load_line(strip, place), load_line(strip, place + 2 * LINE)
-    return _four(a, b, load_line(strip, place + 4 * LINE), load_line(strip, place + 6 * LINE))
+    a, b = _load_part(strip, place), _load_part(strip, place + 2 * LINE)
+    return _four(a, b, _load_part(strip, place + 4 * LINE), _load_part(strip, place + 6 * LINE))
 
 
 @subroutine
@@ -232,12 +239,14 @@ def _eight(strip: Array, place: int) -> None:
 def transform_strip(strip: Array, radices: Array, roots: Array) -> None:
     """The forward DFT. Swapping real and imaginary parts, before and after, makes it the unscaled inverse."""
     size = len(roots) * LANES
-    span, root_step = size, 1
+    span, root_step, lanes = size, 1, simd.lanes(simd.registers(strip, 1))
     for radix in radices:
         gap = span // radix
         for start in range(0, size, span):
             for term in range(gap // LINE):
-                _butterfly(strip, start + term * LINE, gap, radix, roots, term * root_step)
+                for lane in range(0, LANES, lanes):
+                    _butterfly(strip, start + term * LINE + lane, gap, radix, roots, term * root_step)
         span, root_step = gap, root_step * radix
     for start in range(0, size if span > LINE else 0, LAST_RADIX * LINE):
-        _eight(strip, start)
+        for lane in range(0, LANES, lanes):
+            _eight(strip, start + lane)

@@ -117,7 +117,7 @@ class NotchOp(FrequencyOp):
 
     def cost(self, shape: Shape) -> Cost:
         if self.notches == "auto":
-            return Cost(2, 24, fixed_seconds=1e-3)
+            return Cost(2, 24, fixed_seconds=1e-3 + 3e-8 * min(shape.samples, 3_000_000))
         return Cost(6 + sum(0.1 if spot.fit else 1 for spot in self.notches), 24)
 
     def rejected(self, pixels: Array, context: Context) -> Array:

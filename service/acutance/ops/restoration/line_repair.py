@@ -14,6 +14,7 @@ from acutance.analysis.patterns.lines import (
     stripe_strength,
     without_stripes,
 )
+from acutance.analysis.patterns.stripes import MOST_COLUMNS
 from acutance.engine.luma import luma
 from acutance.engine.stage import Filter
 from acutance.errors import ParameterError
@@ -54,7 +55,9 @@ class Destripe(HasChannels, ArrayOp):
     )
 
     def cost(self, shape: Shape) -> Cost:
-        return Cost(10, 16, fixed_seconds=6e-3)
+        """Each plane is measured on a bounded number of samples a line, and "auto" may measure both ways first."""
+        measured = max(shape[:2]) * min(*shape[:2], MOST_COLUMNS) * (shape.channels + 2 * (self.direction == "auto"))
+        return Cost(15, 16, fixed_seconds=6e-3 + 1.2e-7 * measured)
 
     def transform(self, pixels: Array, context: Context) -> Array:
         grey = luma(pixels)[..., 0]

@@ -55,7 +55,11 @@ class PsfOp(Op):
     def _padded_cost(self, shape: Shape, nanoseconds: float, size: float, fixed_seconds: float = 0) -> Cost:
         """A cost for each sample of the grid that the PSF's reach calls for."""
         growth = math.prod(roomy_grid((shape.rows, shape.columns), self.psf.reach(shape))) / shape.pixels
-        return Cost(nanoseconds * growth, size * growth, fixed_seconds)
+        return Cost(nanoseconds * growth, size * growth, fixed_seconds + self._estimating_seconds(shape))
+
+    def _estimating_seconds(self, shape: Shape) -> float:
+        """For the PSF's "auto" fields, which are read from a bounded number of tiles."""
+        return 4e-6 * min(shape.pixels, 300_000) if self.psf.unknowns() else 0
 
 
 class HasOutside(HasBorder):

@@ -99,7 +99,7 @@ class RichardsonLucy(Restoration):
         return richardson_lucy(pixels, psf, self.iterations, context.border == "wrap")
 
     def cost(self, shape: Shape) -> Cost:
-        return self._padded_cost(shape, 12 + 8 * self.iterations, 26, fixed_seconds=4e-5 * self.iterations)
+        return self._padded_cost(shape, 12 + 7 * self.iterations, 26, fixed_seconds=4e-5 * self.iterations)
 
 
 class Deconvolve(HasDering, Restoration):
@@ -137,4 +137,6 @@ class Deconvolve(HasDering, Restoration):
         return result if self.psf.brightening == 1 else np.divide(result, self.psf.brightening, out=result)
 
     def cost(self, shape: Shape) -> Cost:
-        return self.with_dering(sparse_cost(shape, self.psf.reach(shape), self._effort(shape)))
+        solving = sparse_cost(shape, self.psf.reach(shape), self._effort(shape))
+        fixed_seconds = solving.fixed_seconds + self._estimating_seconds(shape)
+        return self.with_dering(Cost(solving.nanoseconds, solving.bytes, fixed_seconds))

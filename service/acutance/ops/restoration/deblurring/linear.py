@@ -97,7 +97,7 @@ class _LinearRestoration(Restoration):
         return shot.filtered(self.gain(shot, Shape(*pixels.shape), unit, context))
 
     def cost(self, shape: Shape) -> Cost:
-        return self._padded_cost(shape, 20, 22, fixed_seconds=4e-3)
+        return self._padded_cost(shape, 22, 22, fixed_seconds=4e-3 + 2e-7 * min(shape.samples, 600_000))
 
 
 class InverseFilter(_LinearRestoration):

@@ -182,7 +182,9 @@ def _butterfly(strip: Array, place: int, gap: int, radix: int, roots: Array, roo
     """The DFT of `radix` lines that lie `gap` apart, with term k then turned by root number k·`root`."""
     a, b = _load_part(strip, place), _load_part(strip, place + gap)
     if radix == 4:
-        zeroth, first, second, third = _four(a, b, _load_part(strip, place + 2 * gap), _load_part(strip, place + 3 * gap))
+        zeroth, first, second, third = _four(
+            a, b, _load_part(strip, place + 2 * gap), _load_part(strip, place + 3 * gap)
+        )
         _store_turned(strip, place + 2 * gap, second, roots, 2 * root)
         _store_turned(strip, place + 3 * gap, third, roots, 3 * root)
     elif radix == 2:

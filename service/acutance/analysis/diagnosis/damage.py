@@ -51,6 +51,7 @@ _LEAST_IMPULSES = 3e-4
 _LEAST_IMPULSE_COUNT = 5
 _BEST_JPEG_THAT_SHOWS = 45
 """Encoders' default qualities are 75 to 90, and blocks are hard to see at 50. `deblock` still helps there, if asked."""
+_BEST_JPEG_THAT_HIDES_NOISE, _TRACE_OF_NOISE = 80, 0.2
 _HALFTONE = 0.25
 """With this share of neighbours jumping from black to white, lone dots are tones and not specks."""
 _MOST_NOISE = 0.4
@@ -73,6 +74,8 @@ class Damage:
     jpeg_quality: int | None = None
     noise: NoiseModel = field(default_factory=lambda: NoiseModel(0))
     is_noisy: bool = False
+    hides_noise: bool = False
+    """Whether a JPEG has rounded noise away on flat ground, and so may have kept it among detail."""
     blur: Blur = field(default_factory=lambda: Blur("none", {}, 0, 0))
     blur_cure: Cure | None = None
 
@@ -106,6 +109,7 @@ def find_damage(image: Image) -> Damage:
     _find_noise(damage, image, rebuilt, scale, rounding_of(jpeg, image.white))
     if (missing := image.missing) is not None:
         grey = without_seams(grey, missing if grey.shape == missing.shape[:2] else missing[_middle(image.pixels)])
+    damage.hides_noise &= jpeg is not None and jpeg.quality <= _BEST_JPEG_THAT_HIDES_NOISE
     damage.blur, damage.blur_cure = judge_blur(grey, estimate_blur(grey))
     return damage
 
@@ -122,6 +126,7 @@ def _find_noise(damage: Damage, image: Image, rebuilt: Array | None, scale: floa
     if _LEAST_NOISE * scale < white.sigma < _MOST_NOISE * scale:
         damage.is_noisy = bool(white.colouring <= np.interp(white.sigma / scale, *_MOST_COLOURING))
     damage.is_noisy |= is_real_noise(survey, scale)
+    damage.hides_noise = survey.certainty > _TRACE_OF_NOISE
 
 
 def _without_patterns(plane: Array, damage: Damage) -> Array:

@@ -41,9 +41,12 @@ class Finding:
 
 def damage_findings(damage: Damage) -> Iterator[Finding]:
     """In the order in which to repair them."""
+    deblurs = damage.blur_cure is not None
     if damage.jpeg_quality:
         detail = f"It was compressed as a JPEG of quality about {damage.jpeg_quality}, which leaves blocks and ringing."
-        yield Finding("jpeg_artifacts", detail, {"op": "deblock"}, repair=True)
+        # Denoising removes the blocks too, and reads the noise better if they are still there.
+        denoises = damage.is_noisy and not deblurs
+        yield Finding("jpeg_artifacts", detail, None if denoises else {"op": "deblock"}, repair=True)
     line_repairs = [
         Finding(
             "dead_lines",
@@ -65,13 +68,13 @@ def damage_findings(damage: Damage) -> Iterator[Finding]:
             )
     waves, stripes = _wave_findings(damage), _stripe_findings(damage)
     yield from chain(stripes, waves) if damage.stripes_first else chain(waves, stripes)
-    deblurs = damage.blur_cure is not None
     if damage.is_noisy:
         detail = f"The picture is grainy: it has random noise with a sigma of about {_levels(damage.noise.sigma)}."
         # Deconvolution allows for white noise, but would amplify what denoising leaves.
         yield Finding("gaussian_noise", detail, None if deblurs else {"op": "denoise"}, repair=True)
     if damage.blur.kind != "none":
-        sharpening = _sharpening(damage.blur, damage.blur_cure) if deblurs or not damage.is_noisy else None
+        has_grain = damage.is_noisy or damage.hides_noise or damage.jpeg_quality
+        sharpening = _sharpening(damage.blur, damage.blur_cure) if deblurs or not has_grain else None
         yield Finding("blur", _describe_blur(damage.blur, damage.blur_cure), sharpening, repair=deblurs)
 
 

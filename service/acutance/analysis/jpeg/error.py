@@ -27,9 +27,14 @@ class Rounding(NamedTuple):
     steps: Array
     """The brightness's 8×8, in the image's levels."""
 
+    @property
+    def typical_step(self) -> float:
+        """The lowest frequencies hold most of a picture."""
+        return float(self.steps[:3, :3].mean())
+
     def in_planes(self, count: int) -> list[Array]:
         """The variance at each DCT frequency of one or three opponent planes."""
-        typical = self.steps[:3, :3].mean()
+        typical = self.typical_step
         variance, radius = typical**2 / 12, np.hypot(*np.indices(self.steps.shape))
         colour = _COLOUR_GAIN * _COLOUR_STEP**2 * variance / (1 + (radius / _COLOUR_BAND) ** 2) ** 2
         return [count * variance * (self.steps / typical) ** _STEP_POWER, *[colour] * (count - 1)]

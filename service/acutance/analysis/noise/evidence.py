@@ -23,6 +23,8 @@ _FAINT = (0.04, 0.02)
 """Rounding and JPEG leave faint noise in steps, so it is not asked to be Gaussian. Little is lost if it was texture."""
 _STRONG = (0.06, 0.15)
 _GAUSSIAN, _PLAINLY_GAUSSIAN = (0.88, 0.96), (0.965, 0.985)
+_COARSELY_QUANTISED, _QUANTISED_GAUSSIAN = (1.4, 0.9), (0.8, 0.89)
+"""Of noise that is smaller than the quantiser's step, only a few coefficients in each block survive."""
 _TEXTURE_TO_NOISE, _FINE_TEXTURE_TO_NOISE = (0.56, 0.92), (0.7, 0.92)
 """The evenness of texture alone, and of noise alone."""
 
@@ -43,6 +45,8 @@ class Evidence:
     """Colour over brightness. Each channel of a sensor has its own noise, but they share their texture."""
     strength: float
     """Over the span of the image's levels."""
+    in_steps: float
+    """Over a typical step of the JPEG's quantiser. Infinite if the image is no JPEG."""
 
     @property
     def whiteness(self) -> float:
@@ -59,6 +63,7 @@ class Evidence:
     def likeness(self) -> float:
         """Whether it has the spectrum and the distribution of noise. The stronger it is, the plainer that must be."""
         asked = _span_between(_GAUSSIAN, _PLAINLY_GAUSSIAN, within_one(score(self.strength, _STRONG)))
+        asked = _span_between(asked, _QUANTISED_GAUSSIAN, within_one(score(self.in_steps, _COARSELY_QUANTISED)))
         gaussian = max(score(self.gaussianity, asked), score(self.strength, _FAINT))
         shaped = min(score(self.steepness, _LEVELS_OFF), gaussian)
         return within_one(max(shaped, score(self.top_fall, _PLAINLY_WHITE)) + self._colour_support)

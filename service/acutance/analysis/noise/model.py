@@ -82,7 +82,7 @@ def survey_noise(pixels: Array, hidden: Array | None = None, rounding: Rounding 
     colours = [_flat_ground(blocks, powers, least, bright.curve.doubts) for powers in blocks.powers[1:]]
     grounds = [bright, *colours]
     spectra = [brightness_spectrum(bright.quiet), *(colour_spectrum(colour.quiet) for colour in colours)]
-    evidence = _evidence(blocks, bright, spectra[1:])
+    evidence = _evidence(blocks, bright, spectra[1:], rounding)
     blotchy = np.maximum(spectra[0], np.minimum(ring_means(bright.quiet), bright.quiet[band(1.5, 2.5)].mean()))
     spectra[0] = _between(spectra[0], blotchy, within_one(score(bright.blotch_evenness, _EVEN_BLOTCHES)))
     flat = _MOST_OVER_WHITE * bright.quiet[_HIGHEST].mean()
@@ -114,7 +114,7 @@ def survey_noise(pixels: Array, hidden: Array | None = None, rounding: Rounding 
     return NoiseSurvey(model, white, evidence.certainty, grain, smoothed > 0.5)
 
 
-def _evidence(blocks: Blocks, bright: _Ground, colours: list[Array]) -> Evidence:
+def _evidence(blocks: Blocks, bright: _Ground, colours: list[Array], rounding: Rounding | None) -> Evidence:
     amplitude = math.sqrt(bright.quiet[_JUDGED].mean() / len(blocks.powers)) * blocks.unit
     return Evidence(
         steepness=_ratio(bright.quiet, _LOW, _MIDDLE),
@@ -123,6 +123,7 @@ def _evidence(blocks: Blocks, bright: _Ground, colours: list[Array]) -> Evidence
         gaussianity=bright.gaussianity,
         colourfulness=math.sqrt(sum(power[0] for power in colours) / 2 / bright.quiet[_LOW].mean()),
         strength=amplitude / max(blocks.span, amplitude),
+        in_steps=amplitude / rounding.typical_step if rounding else math.inf,
     )
 
 

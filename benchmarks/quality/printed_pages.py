@@ -126,6 +126,16 @@ def shadowed(rng: Random) -> Page:
     return Page(_scanned(rng, scene, 0.02, 80, 0.8), text)
 
 
+def on_table(rng: Random) -> Page:
+    """A phone's photo of a receipt that lies askew on dark, grained wood."""
+    text, degrees = _till_roll(rng), rng.uniform(-8, 8)
+    ink = _ink(text, rng.choice([_MONO, _TYPED]), rng.uniform(20, 28), dots=True) * rng.uniform(0.3, 0.7)
+    rim = int(rng.integers(100, 300))
+    sheet, ink = (_turned(np.pad(plane, rim), degrees) for plane in (np.ones_like(ink), ink))
+    wood = rng.uniform(0.12, 0.4) * (1 + 0.12 * fractal(rng, (ink.shape[0], ink.shape[1]), 20, 3))
+    return Page(_scanned(rng, wood + sheet * (0.88 * (1 - ink) - wood), 0.01, 80, 0.7), text)
+
+
 def skewed(rng: Random) -> Page:
     """Turned by 2° to 12°."""
     text = _prose(rng)
@@ -144,6 +154,7 @@ KINDS: dict[str, Callable[[Random], Page]] = {
     "Clean print, 300 dpi": clean,
     "Thin grey print, 150 dpi": thin_grey,
     "Thermal receipts": receipt,
+    "Receipts on a table": on_table,
     "Shadows": shadowed,
     "Skew": skewed,
     "Heavy JPEG": squeezed,

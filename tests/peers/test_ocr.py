@@ -6,7 +6,7 @@ import pytest
 from benchmarks.quality.ocr import RECIPE, prepared
 from benchmarks.quality.printed_pages import KINDS, word_score
 
-SPOILED = {"Shadows", "Skew"}
+SPOILED = {"Receipts on a table", "Shadows", "Skew"}
 
 
 @pytest.mark.parametrize("kind", KINDS)

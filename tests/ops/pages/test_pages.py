@@ -138,6 +138,20 @@ def test_deskew_leaves_a_photo_and_a_level_page_alone():
         assert np.array_equal(run(picture, DESKEW), picture)
 
 
+@pytest.mark.parametrize(("rim", "texture"), [(500, 0), (120, 60)])
+def test_a_faint_sheet_on_a_dark_table_is_found(rim, texture):
+    cover = np.pad(turned(ink(), 4), rim)
+    grain = cv2.GaussianBlur(np.random.default_rng(0).normal(0, 1, cover.shape), (0, 0), 2)
+    photo, sheet = 50 + 2 * texture * grain, np.s_[rim:-rim, rim:-rim]
+    photo[sheet] = 235 - 60 * cover[sheet]
+    assert process(as_bytes(photo), DESKEW).steps[0]["parameters"]["angle"] == pytest.approx(-4, abs=0.1)
+    inner = np.s_[rim + 20 : -rim - 20, rim + 20 : -rim - 20]
+    flat = run(as_bytes(photo), FLATTEN)
+    assert np.abs(flat - 255 * (1 - 60 / 235 * cover))[inner].mean() < 1
+    assert flat[:100].std() <= 1.1 * photo[:100].std() + 0.01
+    assert f_measure(run(as_bytes(photo), BINARIZE)[inner], cover[inner]) > 90
+
+
 def test_deskew_warns_when_print_leaves_the_frame():
     result = process(as_bytes(230 - 150 * ink())[70:270, 70:300], DESKEW | {"angle": 12})
     assert "corners_cut" in [warning["code"] for warning in result.report["warnings"]]

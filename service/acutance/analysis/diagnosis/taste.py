@@ -72,7 +72,7 @@ def _skew_of_page(image: Image) -> Skew | None:
     if image.alpha is not None and image.alpha[::4, ::4].mean() < image.opaque / 2:
         pixels, white = image.alpha[..., None], image.opaque  # Print on transparent ground may show only here.
     sketch = Sketch.of(pixels, white).with_dark_print()
-    skew = find_skew(sketch, find_marks(sketch)) if sketch.is_on_paper else None
+    skew = find_skew(sketch, find_marks(sketch)) if sketch.sheet is not None or sketch.is_on_paper else None
     return skew if skew and skew.clarity >= _PRINTED else None
 
 

@@ -25,18 +25,25 @@ class Paper(NamedTuple):
     cells: Array
     """(rows, columns, channels), as shares of white."""
     cell: int
+    sheet: Array | None = None
+    """Which cells of a copy of any size are on the page, if it lies on a table."""
 
     @property
     def divisor(self) -> Array:
-        """Darkness is (paper − f)/divisor."""
-        return np.maximum(self.cells, max(_DEEPEST_SHADOW * float(self.cells.max()), 1e-12))
+        """Darkness is (paper − f)/divisor. A table is not shadowed paper, so its grain is not raised as print is."""
+        brightest = max(float(self.cells.max()), 1e-11)
+        divisor = np.maximum(self.cells, _DEEPEST_SHADOW * brightest)
+        if self.sheet is not None:
+            on_sheet = cv2.resize(self.sheet.view(np.uint8), divisor.shape[1::-1], interpolation=cv2.INTER_NEAREST)
+            divisor[on_sheet == 0] = brightest
+        return divisor
 
 
 def window_for(stroke_width: float) -> int:
     return max(round(STROKES_PER_WINDOW * stroke_width), 13) | 1
 
 
-def find_paper(pixels: Array, white: float, window: int, light_print: bool = False) -> Paper:
+def find_paper(pixels: Array, white: float, window: int, light_print: bool, sheet: Array | None) -> Paper:
     """A closing takes the print away and keeps the edges of shadows and stains. Under light print it is an opening."""
     cell = max(window // _CELLS_PER_WINDOW, min(cell_for(pixels, _CELLS), max(window // 3, 1)))
     cells = shrunk(pixels, cell, white)
@@ -50,7 +57,7 @@ def find_paper(pixels: Array, white: float, window: int, light_print: bool = Fal
     papers = [
         _without_bias(cv2.GaussianBlur(paper, (3, 3), 0.6), plane) for paper, plane in zip(papers, planes, strict=True)
     ]
-    return Paper(top - merge_channels(papers) if light_print else merge_channels(papers), cell)
+    return Paper(top - merge_channels(papers) if light_print else merge_channels(papers), cell, sheet)
 
 
 def _cover_solid_areas(papers: list[Array], planes: list[Array], side: int) -> None:
@@ -60,7 +67,8 @@ def _cover_solid_areas(papers: list[Array], planes: list[Array], side: int) -> N
 
     def widely_closed(plane: Array) -> Array:
         small = closed(np.ascontiguousarray(plane[::step, ::step]), wide_side // step)
-        return cv2.resize(small, plane.shape[::-1])
+        # Enlarging would spread a sheet over the rim of a dark table, and that rim would pass for a bar.
+        return cv2.resize(cv2.erode(small, np.ones((5, 5), np.uint8)), plane.shape[::-1])
 
     around = widely_closed(paper)
     dark = paper < _SOLID * around

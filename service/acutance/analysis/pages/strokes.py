@@ -17,6 +17,14 @@ _WINDOWS = 20
 _EVEN_GROUND = 0.08
 _LIGHT_PRINT = 3.0
 """Print is taken to be light only if the light marks outweigh the dark ones this many times."""
+_GROUND_WINDOW = 31
+_TABLE = 0.6
+"""What lies round a sheet is told from it if it is darker than this share of the paper."""
+
+
+def _outweighs(powers: Array) -> bool:
+    """Whether those above 0 far outweigh those below."""
+    return bool(powers[powers > 0].sum() > -_LIGHT_PRINT * powers[powers < 0].sum())
 
 
 def closed(plane: Array, side: int) -> Array:
@@ -52,12 +60,31 @@ class Sketch:
     def _window(self) -> int:
         return max(max(self.levels.shape) // _WINDOWS, 15) | 1
 
+    @cached_property
+    def _ground(self) -> tuple[Array, Array]:
+        """The local median of a yet smaller copy, and how far each cell lies above it, squared with its sign."""
+        levels = self.levels[:: max(len(self.levels) // 400, 1), :: max(self.levels.shape[1] // 400, 1)]
+        ground = cv2.medianBlur(np.ascontiguousarray(levels), _GROUND_WINDOW)
+        departures = levels.astype(np.float32) - ground
+        return ground, departures * np.abs(departures)
+
+    @cached_property
+    def sheet(self) -> Array | None:
+        """Which cells are on the paper, if a printed sheet lies on something darker, such as a table."""
+        ground, powers = self._ground
+        bright = cv2.threshold(ground, 0, 1, cv2.THRESH_OTSU)[1]
+        if not 0.02 < bright.mean() < 0.9 or ground[bright == 0].mean() > _TABLE * ground[bright > 0].mean():
+            return None
+        areas = cv2.connectedComponentsWithStats(bright)[2][1:, cv2.CC_STAT_AREA]
+        inside = cv2.erode(bright, np.ones((_GROUND_WINDOW // 3,) * 2, np.uint8))
+        on_sheet, on_table = powers[inside > 0], powers[cv2.dilate(bright, np.ones((3, 3), np.uint8)) == 0]
+        if areas.max() < 0.85 * areas.sum() or not _outweighs(-on_sheet) or _outweighs(-on_table):
+            return None  # Several bright things, no print on the bright one, or a shadow with print in it.
+        return cv2.resize(inside, self.levels.shape[::-1], interpolation=cv2.INTER_NEAREST_EXACT) > 0
+
     def has_light_print(self) -> bool:
         """Print is the minority, so it lies further from the local median than the ground does."""
-        levels = self.levels[:: max(len(self.levels) // 400, 1), :: max(self.levels.shape[1] // 400, 1)]
-        departures = levels.astype(np.float32) - cv2.medianBlur(np.ascontiguousarray(levels), 31)
-        powers = departures * departures
-        return bool(powers[departures > 0].sum() > _LIGHT_PRINT * powers[departures < 0].sum())
+        return self.sheet is None and _outweighs(self._ground[1])
 
     def negative(self) -> "Sketch":
         return Sketch(255 - self.levels, self.cell)
@@ -70,7 +97,8 @@ class Sketch:
         smooth = cv2.GaussianBlur(self.levels, (3, 3), 0.6)
         paper = closed(smooth, window)
         # The noise of a dark surround must not pass for print.
-        return cv2.subtract(paper, smooth) / np.maximum(paper, 64).astype(np.float32)
+        darkness = cv2.subtract(paper, smooth) / np.maximum(paper, 64).astype(np.float32)
+        return darkness if self.sheet is None else darkness * self.sheet
 
     @cached_property
     def is_on_paper(self) -> bool:

@@ -47,7 +47,7 @@ class Binarize(PageOp):
         sketch, is_dark = with_dark_print(Sketch.of(grey, white), self.ground, context)
         width = min(sketch.stroke_width, _WIDEST_STROKE) if self.stroke_width == "auto" else self.stroke_width
         context.resolve(stroke_width=width)
-        paper = find_paper(grey, white, window_for(width), is_dark)
+        paper = find_paper(grey, white, window_for(width), is_dark, sketch.sheet)
         ink = find_ink(grey[..., 0], white, paper, is_dark, width, sketch.letter_height)
         context.estimate(ink_share=round(int(np.count_nonzero(ink)) / ink.size, 4))
         to_levels = curve_filter(lambda inked: (inked == 0) * np.float32(white))

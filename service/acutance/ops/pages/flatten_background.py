@@ -39,12 +39,11 @@ class FlattenBackground(PageOp):
     ground: Ground = param("auto", GROUND_DESCRIPTION)
 
     def run(self, source: Source, context: Context) -> Source:
-        size, is_dark, white = self.size, self.ground == "dark", context.white
-        if size == "auto" or self.ground == "auto":
-            sketch, is_dark = with_dark_print(Sketch.of(source.pixels, white), self.ground, context)
-            size = window_for(sketch.stroke_width) if size == "auto" else size
+        white = context.white
+        sketch, is_dark = with_dark_print(Sketch.of(source.pixels, white), self.ground, context)
+        size = window_for(sketch.stroke_width) if self.size == "auto" else self.size
         context.resolve(size=size)
-        paper = find_paper(source.pixels, white, size, is_dark)
+        paper = find_paper(source.pixels, white, size, is_dark, sketch.sheet)
         if is_dark:
             gains, offsets, limits = np.ones_like(paper.cells), -paper.cells, (0, np.inf)
         else:

@@ -28,7 +28,7 @@ def ssim_sums(pair: Pair, white: float, window: SsimWindow) -> Sums:
 
     def band_sums(band: tuple[int, int]) -> Sums:
         down, parts = np.s_[band[0] : band[1] + overlap], list[Sums]()
-        holed_columns = missing[down].any(axis=0)
+        holed_columns = np.asarray(missing[down].any(axis=0))
 
         def cut(left: int, right: int) -> Pair:
             area = down, np.s_[left : right + overlap]

@@ -52,6 +52,7 @@ FORMULAS = [
     ({"op": "contraharmonic_mean", "order": 2}, lambda v, *_: (v**3).sum() / (v**2).sum()),
     ({"op": "threshold_mean", "threshold": 9}, lambda v, c, _: v.mean() if abs(c - v.mean()) > 9 else c),
     ({"op": "knn_mean", "k": 6}, lambda v, c, _: v[np.argsort(abs(v - c))[:6]].mean()),
+    ({"op": "adaptive_threshold"}, lambda v, c, _: 255 * (c > v.mean() * (1 + 0.2 * (v.std() / 127.5 - 1)))),
     ({"op": "kuwahara"}, calmest_corner),
     ({"op": "bilateral", "sigma_space": 1, "sigma_range": 30}, bilateral),
     (

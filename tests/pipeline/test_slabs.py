@@ -2,7 +2,9 @@
 
 import gc
 import io
+import os
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,7 +13,7 @@ import tifffile
 from acutance import codecs
 from acutance.blobs import SpoolFile, read_blob
 from acutance.codecs.model import Reading
-from acutance.errors import ImageTooLarge, InvalidImage, InvalidPipeline
+from acutance.errors import ImageTooLarge, InvalidImage, InvalidPipeline, StorageFull
 from acutance.image import Shape
 from acutance.ops import all_ops
 from acutance.pipeline.limits import Limits
@@ -261,6 +263,8 @@ def test_the_limits_go_by_what_is_held():
         planned(tall, [{"op": "flip", "direction": "vertical"}], limits=limits)
     with pytest.raises(ImageTooLarge, match="Even in slabs"):
         planned(tall, [BLUR], limits=Limits(max_pixels=COLUMNS))
+    with pytest.raises(ImageTooLarge, match="holds 14,210 pixels"):
+        planned(tiff(picture(), compression="zlib", rowsperstrip=ROWS), [BLUR], limits=limits)
     with pytest.raises(ImageTooLarge, match="results would take 2,800,000 bytes"):
         planned(tall, [BLUR], limits=Limits(max_result_bytes=1e6))
 
@@ -281,6 +285,15 @@ def test_no_file_waits_for_a_garbage_collection(may_cut):
         assert open_files() == before
     finally:
         gc.enable()
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="Needs a device that is always full.")
+@pytest.mark.parametrize("output", [{"format": "npy"}, {"format": "tiff"}, {"format": "tiff", "compression": "lzw"}])
+def test_a_full_disk_is_named(output):
+    plan = planned(npy(picture()), {"steps": [BLUR], "output": output})
+    with pytest.raises(StorageFull, match="Make room"):
+        execute(plan, new_file=lambda: SpoolFile(os.open("/dev/full", os.O_RDWR)))
+    gc.collect()  # A buffer that is left over would complain here.
 
 
 def test_a_fault_in_a_late_slab_is_named():

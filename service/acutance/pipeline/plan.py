@@ -76,8 +76,9 @@ def _in_slabs(pipeline: Pipeline, uploads: dict[str, Upload], notices: list[Noti
     layout = Layout(headers[UPLOAD], _shapes(pipeline, headers, replace(limits, max_pixels=sys.maxsize)), 1)
     if (slabbing := cut_into_slabs(pipeline, uploads, layout.shapes)) is None:
         return None
-    slab_pixels = slabbing.rows_held * layout.upload.shape.columns
-    check_pixels(slab_pixels * max(len(uploads), len(pipeline.output_ids)), "Even in slabs of rows this holds", limits)
+    rows_read = sum(max(slabbing.rows_held, reader.block_rows) for reader in slabbing.readers.values())
+    rows = max(rows_read, slabbing.rows_held * len(pipeline.output_ids))
+    check_pixels(rows * layout.upload.shape.columns, "Even in slabs of rows this holds", limits)
     plan = Plan(pipeline, limits, uploads, [0], [layout], notices, slabbing)
     refuse_if_too_costly(plan.bill.total, limits)
     sample_bytes = np.dtype(pipeline.output.sample_depth or layout.upload.depth).itemsize

@@ -23,7 +23,7 @@ REQUEST_ID: Json = {"X-Request-ID": {"description": "The caller's own, or a new 
 IMAGE_ERRORS = (
     errors.BadRequest, errors.NotAcceptable, errors.UploadTooLarge, errors.ImageTooLarge, errors.UnsupportedFormat,
     errors.InvalidPipeline, errors.InvalidImage, errors.TooCostly, errors.Busy, errors.WorkerCrashed,
-    errors.DeadlineExceeded,
+    errors.DeadlineExceeded, errors.StorageFull,
 )  # fmt: skip
 
 NAMED_RESPONSES: dict[str, Json] = {}

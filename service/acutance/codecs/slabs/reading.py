@@ -43,8 +43,8 @@ class SlabReader(ABC):
     format: str
     holds_floats: bool
     """Whether any cell may be NaN."""
-    is_plain = True
-    """Whether its rows are only copied, with nothing to decode."""
+    block_rows = 1
+    """How many rows can only be decoded together."""
 
     def read(self, runs: Runs, notices: list[Notice]) -> Image:
         with refusing(self.format), complaints():
@@ -103,7 +103,8 @@ class _TiffSlabs(SlabReader):
     def __init__(self, reader: "tiff.Reader", index: int, picture: "TiffRows", mask: "TiffRows | None" = None) -> None:
         self._reader, self._picture, self._mask = reader, picture, mask
         self._page, self._metadata = reader.page(index), reader.metadata(index)
-        self.holds_floats, self.is_plain = self._page.kind == "f", picture.is_plain
+        self.holds_floats = self._page.kind == "f"
+        self.block_rows = max(part.block_rows for part in (picture, mask) if part)
 
     @classmethod
     def of(cls, blob: Blob, reader: "tiff.Reader", index: int) -> SlabReader | None:

@@ -74,7 +74,8 @@ class TiffRows:
         if page.nodata is not None and holds(self._dtype, page.nodata):
             self._blank = as_stored(page.nodata, self._dtype) if self._dtype == np.float32 else page.nodata
         self._decoded: dict[int, Array] = {}
-        self.is_plain = self._has_plain_strips()
+        self._is_plain = self._has_plain_strips()
+        self.block_rows = 1 if self._is_plain else self._height
 
     def _has_plain_strips(self) -> bool:
         source = self._source
@@ -86,13 +87,13 @@ class TiffRows:
 
     def bytes_held(self, rows: int) -> int:
         """While this many rows are read: those, and the decoded blocks that they begin and end in."""
-        blocks = 0 if self.is_plain else rows + 3 * self._height
+        blocks = 0 if self._is_plain else min(rows + 3 * self._height, 2 * self._rows)
         return (rows + blocks) * self._row_bytes * self._planes
 
     def read(self, start: int, stop: int) -> Array:
         """(rows, columns, samples)."""
         out = np.empty((self._planes, stop - start, self._columns, self._samples), self._dtype)
-        if self.is_plain:
+        if self._is_plain:
             for plane, rows in enumerate(out):
                 self._read_plain(plane, start, rows)
         else:

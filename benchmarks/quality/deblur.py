@@ -86,6 +86,7 @@ def scores(shots: list[Shot]) -> Iterator[tuple[str, float]]:
     yield "scikit-image `richardson_lucy`", mean_psnr(shots, lambda s: by_skimage(s, restoration.richardson_lucy, 30))
     for op in KNOWN_PSF:
         yield f"`{op}`", mean_psnr(shots, lambda shot, op=op: ours(shot, op=op, psf=shot.psf))
+    yield '`deconvolve`, `"fast"`', mean_psnr(shots, lambda s: ours(s, op="deconvolve", psf=s.psf, effort="fast"))
     for method in ("sparse", "richardson_lucy"):
         score = mean_psnr(shots, lambda shot, method=method: ours(shot, op="blind_deconvolve", method=method), True)
         yield f"`blind_deconvolve`, `{method}`", score
@@ -127,7 +128,7 @@ def main() -> None:
     psfs = [shot.psf for shot in shakes[:8]]
     colour = [getattr(data, name)()[:300, 100:400] for name in BUNDLED]
     sets = {
-        "Real shake": shakes,
+        "Levin": shakes,
         "Set12, noise 2.55": [photograph(photo, psf, 2.55, rng) for photo, psf in zip(photos, cycle(psfs))],
         "Colour, noise 5": [photograph(photo, psf, 5, rng) for photo, psf in zip(colour, cycle(psfs))],
     }

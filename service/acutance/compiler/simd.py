@@ -57,6 +57,20 @@ def registers(_typing: Any, array: Any, count: Any) -> Any:
     return result(array, count), lambda context, *_: ir.Constant(context.get_value_type(result), None)
 
 
+def emit_aligned_stack(builder: Any) -> None:
+    # LLVM aligns a frame only for a variable that asks for it, and drops one that nothing is seen to use.
+    with builder.goto_entry_block():
+        variable = builder.alloca(cgutils.int8_t)
+        variable.align = 64
+        builder.asm(ir.FunctionType(ir.VoidType(), [variable.type]), "", "r", [variable], side_effect=True)
+
+
+@instruction
+def align_stack(_typing: Any) -> Any:
+    """For a kernel with more vectors than registers. Otherwise those that it spills may lie across two cache lines."""
+    return types.void(), lambda _context, builder, *_: emit_aligned_stack(builder)
+
+
 def _vector_like(like: Any, dtype: Any) -> Vector:
     """The type of a vector; else 32 bytes of a dtype that is named, or of `dtype`."""
     if isinstance(like, Vector):

@@ -128,6 +128,7 @@ def _ssim(
 ) -> tuple[float, float, bool]:
     rows, reach, chunk = len(first) // length, (WINDOW - 1) * channels, SIDE * channels
     moment = (reach + chunk) * SIDE
+    simd.align_stack()
     zero = simd.zeros(scratch, _VECTOR_BYTES)
     ssim = contrast = simd.convert(zero, np.float64)
     largest = zero

@@ -106,6 +106,7 @@ def _define_loop(context: Any, module: Any, name: str, case: Case, windows: int)
     function.linkage = "internal"
     function.attributes.add("noinline")
     builder = ir.IRBuilder(function.append_basic_block())
+    simd.emit_aligned_stack(builder)
     source, source_stride, target, target_stride, pixel, length = function.args
     lines = [builder.gep(source, [builder.mul(source_stride, number(row))]) for row in range(len(mask) + windows - 1)]
 

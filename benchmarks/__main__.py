@@ -57,8 +57,10 @@ def main() -> int:
         done = subprocess.run([sys.executable, "-m", *TABLES[name], *options], stdout=subprocess.PIPE, text=True)
         table = f"{done.stdout}\nMeasured on {machine()}{method}.\n"
         print(table, flush=True)
-        failed |= bool(done.returncode)
-        if arguments.write and not done.returncode:
+        if done.returncode:
+            failed = True
+            print(f"The table {name!r} failed{', and was not written' * arguments.write}.", file=sys.stderr)
+        elif arguments.write:
             PAGE.write_text(with_table(PAGE.read_text(encoding="utf-8"), name, table), encoding="utf-8")
     return int(failed)
 

@@ -15,6 +15,12 @@ def _extremes(photo: Array) -> Array:
     return (photo == 0) | (photo == 255)
 
 
+def _compressed(photo: Array) -> Array:
+    pixels = cv2.imdecode(cv2.imencode(".jpg", photo, [cv2.IMWRITE_JPEG_QUALITY, 30])[1], cv2.IMREAD_UNCHANGED)
+    assert pixels is not None
+    return pixels
+
+
 ROWS = [
     Row(
         "denoise, beside non-local means",
@@ -36,5 +42,6 @@ ROWS = [
         prepare=_SPECKS,
         side=512,
     ),
+    Row("deblock, JPEG of quality 30", [{"op": "deblock"}], prepare=_compressed),
     Row("auto_restore, clean", [{"op": "auto_restore"}]),
 ]

@@ -121,6 +121,13 @@ def test_a_measured_noise_model_is_kept_and_given_up(bench):
     assert bench.pipeline["steps"] == [{"op": "denoise"}]
 
 
+def test_an_optional_object_goes_when_its_fields_are_emptied(bench):
+    bench.open([{"op": "white_balance", "neutral": {"x": 3, "y": 4}}])
+    for name in "XY":
+        bench.step(0).get_by_label(name, exact=True).fill("")
+    assert bench.pipeline["steps"] == [{"op": "white_balance"}]
+
+
 def test_steps_are_reordered_switched_off_and_removed(bench, page):
     bench.open([{"op": "negate"}, {"op": "abs"}, {"op": "log"}])
     bench.step(0).get_by_label("Move down").click()

@@ -85,7 +85,7 @@ def test_slow_steps_run_on_a_part_and_a_later_edit_does_not_repeat_them(bench, p
     bench.open([SLOW, GAMMA]).pick(photo, "photo.jpg")
     bench.settle()
     expect(page.locator("#status")).to_contain_text("previewed on a part")
-    expect(page.locator("#status")).not_to_contain_text("will differ")
+    expect(page.locator("#status")).not_to_contain_text("may differ")
     expect(page.locator("#after-label")).to_have_text("Preview")
     traffic.clear()
     bench.step(1).get_by_label("Gamma", exact=True).fill("2")
@@ -96,7 +96,7 @@ def test_slow_steps_run_on_a_part_and_a_later_edit_does_not_repeat_them(bench, p
     assert levels == acutance.process(around, [SLOW, GAMMA | {"gamma": 2}]).image[40, 40].tolist()
 
     bench.add("equalize")
-    expect(page.locator("#status")).to_contain_text("Equalize saw only that part, so the full result will differ")
+    expect(page.locator("#status")).to_contain_text("Equalize saw only that part, so the full result may differ")
 
     bench.button("Crop").click()
     page.mouse.move(*bench.place("#compare-canvas", 100, 100, SIZE))

@@ -107,6 +107,11 @@ def test_from_afar_brighten_sees_the_whole_image_and_skips_its_denoising(monkeyp
     assert (near.facts["simplified"], near.facts["cut"]) == ([], 0)
 
 
+def test_a_part_gets_the_effort_that_the_whole_image_would(slow):
+    made = preview([{"op": "denoise"}], pixels=np.tile(PIXELS, (3, 3, 1)), region=PART["region"], frame=(900, 720))
+    assert (made.facts["cut"], made.facts["report"]["steps"][0]["parameters"]["effort"]) == (0, "fast")
+
+
 def test_a_step_that_fails_on_the_part_alone_is_not_called_wrong(slow):
     with pytest.raises(TooCostly, match="on a part"):
         preview([{"op": "repair_lines", "lines": [239]}], region=Region(0, 0, 9, 9), frame=(300, 240))

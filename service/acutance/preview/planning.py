@@ -15,7 +15,7 @@ from acutance.pipeline.plan import Plan, make_plan
 from acutance.pipeline.spec import UPLOAD, Pipeline
 from acutance.pipeline.uploads import Files
 from acutance.preview.regions import Region
-from acutance.preview.steps import can_resume, from_afar, margin
+from acutance.preview.steps import as_on_the_whole, can_resume, from_afar, margin
 
 Purpose: TypeAlias = Literal["file", "picture", "scores", "resume", "resume_reduced"]
 
@@ -94,7 +94,7 @@ def plan_preview(given: Pipeline, files: Files, limits: Limits, view: View) -> P
             simplified = [at for at, step in enumerate(whole.pipeline.steps) if from_afar(step) is not step]
     left_out = [] if cut is None else [at for at in range(cut, len(given.steps)) if _moves(whole, at)]
     if cut is not None or simplified or view.purpose != "scores":
-        plan = make_plan(_for_picture(plan.pipeline, left_out), files, unlimited)
+        plan = make_plan(_for_picture(plan, left_out), files, unlimited)
     pipeline, seconds = plan.pipeline, plan.bill.step_seconds
     frame = plan.layouts[0].shapes[pipeline.output_ids[-1]]
     shown, shrink = _in_view(view, frame)
@@ -150,10 +150,11 @@ def _from_afar(plan: Plan, files: Files, limits: Limits) -> Plan:
     return make_plan(_changed(plan.pipeline, steps=[from_afar(step) for step in plan.pipeline.steps]), files, limits)
 
 
-def _for_picture(pipeline: Pipeline, left_out: list[int]) -> Pipeline:
+def _for_picture(plan: Plan, left_out: list[int]) -> Pipeline:
     """With one output, no scores and no file. A step that is left out gives way to one that changes nothing."""
+    pipeline, shapes = plan.pipeline, plan.layouts[0].shapes
     steps = [
-        Linear(id=name, input=step.input) if position in left_out else step
+        Linear(id=name, input=step.input) if position in left_out else as_on_the_whole(step, shapes[name])
         for position, (name, step) in enumerate(zip(pipeline.step_ids, pipeline.steps, strict=True))
     ]
     output = pipeline.output.model_copy(update={"format": None})

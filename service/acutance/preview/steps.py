@@ -3,6 +3,7 @@
 from acutance.framework.op import HasBorder, Op
 from acutance.image import Shape
 from acutance.ops.light.brighten import Brighten
+from acutance.ops.restoration.denoising.effort import HasEffort
 
 _GUESSED_MARGIN = 32
 """For a step with no window of its own: enough to keep the edge of the cut out of sight."""
@@ -28,6 +29,11 @@ def margin(step: Op, shape: Shape) -> int:
 def from_afar(step: Op) -> Op:
     """The step without any slow work that only shows close up."""
     return step.model_copy(update={"denoise": False}) if isinstance(step, Brighten) and step.denoise else step
+
+
+def as_on_the_whole(step: Op, shape: Shape) -> Op:
+    """An `"auto"` effort goes by size, so a part would get a slower and better result than the image will."""
+    return step.model_copy(update={"effort": step.effort_for(shape)}) if isinstance(step, HasEffort) else step
 
 
 def can_resume(step: Op, is_reduced: bool) -> bool:

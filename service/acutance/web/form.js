@@ -112,7 +112,10 @@ export class Form {
     if (field.name === "noise_model") return [keptValue(field)];
     if (kinds.includes("text") && kinds.every((kind) => kind === "text" || kind === "keyword")) return [textBox(field)];
     if (forms.length === 1 && kinds[0] !== "keyword") {
-      return [null, make("div.nested", {}, this.#body(field, forms[0]))];
+      // Emptying every field of an optional object takes it out.
+      const isEmpty = (value) => isObject(value) && !Object.keys(value).length && !field.isRequired;
+      const slot = { ...field.slot, set: (value) => field.slot.set(isEmpty(value) ? undefined : value) };
+      return [null, make("div.nested", {}, this.#body({ ...field, slot }, forms[0]))];
     }
     return this.#choice(field);
   }

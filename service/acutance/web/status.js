@@ -53,7 +53,7 @@ function describeRough({ work, isPart, simplified, needWhole, leftOut }) {
   if (!isPart) return `From this far, ${named(simplified)} is previewed without its denoising.`;
   return [
     "These steps are slow, so they are previewed on a part of the image.",
-    needWhole.length > 0 && `${named(needWhole)} saw only that part, so the full result will differ.`,
+    needWhole.length > 0 && `${named(needWhole)} saw only that part, so the full result may differ.`,
     leftOut.length > 0 && `It is shown without ${named(leftOut)}.`,
   ]
     .filter(Boolean)

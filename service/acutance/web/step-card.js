@@ -9,7 +9,7 @@ import { fieldLabel, opLabel } from "./labels.js";
 import { toast } from "./toast.js";
 import { uploads } from "./uploads.js";
 
-const SELDOM_USED = ["border", "channels", "id", "input", "noise_model"];
+const SELDOM_USED = ["border", "channels", "id", "input", "noise_model", "tables"];
 const UNKNOWN_OP = { properties: { op: { const: "" } } };
 /** Steps that the user has folded away. */
 const folded = new WeakSet();

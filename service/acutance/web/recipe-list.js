@@ -1,7 +1,7 @@
 // Made by `make generated` from recipes/ and docs/recipes.md. Do not edit.
 
 export const RECIPES = [
-  {"title": "Prepare a scan for OCR", "summary": "For pages and receipts that are shadowed, stained, faded or crooked.", "pipeline": [{"op": "grayscale"}, {"op": "flatten_background"}, {"op": "deskew"}, {"op": "gamma", "gamma": 1.5}]},
+  {"title": "Prepare a scan for OCR", "summary": "For pages and receipts that are shadowed, stained, faded or crooked.", "pipeline": [{"op": "grayscale"}, {"op": "flatten_background"}, {"op": "deskew", "interpolation": "lanczos"}, {"op": "gamma", "gamma": 1.5}]},
   {"title": "Rescue a photo taken in poor light", "summary": "For a phone's photo that is dark, grainy and tinted by a lamp.", "pipeline": [{"op": "white_balance"}, {"op": "brighten"}]},
   {"title": "Deblur a moving number plate", "summary": "For a smear along one straight line.", "pipeline": [{"op": "deconvolve", "psf": {"kind": "motion", "length": "auto", "angle": "auto"}}]},
   {"title": "Destripe a satellite band", "summary": "For a sensor whose detectors differ in gain and offset.", "pipeline": [{"op": "repair_lines", "direction": "vertical"}, {"op": "destripe", "direction": "vertical"}]},

@@ -41,7 +41,7 @@ class Deskew(PageOp):
     handles_bands = True
 
     angle: Angle = param("auto", "The turn applied: degrees, counter-clockwise as seen on screen.", example=-2.5)
-    interpolation: Interpolation = param("lanczos", "As in `rotate`. `nearest` keeps a black and white page so.")
+    interpolation: Interpolation = param("cubic", "As in `rotate`. `nearest` keeps a black and white page so.")
 
     def run(self, source: Source, context: Context) -> Source:
         pixels = source.pixels if source.missing is None else smoothly_filled(source.pixels, source.missing)

@@ -29,10 +29,12 @@ def _add_paper(
         for index in range(len(given)):
             result[index] = min(max(given[index], darkest), brightest)
         row_x, row_y = move[1] * (top + y + 0.5) + move[2], move[4] * (top + y + 0.5) + move[5]
-        for x in range(columns):
+        x = -1
+        while (x := x + 1) < columns:
             across, down = move[0] * (x + 0.5) + row_x, move[3] * (x + 0.5) + row_y
             cover_x, cover_y = min(across, columns - across) + 0.5, min(down, rows - down) + 0.5
             if cover_x >= 1 and cover_y >= 1:
+                x += int(min(cover_x, cover_y)) - 1  # No edge of the page is nearer than this.
                 continue
             bare = 1 - min(max(cover_x, 0.0), 1.0) * min(max(cover_y, 0.0), 1.0)
             u = min(max(across / columns * (_TILES - 1), 0.0), _TILES - 1.0)

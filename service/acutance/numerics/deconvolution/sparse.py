@@ -40,11 +40,13 @@ class Rounds(NamedTuple):
 # scikit-image's samples blurred with Levin's PSFs, at noise levels from 0.5 to 8.
 ROUNDS: dict[Effort, tuple[Rounds, Rounds]] = {
     "best": (Rounds(16, 0, 6, 1), Rounds(16, 0, 6, 1)),
-    "fast": (Rounds(6, 3, 4, 2), Rounds(2, 1, 1, 3)),
+    "fast": (Rounds(6, 3, 4, 2), Rounds(2, 3, 0, 1)),
 }
 """For brightness, and for the two colour differences."""
 _COLOUR_GRADIENT = 0.6
 """Colour differences are expected to be smoother than a channel is, by this factor."""
+_FAST_BRIGHTNESS_GRADIENT = 1.4
+"""Brightness sums three channels' edges. Expecting steeper ones wins back the sharpness that few rounds lose."""
 _TILE, _OVERLAP = 440, 16
 """With a small PSF, a tile and its surroundings then fit a grid of 512, and so the processor's cache."""
 _PAPER_WINDOW = 81
@@ -141,7 +143,8 @@ class _Solver:
 
         held.fill(0)
         paper = _paper(seen, self._paper_window) if on_paper else None
-        fft.forward(blurred, work, self._patch_gains[0])
+        if rounds.patch:
+            fft.forward(blurred, work, self._patch_gains[0])
         for index in range(rounds.patch):
             held += scene
             tops = np.s_[index % rounds.patch_row_step :: rounds.patch_row_step]
@@ -187,9 +190,8 @@ def deconvolve(pixels: Array, psf: Psf, prior: Prior, wraps: bool, effort: Effor
     rows, columns, channels = pixels.shape
     down, across = _Tiling.of(rows, psf.reach[0], wraps), _Tiling.of(columns, psf.reach[1], wraps)
     grid = roomy_grid((down.length, across.length), psf.reach)
-    solvers = [_Solver(psf, grid, prior)]
-    if channels == 3:
-        solvers += [_Solver(psf, grid, replace(prior, gradient=_COLOUR_GRADIENT * prior.gradient))] * 2
+    factors = [_FAST_BRIGHTNESS_GRADIENT if effort == "fast" else 1, _COLOUR_GRADIENT] if channels == 3 else [1]
+    solvers = [_Solver(psf, grid, replace(prior, gradient=factor * prior.gradient)) for factor in factors]
     result = np.empty(pixels.shape, np.float32)
 
     def restore(piece: tuple[tuple[int, int, int], tuple[int, int, int]]) -> None:
@@ -203,7 +205,7 @@ def deconvolve(pixels: Array, psf: Psf, prior: Prior, wraps: bool, effort: Effor
         planes = cv2.split(cv2.transform(tile, _OPPONENT)) if channels == 3 else [tile[..., 0]]
         kept = np.s_[top - first_row : bottom - first_row, left - first_column : right - first_column]
         restored = parallel.each(
-            lambda n: solvers[n].restore(planes[n], ROUNDS[effort][n > 0], prior.is_print and n == 0)[kept],
+            lambda n: solvers[n > 0].restore(planes[n], ROUNDS[effort][n > 0], prior.is_print and n == 0)[kept],
             range(channels),
         )
         colour = cv2.transform(cv2.merge(restored), _OPPONENT.T.copy()) if channels == 3 else restored[0][..., None]

@@ -89,7 +89,7 @@ def test_wrapped_richardson_lucy_follows_its_formula(weights):
 def test_richardson_lucy_in_tiles_agrees_with_whole_transforms(border, monkeypatch):
     pixels, step = scene(131, 150, 3), {"op": "richardson_lucy", "psf": DENSE, "iterations": 3, "border": border}
     whole = run(pixels, step)
-    monkeypatch.setattr(tiled_convolution, "_TILE", 64)
+    monkeypatch.setattr(tiled_convolution, "_TILE_SIDES", (64, 96))
     monkeypatch.setattr(tiled_convolution, "_LEAST_SIDE", 128)
     assert 0 < abs(run(pixels, step, threads=2) - whole).max() < 0.01
 

@@ -99,7 +99,7 @@ class RichardsonLucy(Restoration):
         return richardson_lucy(pixels, psf, self.iterations, context.border == "wrap")
 
     def cost(self, shape: Shape) -> Cost:
-        return self._padded_cost(shape, 12 + 7 * self.iterations, 26, fixed_seconds=4e-5 * self.iterations)
+        return self._padded_cost(shape, 20 + 9 * self.iterations, 26, fixed_seconds=4e-5 * self.iterations)
 
 
 class Deconvolve(HasDering, Restoration):

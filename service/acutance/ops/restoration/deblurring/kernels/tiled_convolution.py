@@ -11,10 +11,10 @@ import numpy as np
 from acutance.engine import parallel
 from acutance.image import Array
 from acutance.numerics.deconvolution.psf import MatrixPsf
-from acutance.numerics.spectra.block_fft import BlockFft, fast_grid
+from acutance.numerics.spectra.block_fft import BlockFft
 from acutance.numerics.spectra.fourier import Grid
 
-_TILE = 384
+_TILE_SIDES = (480, 384, 320, 256)
 # Measured: a smaller plane is in the cache as it is, and with a wider PSF the overlap costs more than tiles save.
 _LEAST_SIDE, _MOST_REACH = 1024, 32
 
@@ -23,13 +23,16 @@ def suits_tiles(psf: MatrixPsf, shape: Grid) -> bool:
     return min(shape) >= _LEAST_SIDE and max(psf.reach) <= _MOST_REACH
 
 
+def _tile_side(length: int, reach: int) -> int:
+    """The side that covers an axis with the fewest lines transformed."""
+    return min(_TILE_SIDES, key=lambda side: side * math.ceil(length / (side - 2 * reach)))
+
+
 class TiledConvolution:
     def __init__(self, psf: MatrixPsf, shape: Grid) -> None:
         self._reach = psf.reach
-        kept = [
-            math.ceil(side / math.ceil(side / (_TILE - 2 * far))) for side, far in zip(shape, psf.reach, strict=True)
-        ]
-        self._fft = BlockFft(fast_grid(kept[0] + 2 * psf.reach[0], kept[1] + 2 * psf.reach[1]))
+        self._fft = BlockFft((_tile_side(shape[0], psf.reach[0]), _tile_side(shape[1], psf.reach[1])))
+        kept = [side - 2 * far for side, far in zip(self._fft.grid, psf.reach, strict=True)]
         self._down, self._across = map(parallel.spans, shape, kept)
         self.transfer = psf.block_transfer(self._fft)
 

@@ -1,6 +1,5 @@
 """Gaussian noise and impulses: `python -m benchmarks.quality.denoise DATA`, where DATA holds `set12/*.png`."""
 
-import time
 from collections.abc import Callable
 from typing import Any
 
@@ -47,20 +46,18 @@ TRIALS: list[tuple[str, Damage, tuple[float, ...], Callable[[Array, float], Arra
 
 def main() -> None:
     sets = photo_sets(__doc__)
-    print("| Op | Noise | Photos | Noisy | Result | Worst | Comparison | Seconds for 512×512 grey |")
-    print("| --- " * 8 + "|")
+    print("| Op | Noise | Photos | Noisy | Result | Worst | Comparison |")
+    print("| --- " * 7 + "|")
     for op, damage, amounts, rival in TRIALS:
         for amount in amounts:
             for name, photos in sets.items():
-                rng, scores, seconds = np.random.default_rng(0), [], []
+                rng, scores = np.random.default_rng(0), []
                 for photo in photos.values():
-                    noisy, started = damage(photo, amount, rng), time.process_time()
+                    noisy = damage(photo, amount, rng)
                     result = restored(noisy, op=op)
-                    if photo.shape == (512, 512):
-                        seconds.append(time.process_time() - started)
                     scores.append([cv2.PSNR(as_bytes(each), photo) for each in (noisy, result, rival(noisy, amount))])
                 (before, ours, theirs), worst = np.mean(scores, axis=0), np.min(scores, axis=0)[1]
-                figures = f"{before:.1f} | **{ours:.2f}** | {worst:.1f} | {theirs:.1f} | {np.median(seconds):.2f}"
+                figures = f"{before:.1f} | **{ours:.2f}** | {worst:.1f} | {theirs:.1f}"
                 print(f"| `{op}` | {amount:g} | {name} | {figures} |", flush=True)
 
 

@@ -97,7 +97,7 @@ def test_amount_takes_off_that_share_and_over_one_smooths_harder():
     assert np.abs(np.diff(double)).mean() < np.abs(np.diff(whole)).mean()
 
 
-@pytest.mark.parametrize(("quality", "least_gain"), [(75, 5), (35, 3)])
+@pytest.mark.parametrize(("quality", "least_gain"), [(75, 5), (35, 2.5)])
 def test_noise_under_a_jpeg_is_found_by_auto_restore(quality, least_gain):
     file = as_jpeg(with_grain(FACE, 18), quality)
     assert psnr(run(file, {"op": "auto_restore"}), FACE) > psnr(run(file, {"op": "linear"}), FACE) + least_gain

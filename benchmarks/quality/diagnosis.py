@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from acutance.analysis.diagnosis.report import diagnose
-from acutance.analysis.noise.white import estimate_noise
+from acutance.analysis.noise.model import estimate_model
 from acutance.image import Array, Image
 from benchmarks.quality.denoise import add_grain, add_specks, restored
 from benchmarks.quality.patterns import add_waves, as_bytes
@@ -77,7 +77,7 @@ def sigma_table(sets: Sets) -> Iterator[str]:
     for sigma in (10, 25, 50):
         rng = np.random.default_rng(0)
         noisy = {name: np.atleast_3d(as_bytes(add_grain(photo, sigma, rng))) for name, photo in photos.items()}
-        errors = {name: estimate_noise(pixels) / sigma - 1 for name, pixels in noisy.items()}
+        errors = {name: estimate_model(pixels).sigma / sigma - 1 for name, pixels in noisy.items()}
         missed = [f"{name} {error:+.0%}" for name, error in errors.items() if abs(error) > 0.1]
         median = np.median(np.abs(list(errors.values())))
         yield f"| {sigma} | {median:.1%} | {len(errors) - len(missed)} of {len(errors)} | {', '.join(missed)} |"

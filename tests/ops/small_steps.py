@@ -16,6 +16,7 @@ SMALL = {
     "blind_deconvolve": {"psf_size": 9, "iterations": 4},
     "constrained_least_squares": {"psf": {"kind": "disk", "radius": 3}},
     "crop": {"x": 4, "y": 2, "width": 24, "height": 28},
+    "deblock": {"quality": 30},
     "deconvolve": {"psf": MOTION},
     "deskew": {"angle": 3},
     "optimum_notch": {"notches": [{"u": 0.2, "v": 0.1, "radius": 0.05}]},

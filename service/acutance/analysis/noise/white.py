@@ -47,7 +47,7 @@ def read_noise(pixels: Array, hidden: Array | None = None) -> NoiseReading:
     `hidden` marks the (rows, columns) that were filled in, and so hold no noise.
     """
     most = _MAX_BLOCKS if pixels.shape[2] == 1 else _MAX_BLOCKS // 2
-    seen = None if hidden is None else ~sample_blocks(hidden[..., None], most).any(axis=(0, 1, 2))
+    seen = None if hidden is None else ~np.asarray(sample_blocks(hidden[..., None], most).any(axis=(0, 1, 2)))
     readings = [read_blocks(channel, seen) for channel in sample_blocks(pixels, most)]
     power = sum(reading.sigma**2 for reading in readings)
     if power == 0:

@@ -43,6 +43,8 @@ class _Plan(NamedTuple):
     """How many planes the passes work on: brightness alone, or all. Smoothed noise in the rest goes at half size."""
     dct_share: float
     """The two filters err differently, so the result keeps this share of the DCT's."""
+    guide_share: float = 0.3
+    """The same, for the guide that the first pass gives."""
 
 
 # Chosen by PSNR for the time taken, on the frames named in docs/denoising.md. In theory every gain is 1 and the first
@@ -57,7 +59,6 @@ _SMOOTHED_PLANS: dict[Effort, _Plan] = {
     "fast": _Plan(2, None, Pass(32, 8, (24, 32), 1.1, 1.1, least_detail=0.3), 1, 0.3),
     "best": _Plan(1, None, Pass(64, 4, (36, 48), 1.2, 1.2, least_detail=0.2), 3, 0.2),
 }
-_DCT_SHARE_OF_GUIDE = 0.3
 _FAINT = 1 / 80
 """Of the picture's standard deviation: under a level in 8 bits. `fast` leaves such noise to the DCT alone."""
 _NEARLY_WHITE = 1.2
@@ -113,9 +114,7 @@ def denoise_planes(
 ) -> list[Array]:
     """Brightness and any colour differences, less noise that is described for each as for `sliding_dct.shrink`."""
     is_white = [_is_nearly_white(table) for table in tables]
-    plan = (_WHITE_PLANS if is_white[0] else _SMOOTHED_PLANS)[effort]
-    if effort == "fast" and not all(is_white):  # After JPEG the first pass gains under 0.01 dB.
-        plan = plan._replace(first=None)
+    plan = _plan_for(effort, is_white, follows_level=gains[0] is not None)
     shrunk = [
         (denoise_plane if index < plan.grouped_planes or is_white[index] else denoise_at_half_size)(
             plane, table, gain, _SCALES, plan.row_step
@@ -130,6 +129,15 @@ def denoise_planes(
     return shrunk
 
 
+def _plan_for(effort: Effort, is_white: list[bool], follows_level: bool) -> _Plan:
+    plan = (_WHITE_PLANS if is_white[0] else _SMOOTHED_PLANS)[effort]
+    if effort == "fast" and not all(is_white):  # After JPEG the first pass gains under 0.01 dB.
+        return plan._replace(first=None)
+    if effort == "best" and all(is_white) and not follows_level:  # This is the noise that NL-Ridge's theory is for.
+        return plan._replace(dct_share=0, guide_share=0.15)
+    return plan
+
+
 def _grouped(
     noisy: list[Array], shrunk: list[Array], tables: list[Array], gains: Sequence[Array | None], plan: _Plan
 ) -> list[Array]:
@@ -141,7 +149,7 @@ def _grouped(
     if plan.first:
         count = sum(1 for _ in takewhile(_is_nearly_white, tables[: len(noisy)]))
         for index, better in enumerate(nl_ridge(noisy[:count], guides[:count], variances[:count], plan.first)):
-            guides[index] = cv2.addWeighted(shrunk[index], _DCT_SHARE_OF_GUIDE, better, 1 - _DCT_SHARE_OF_GUIDE, 0)
+            guides[index] = cv2.addWeighted(shrunk[index], plan.guide_share, better, 1 - plan.guide_share, 0)
     return nl_ridge(noisy, guides, variances, plan.second)
 
 
@@ -171,7 +179,8 @@ def _enlarged(planes: list[Array]) -> list[Array]:
     """Padded to the smallest side. Mirrored noise would match itself and pass for detail, so padding gets its own."""
     rows, columns = planes[0].shape
     widths = (0, max(_SMALLEST_SIDE - rows, 0)), (0, max(_SMALLEST_SIDE - columns, 0))
-    padded, random = [np.pad(cv2.blur(plane, (5, 5)), widths, "reflect") for plane in planes], np.random.default_rng(0)
+    padded: list[Array] = [np.pad(cv2.blur(plane, (5, 5)), widths, "reflect") for plane in planes]
+    random = np.random.default_rng(0)
     for larger, plane in zip(padded, planes, strict=True):
         larger += random.standard_normal(larger.shape, np.float32)
         larger[:rows, :columns] = plane

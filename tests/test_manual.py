@@ -87,6 +87,20 @@ def test_readme_restores_its_sample(checkout, server):
     assert acutance.compare(restored, "clean.png")["psnr"] > acutance.compare("noisy.png", "clean.png")["psnr"] + 20
 
 
+def test_the_tutorial_runs_and_its_scores_are_true(checkout, server):
+    page = "docs/tutorial.md"
+    for block in blocks(page, "sh"):
+        run_block(aimed_at(server, block))
+    for block in blocks(page, "python"):
+        exec(block, {})
+    rows = re.findall(r"^\| `(\S+)` \| `(\S+)` \| ([\d.]+) \| ([\d.]+) \|", text_of(page), re.MULTILINE)
+    assert len(rows) == 5
+    for picture, truth, psnr, ssim in rows:
+        scores = acutance.compare(picture, truth)
+        assert scores["psnr"] == pytest.approx(float(psnr), abs=0.15), picture
+        assert scores["ssim"] == pytest.approx(float(ssim), abs=0.01), picture
+
+
 @pytest.mark.parametrize("page", ["docs/api.md", "docs/jobs.md"])
 def test_api_examples(readme_files, server, page):
     for block in blocks(page, "sh"):

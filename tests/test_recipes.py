@@ -57,8 +57,8 @@ def test_band_loses_its_stripes_and_dead_columns():
 def test_cloud_lifts_better_than_by_any_one_gain_and_offset():
     (clouded, truth), result = follow("thin-cloud")
     best_stretch = np.polyval(np.polyfit(clouded.ravel(), truth.ravel(), 1), clouded)
-    assert psnr(result.image, truth) > psnr(clouded, truth) + 11
-    assert psnr(result.image, truth) > psnr(best_stretch, truth) + 3
+    assert psnr(result.image, truth) > psnr(clouded, truth) + 13
+    assert psnr(result.image, truth) > psnr(best_stretch, truth) + 5
 
 
 def test_interference_goes_and_its_waves_are_found():

@@ -59,5 +59,11 @@ def test_only_the_visible_part_is_judged(code):
     assert suggested(np.hstack([np.dstack([PHOTO, np.full(PHOTO.shape[:2], 255, np.uint8)]), hidden])) == []
 
 
+def test_a_page_on_a_table_is_a_page():
+    photo = np.random.default_rng(0).integers(20, 70, (700, 900), np.uint8)
+    photo[200:460, 200:660] = CROOKED
+    assert "skew" in [each.code for each in suggested(photo)]
+
+
 def test_print_on_transparent_ground_is_a_page():
     assert [each.code for each in suggested(np.dstack([np.zeros_like(CROOKED), 255 - CROOKED]))] == ["skew"]

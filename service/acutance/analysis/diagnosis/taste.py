@@ -20,7 +20,7 @@ from acutance.numerics.coarse import cell_for, seen_cells, shrunk
 from acutance.numerics.srgb import to_light
 
 _CELLS = 40_000
-_SMALLEST_SIDE = 32
+_SMALLEST_SIDE, _SHORTEST_PAGE = 32, 128
 _LOW_CONTRAST = 0.35
 _UNEVEN_LIGHTING = 0.3
 _DARK_STOPS, _BACKLIT_STOPS = 1.0, 2.0
@@ -47,7 +47,7 @@ def taste_findings(image: Image, contrast: float, falloff: float) -> list[Findin
     """In the order in which to act on them."""
     skew, findings = None, list[Finding]()
     if min(image.shape[:2]) >= _SMALLEST_SIDE:
-        skew = _skew_of_page(image)
+        skew = _skew_of_page(image) if max(image.shape[:2]) >= _SHORTEST_PAGE else None
         findings += _photo_findings(image) if contrast > 0 and not skew else []
     # `brighten` and `dehaze` set the levels themselves, and a second cure for the same symptom would overdo it.
     is_relit = any(finding.code in ("darkness", "haze") for finding in findings)
@@ -72,7 +72,7 @@ def _skew_of_page(image: Image) -> Skew | None:
     if image.alpha is not None and image.alpha[::4, ::4].mean() < image.opaque / 2:
         pixels, white = image.alpha[..., None], image.opaque  # Print on transparent ground may show only here.
     sketch = Sketch.of(pixels, white).with_dark_print()
-    skew = find_skew(sketch, find_marks(sketch)) if sketch.sheet is not None or sketch.is_on_paper else None
+    skew = find_skew(sketch, find_marks(sketch)) if sketch.is_even(sketch.sheet) else None
     return skew if skew and skew.clarity >= _PRINTED else None
 
 

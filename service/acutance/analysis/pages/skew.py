@@ -93,7 +93,7 @@ def find_skew(sketch: Sketch, marks: Marks) -> Skew | None:
     """None if there are no lines. A page that lies on its side is straightened as it lies."""
     if len(marks.x) < _FEWEST_POINTS:
         return None
-    level = _best_slope(marks, 1 if sketch.is_on_paper else _SEVERAL_LINES)
+    level = _best_slope(marks, 1 if sketch.is_even() else _SEVERAL_LINES)
     if level and level.clarity >= 2 * _LINED:
         return level
     upright = _best_slope(Marks(marks.y, -marks.x, marks.weights), _SEVERAL_LINES)

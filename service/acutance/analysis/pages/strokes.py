@@ -100,13 +100,14 @@ class Sketch:
         darkness = cv2.subtract(paper, smooth) / np.maximum(paper, 64).astype(np.float32)
         return darkness if self.sheet is None else darkness * self.sheet
 
-    @cached_property
-    def is_on_paper(self) -> bool:
+    def is_even(self, within: Array | None = None) -> bool:
         """Whether the marks lie on an even ground. On pages, three quarters of it changed by 0 to 7% within nine cells;
         on nearly all photos, by 9% and more."""
         paper = closed(self.levels, max(round(6 * self.stroke_width / self.cell), 13))
         changes = cv2.morphologyEx(paper, cv2.MORPH_GRADIENT, np.ones((9, 9), np.uint8))[::3, ::3]
-        return bool(np.quantile(changes / np.maximum(paper[::3, ::3], 64), 0.75) < _EVEN_GROUND)
+        shares = changes / np.maximum(paper[::3, ::3], 64)
+        counted = shares if within is None else shares[within[::3, ::3]]
+        return bool(counted.size and np.quantile(counted, 0.75) < _EVEN_GROUND)
 
     @cached_property
     def _ink(self) -> Array:

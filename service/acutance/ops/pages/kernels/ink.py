@@ -141,13 +141,12 @@ def find_ink(
     floor = levels.paper + max(above_grain, _FAINTEST * ink, _LEAST_CONTRAST / 2)
     marks, level = np.empty(grey.shape, np.uint8), float(np.interp(room, (0, 1), _EDGE_LEVELS))
     _candidates(darkness, peaks, level, _EDGE_REACH * room, floor, marks)
-    labels: Array
     count, labels = cv2.connectedComponents(marks)
     sums = np.zeros((3, count))
     _sum_outlines(labels, darkness, peaks, sums)
     if is_blank:
         levels = levels._replace(split=_MARK_ABOVE_GRAIN * levels.grain)
     are_ink = _are_ink(sums, levels, stroke_width).view(np.uint8)
-    for top, bottom in parallel.spans(len(marks), _BAND_ROWS):  # `take` widens its indexes, so it gets few at a time.
-        marks[top:bottom] = are_ink.take(labels[top:bottom])
+    for top, bottom in parallel.spans(len(marks), _BAND_ROWS):  # `take` needs wide indexes, so it gets few at a time.
+        marks[top:bottom] = are_ink.take(labels[top:bottom].astype(np.intp))
     return marks

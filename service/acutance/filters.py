@@ -14,18 +14,26 @@ arrays in OpenCV's order; and `threads`.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, Literal, Unpack
+from typing import TYPE_CHECKING, Any, Literal, Unpack
 
 from acutance.image import Array
 from acutance.inputs import ImageLike
 from acutance.typed import values as _values
 from acutance.typed.applying import Options, Other, apply
+from acutance.typed.base import no_such_op
 from acutance.typed.builder import Pipeline
+
+# Hidden from type checkers, which would otherwise accept any misspelt name.
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        raise no_such_op("acutance.filters", name)
+
 
 __all__ = [
     "abs", "adaptive_median", "adaptive_threshold", "adaptive_wiener", "alpha_trimmed_mean", "auto_restore", "average",
     "bandpass", "bandreject", "bilateral", "binarize", "blind_deconvolve", "blur", "brighten", "canny", "channel",
-    "clahe", "combine", "constrained_least_squares", "contraharmonic_mean", "convolve", "correlate", "crop",
+    "clahe", "combine", "constrained_least_squares", "contraharmonic_mean", "convolve", "correlate", "crop", "deblock",
     "deconvolve", "dehaze", "denoise", "deskew", "destripe", "equalize", "erlang_noise", "exponential",
     "exponential_noise", "flat_field", "flatten_background", "flip", "frequency_filter", "gamma", "gaussian",
     "gaussian_noise", "geometric_mean", "gradient", "grayscale", "guided_filter", "half_neighborhood_mean",
@@ -172,9 +180,9 @@ def auto_restore(
     """Find what has damaged the image and repair that alone. A clean image comes back as it is.
 
     It runs the repairs that `/v1/analyze` suggests, in their order: dead lines, salt and pepper, periodic
-    interference, stripes, Gaussian noise, motion or defocus. Softness, contrast and lighting are matters of taste, and
-    stay. The estimate `steps` lists each repair with its parameters and its reason. A noisy image takes as long as
-    `denoise` does.
+    interference, stripes, noise, JPEG artefacts, and camera shake, motion or defocus. A deblurred result is checked
+    before it is kept. Softness, contrast and lighting are matters of taste, and stay. The estimate `steps` lists each
+    repair with its parameters and its reason.
     """
     return apply(Pipeline.auto_restore, image, options)
 
@@ -325,7 +333,8 @@ def binarize(
 def blind_deconvolve(
     image: ImageLike,
     *,
-    psf_size: int = 31,
+    dering: bool = False,
+    psf_size: Literal["auto"] | int = "auto",
     method: Literal["sparse", "richardson_lucy"] = "sparse",
     iterations: int | None = None,
     strength: Literal["auto"] | float = "auto",
@@ -336,13 +345,15 @@ def blind_deconvolve(
     """Undo camera shake or another blur whose shape is unknown, and report that shape.
 
     `sparse` alternates, from coarse to fine, between a cartoon of the scene with few edges (an L0 prior: Xu, Zheng
-    and Jia, 2013) and the PSF that explains it, on the part of the picture that is richest in edges. It then runs
-    `deconvolve`. `richardson_lucy` starts from the same PSF, and alternates Richardson–Lucy updates of the picture
-    and the PSF (Fish et al., 1995). The estimate `psf` can be sent as the `values` of a `matrix`.
+    and Jia, 2013) and the PSF that explains it, on the part of the picture that is richest in edges. It tries that
+    PSF on a sample, and then runs `deconvolve`. A picture that is sharp already, or that the PSF would harm, comes
+    back as it is, with a warning. `richardson_lucy` starts from the same PSF, and alternates Richardson–Lucy updates
+    of the picture and the PSF (Fish et al., 1995). The estimate `psf` can be sent as the `values` of a `matrix`.
 
     Args:
-        psf_size: The PSF's side, which should be somewhat longer than the blur. The default shrinks to fit a smaller
-            image.
+        dering: Keep ground that was flat, such as a sky, free of the echoes that an inexact PSF leaves.
+        psf_size: The PSF's side, which must hold the whole blur. `auto` finds blurs up to a quarter of the image's
+            shorter side, and at most 255 pixels.
         method: `sparse` is the better for photographs; `richardson_lucy` suits photon counts.
         iterations: Rounds at each scale for `sparse` (default 20), or in all for `richardson_lucy` (30).
         strength: The weight of the prior, as a share of the picture's range of levels. Larger is smoother; 0.001 suits
@@ -352,8 +363,8 @@ def blind_deconvolve(
         border: `wrap` if the picture was blurred as if it wrapped round. With any other border the scenery outside the
             frame is unknown, and is estimated along with the picture. Default: the pipeline's `border`.
     """
-    return apply(Pipeline.blind_deconvolve, image, options, psf_size=psf_size, method=method, iterations=iterations,
-        strength=strength, channels=channels, border=border)
+    return apply(Pipeline.blind_deconvolve, image, options, dering=dering, psf_size=psf_size, method=method,
+        iterations=iterations, strength=strength, channels=channels, border=border)
 
 
 def blur(
@@ -636,11 +647,40 @@ def crop(
     return apply(Pipeline.crop, image, options, x=x, y=y, width=width, height=height)
 
 
+def deblock(
+    image: ImageLike,
+    *,
+    effort: Literal["auto", "best", "fast"] = "auto",
+    tables: Literal["auto"] | Sequence[Sequence[int]] | Array = "auto",
+    quality: int | None = None,
+    amount: float = 1,
+    **options: Unpack[Options],
+) -> Array:
+    """Remove the blocks and ringing of JPEG compression, from grey or colour.
+
+    The quantisation tables come from the upload, or are found in the pixels of a JPEG that was saved again in another
+    format or at a higher quality. The error that they allow is taken off as noise, by a sliding DCT and by groups of
+    like patches, and each block's DCT coefficients are then put back within their quantiser's steps. The estimates
+    give the `quality`, from 1 to 100, and whether the `source` of the tables was the upload, the pixels or the step.
+
+    Args:
+        effort: `fast` takes a small part of the time of `best`, for a few tenths of a dB. `auto` is `best` up to 1.5
+            million samples, which is half a megapixel in colour.
+        tables: The quantiser's 64 steps, row by row, for Y, Cb and Cr. The last table serves any that are left out.
+        quality: Use the standard tables of this quality, for a picture that has been resized or filtered since it was a
+            JPEG.
+        amount: The share of the change that is made.
+    """
+    return apply(Pipeline.deblock, image, options, effort=effort, tables=tables, quality=quality, amount=amount)
+
+
 def deconvolve(
     image: ImageLike,
     *,
     psf: _values.GaussianKind | _values.DiskKind | _values.MotionKind | _values.MatrixKind | Sequence[Sequence[float]] | Array | _values.ImageKind | _values.TurbulenceKind | _values.DriftKind,
+    dering: bool = False,
     strength: Literal["auto"] | float = "auto",
+    content: Literal["photo", "print", "auto"] = "auto",
     effort: Literal["best", "fast", "auto"] = "auto",
     channels: Literal["each", "luma"] = "each",
     border: Literal["reflect", "mirror", "replicate", "wrap", "zero"] | None = None,
@@ -654,17 +694,19 @@ def deconvolve(
 
     Args:
         psf: The point spread function: what the blur makes of one point. A bare list of rows is a `matrix`.
+        dering: Keep ground that was flat, such as a sky, free of the echoes that an inexact PSF leaves.
         strength: The weight of the prior, as a share of the picture's range of levels. Larger is smoother; 0.001 suits
             an ordinary photo.
-        effort: `fast` runs fewer rounds, above all on the colour differences, in under half the time. `auto` is `best`
-            up to 3 megapixels, and `fast` beyond.
+        content: `print` keeps small letters legible. It takes nothing to be brighter than the paper round it.
+        effort: `fast` runs fewer rounds, above all on the colour differences, in a half to a third of the time. `auto`
+            is `best` up to 3 megapixels, and `fast` beyond.
         channels: `each` filters every colour channel. `luma` filters the brightness and adds its change to each
             channel, which keeps the hue.
         border: `wrap` if the picture was blurred as if it wrapped round. With any other border the scenery outside the
             frame is unknown, and is estimated along with the picture. Default: the pipeline's `border`.
     """
-    return apply(Pipeline.deconvolve, image, options, psf=psf, strength=strength, effort=effort, channels=channels,
-        border=border)
+    return apply(Pipeline.deconvolve, image, options, psf=psf, dering=dering, strength=strength, content=content,
+        effort=effort, channels=channels, border=border)
 
 
 def dehaze(
@@ -723,14 +765,14 @@ def deskew(
     image: ImageLike,
     *,
     angle: Literal["auto"] | float = "auto",
-    interpolation: Literal["nearest", "linear", "cubic", "lanczos"] = "lanczos",
+    interpolation: Literal["nearest", "linear", "cubic", "lanczos"] = "cubic",
     **options: Unpack[Options],
 ) -> Array:
     """Straighten a page whose lines slope by up to 15°.
 
     The angle is the one at which the ink, summed along the lines, forms the sharpest bands. The page keeps its size,
-    and the corners that the turn uncovers take the paper's colour. A page with no lines is left alone. Transparent
-    ground counts as paper, and the result is opaque.
+    and the corners that the turn uncovers take the colour of the paper beside them. A page with no lines is left
+    alone. Transparent ground counts as paper, and the result is opaque.
 
     Args:
         angle: The turn applied: degrees, counter-clockwise as seen on screen.
@@ -742,7 +784,7 @@ def deskew(
 def destripe(
     image: ImageLike,
     *,
-    direction: Literal["horizontal", "vertical"] = "horizontal",
+    direction: Literal["horizontal", "vertical", "auto"] = "horizontal",
     channels: Literal["each", "luma"] = "each",
     **options: Unpack[Options],
 ) -> Array:
@@ -752,7 +794,7 @@ def destripe(
     likeliest ones that explain those steps and average 0, so the scene's gradients and horizons stay.
 
     Args:
-        direction: The way that the stripes run.
+        direction: The way that the stripes run. `auto` takes the way of the stronger ones.
         channels: `each` filters every colour channel. `luma` filters the brightness and adds its change to each
             channel, which keeps the hue.
     """
@@ -2017,7 +2059,7 @@ def remove_isolated(
 def repair_lines(
     image: ImageLike,
     *,
-    direction: Literal["horizontal", "vertical"] = "horizontal",
+    direction: Literal["horizontal", "vertical", "auto"] = "horizontal",
     lines: Literal["auto"] | Sequence[int] = "auto",
     channels: Literal["each", "luma"] = "each",
     **options: Unpack[Options],
@@ -2025,11 +2067,12 @@ def repair_lines(
     """Rebuild dead or saturated lines from their neighbours.
 
     A line is predicted from the two good lines on each side, with the weights that best predict the image's own good
-    lines. "auto" takes the runs of up to 8 lines that hold one level from end to end and break the scene; frames and
-    evenly ruled pages stay. A line that is dead in one channel is rebuilt in that channel alone.
+    lines. "auto" takes the runs of up to 8 lines that hold one level from end to end and break the scene, and lone
+    lines that stray erratically from both neighbours; frames and evenly ruled pages stay. A line that is dead in one
+    channel is rebuilt in that channel alone.
 
     Args:
-        direction: `horizontal` repairs rows, and `vertical` columns.
+        direction: `horizontal` repairs rows, `vertical` columns, and `auto` whichever has more dead lines.
         lines: The rows or columns to rebuild, counted from 0.
         channels: `each` filters every colour channel. `luma` filters the brightness and adds its change to each
             channel, which keeps the hue.

@@ -285,7 +285,8 @@ class Pipeline(PipelineBase):
     def blind_deconvolve(
         self,
         *,
-        psf_size: int = 31,
+        dering: bool = False,
+        psf_size: Literal["auto"] | int = "auto",
         method: Literal["sparse", "richardson_lucy"] = "sparse",
         iterations: int | None = None,
         strength: Literal["auto"] | float = "auto",
@@ -297,8 +298,9 @@ class Pipeline(PipelineBase):
         """Undo camera shake or another blur whose shape is unknown, and report that shape.
 
         Args:
-            psf_size: The PSF's side, which should be somewhat longer than the blur. The default shrinks to fit a
-                smaller image.
+            dering: Keep ground that was flat, such as a sky, free of the echoes that an inexact PSF leaves.
+            psf_size: The PSF's side, which must hold the whole blur. `auto` finds blurs up to a quarter of the image's
+                shorter side, and at most 255 pixels.
             method: `sparse` is the better for photographs; `richardson_lucy` suits photon counts.
             iterations: Rounds at each scale for `sparse` (default 20), or in all for `richardson_lucy` (30).
             strength: The weight of the prior, as a share of the picture's range of levels. Larger is smoother; 0.001
@@ -310,7 +312,7 @@ class Pipeline(PipelineBase):
             id: A name by which later steps and `outputs` can refer to this step.
             input: The image to read: an earlier step's id, `image` or an uploaded part. Default: the step before.
         """
-        return self._then("blind_deconvolve", psf_size=psf_size, method=method, iterations=iterations,
+        return self._then("blind_deconvolve", dering=dering, psf_size=psf_size, method=method, iterations=iterations,
             strength=strength, channels=channels, border=border, id=id, input=input)
 
     def blur(
@@ -574,11 +576,37 @@ class Pipeline(PipelineBase):
         """
         return self._then("crop", x=x, y=y, width=width, height=height, id=id, input=input)
 
+    def deblock(
+        self,
+        *,
+        effort: Literal["auto", "best", "fast"] = "auto",
+        tables: Literal["auto"] | Sequence[Sequence[int]] | Array = "auto",
+        quality: int | None = None,
+        amount: float = 1,
+        id: str | None = None,
+        input: str | None = None,
+    ) -> Self:
+        """Remove the blocks and ringing of JPEG compression, from grey or colour.
+
+        Args:
+            effort: `fast` takes a small part of the time of `best`, for a few tenths of a dB. `auto` is `best` up to
+                1.5 million samples, which is half a megapixel in colour.
+            tables: The quantiser's 64 steps, row by row, for Y, Cb and Cr. The last table serves any that are left out.
+            quality: Use the standard tables of this quality, for a picture that has been resized or filtered since it
+                was a JPEG.
+            amount: The share of the change that is made.
+            id: A name by which later steps and `outputs` can refer to this step.
+            input: The image to read: an earlier step's id, `image` or an uploaded part. Default: the step before.
+        """
+        return self._then("deblock", effort=effort, tables=tables, quality=quality, amount=amount, id=id, input=input)
+
     def deconvolve(
         self,
         *,
         psf: _values.GaussianKind | _values.DiskKind | _values.MotionKind | _values.MatrixKind | Sequence[Sequence[float]] | Array | _values.ImageKind | _values.TurbulenceKind | _values.DriftKind,
+        dering: bool = False,
         strength: Literal["auto"] | float = "auto",
+        content: Literal["photo", "print", "auto"] = "auto",
         effort: Literal["best", "fast", "auto"] = "auto",
         channels: Literal["each", "luma"] = "each",
         border: Literal["reflect", "mirror", "replicate", "wrap", "zero"] | None = None,
@@ -589,10 +617,12 @@ class Pipeline(PipelineBase):
 
         Args:
             psf: The point spread function: what the blur makes of one point. A bare list of rows is a `matrix`.
+            dering: Keep ground that was flat, such as a sky, free of the echoes that an inexact PSF leaves.
             strength: The weight of the prior, as a share of the picture's range of levels. Larger is smoother; 0.001
                 suits an ordinary photo.
-            effort: `fast` runs fewer rounds, above all on the colour differences, in under half the time. `auto` is
-                `best` up to 3 megapixels, and `fast` beyond.
+            content: `print` keeps small letters legible. It takes nothing to be brighter than the paper round it.
+            effort: `fast` runs fewer rounds, above all on the colour differences, in a half to a third of the time.
+                `auto` is `best` up to 3 megapixels, and `fast` beyond.
             channels: `each` filters every colour channel. `luma` filters the brightness and adds its change to each
                 channel, which keeps the hue.
             border: `wrap` if the picture was blurred as if it wrapped round. With any other border the scenery outside
@@ -600,8 +630,8 @@ class Pipeline(PipelineBase):
             id: A name by which later steps and `outputs` can refer to this step.
             input: The image to read: an earlier step's id, `image` or an uploaded part. Default: the step before.
         """
-        return self._then("deconvolve", psf=psf, strength=strength, effort=effort, channels=channels, border=border,
-            id=id, input=input)
+        return self._then("deconvolve", psf=psf, dering=dering, strength=strength, content=content, effort=effort,
+            channels=channels, border=border, id=id, input=input)
 
     def dehaze(
         self,
@@ -654,7 +684,7 @@ class Pipeline(PipelineBase):
         self,
         *,
         angle: Literal["auto"] | float = "auto",
-        interpolation: Literal["nearest", "linear", "cubic", "lanczos"] = "lanczos",
+        interpolation: Literal["nearest", "linear", "cubic", "lanczos"] = "cubic",
         id: str | None = None,
         input: str | None = None,
     ) -> Self:
@@ -671,7 +701,7 @@ class Pipeline(PipelineBase):
     def destripe(
         self,
         *,
-        direction: Literal["horizontal", "vertical"] = "horizontal",
+        direction: Literal["horizontal", "vertical", "auto"] = "horizontal",
         channels: Literal["each", "luma"] = "each",
         id: str | None = None,
         input: str | None = None,
@@ -679,7 +709,7 @@ class Pipeline(PipelineBase):
         """Remove stripes: each line's own offset and gain.
 
         Args:
-            direction: The way that the stripes run.
+            direction: The way that the stripes run. `auto` takes the way of the stronger ones.
             channels: `each` filters every colour channel. `luma` filters the brightness and adds its change to each
                 channel, which keeps the hue.
             id: A name by which later steps and `outputs` can refer to this step.
@@ -1917,7 +1947,7 @@ class Pipeline(PipelineBase):
     def repair_lines(
         self,
         *,
-        direction: Literal["horizontal", "vertical"] = "horizontal",
+        direction: Literal["horizontal", "vertical", "auto"] = "horizontal",
         lines: Literal["auto"] | Sequence[int] = "auto",
         channels: Literal["each", "luma"] = "each",
         id: str | None = None,
@@ -1926,7 +1956,7 @@ class Pipeline(PipelineBase):
         """Rebuild dead or saturated lines from their neighbours.
 
         Args:
-            direction: `horizontal` repairs rows, and `vertical` columns.
+            direction: `horizontal` repairs rows, `vertical` columns, and `auto` whichever has more dead lines.
             lines: The rows or columns to rebuild, counted from 0.
             channels: `each` filters every colour channel. `luma` filters the brightness and adds its change to each
                 channel, which keeps the hue.

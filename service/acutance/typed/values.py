@@ -69,6 +69,8 @@ class GaussianKind(TypedDict, total=False):
 class ImageKind(TypedDict, total=False):
     """A picture of one point, such as a bead or a star. Its luma, times any alpha, is used as a `matrix`."""
 
+    background: Literal["auto"] | float
+    """A level to take off the weights, such as a camera's offset. What is then lost in the noise of their rim becomes zero. `"auto"` is the level of the rim."""
     kind: Required[Literal["image"]]
     """Always `image`."""
     name: Required[ImageLike]
@@ -93,7 +95,7 @@ class InputOptions(TypedDict, total=False):
     """A page or frame number from 0, or `all`, which gives a multi-page TIFF. Default: 0, with a warning if there are more."""
     bands: Literal["all"] | Sequence[int] | None
     """`all`, or the bands to read, from 0. Each is then filtered as a grey image. Default: grey or RGB, with alpha."""
-    nodata: Literal["none"] | float | None
+    nodata: Literal["nan", "none"] | float | None
     """The value that marks a missing cell, here and in other uploads of the same depth. `none` ignores the file's value and mask. NaN is always missing. Default: from the file."""
     axes: str | None
     """What the pages are: `Z`, `T` or `C`, or several from the slowest to the fastest, with sizes for all but one, as in `TZ5C2`. Slices along Z and T share their automatic levels. Default: from the file."""
@@ -102,6 +104,8 @@ class InputOptions(TypedDict, total=False):
 class MatrixKind(TypedDict, total=False):
     """Any weights. They are scaled to sum 1, and centred on row and column n//2, counting from 0."""
 
+    background: Literal["auto"] | float
+    """A level to take off the weights, such as a camera's offset. What is then lost in the noise of their rim becomes zero. `"auto"` is the level of the rim."""
     kind: Required[Literal["matrix"]]
     """Always `matrix`."""
     values: Required[Sequence[Sequence[float] | Array] | Array]
@@ -140,7 +144,7 @@ class OutputOptions(TypedDict, total=False):
     scale: Literal["clip", "abs", "normalize"]
     """`abs` and `normalize` (minimum to black, maximum to white) make signed results visible."""
     quality: int
-    """For lossy formats. Unless it is given, a lossless upload stays lossless."""
+    """For lossy formats. Unless it is given, a lossless WebP stays lossless."""
     compression: Literal["none", "deflate", "lzw", "zstd", "packbits", "group4"] | None
     """For TIFF. Default: `group4` if `depth` is `bilevel`; else the upload's if it is one of these, `deflate` if it is another, and `none` if it has none."""
     metadata: Literal["essential", "all", "none"]

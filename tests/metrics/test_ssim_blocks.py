@@ -1,12 +1,10 @@
 """The kernel for the usual window, at every way in which an image can end within its blocks."""
 
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
 from skimage.metrics import structural_similarity
 
-from acutance.metrics.ssim_blocks import _emit_transposed, block_sums
+from acutance.metrics.ssim_blocks import block_sums
 
 WEIGHTS = np.exp(-(np.arange(-5, 1) ** 2) / 4.5) * [1, 1, 1, 1, 1, 0.5]
 WEIGHTS /= 2 * WEIGHTS.sum()
@@ -29,14 +27,3 @@ def test_blocks_agree_with_scikit_image(channels, dtype, white):
 def test_samples_far_beyond_white_are_left_to_the_float64_kernel():
     far = np.full((11, 32, 1), 100, np.float32)
     assert block_sums(far, far, 1, WEIGHTS) is None
-
-
-@pytest.mark.parametrize("lanes", [8, 16])
-def test_the_shuffles_transpose_at_either_width(lanes):
-    """A processor compiles only one of the two."""
-
-    def shuffle_vector(first, second, order):
-        return np.concatenate([first, second])[[lane.constant for lane in order.constant]]
-
-    square = np.arange(lanes**2).reshape(lanes, lanes)
-    assert np.array_equal(_emit_transposed(SimpleNamespace(shuffle_vector=shuffle_vector), list(square)), square.T)

@@ -10,7 +10,7 @@ TO_YCBCR = np.array([[0.299, 0.587, 0.114], [-0.168736, -0.331264, 0.5], [0.5, -
 """JFIF's matrix."""
 
 _WAVES = np.ascontiguousarray(cv2.dct(np.eye(BLOCK, dtype=np.float32), flags=cv2.DCT_ROWS).T)
-_UNDO_INTERPOLATION = np.float32([0.04, -0.24, 1.4, -0.24, 0.04])
+_UNDO_INTERPOLATION = np.array([0.04, -0.24, 1.4, -0.24, 0.04], np.float32)
 """Decoders enlarge halved colour linearly. Halving it again leaves a blur of [1, 6, 1]/8, and this is its inverse."""
 _ONE = np.ones(1, np.float32)
 

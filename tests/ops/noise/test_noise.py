@@ -154,7 +154,7 @@ def test_senseless_parameters(step, field):
 
 @pytest.mark.parametrize("depth", ["int16", "float32"])
 def test_clipping_signed_data_is_not_silent(depth):
-    pixels, step = np.full((8, 8), -1000, depth), {"op": "gaussian_noise", "sigma": 1}
-    assert [warning["code"] for warning in process(pixels, step).warnings] == ["negative_values"]
-    assert not process(pixels, step | {"clip": False}).warnings
-    assert not process(-pixels, step).warnings
+    pixels, step, scale = np.full((8, 8), -1000, depth), {"op": "gaussian_noise", "sigma": 1}, {"white": 2000}
+    assert [warning["code"] for warning in process(pixels, step, input=scale).warnings] == ["negative_values"]
+    assert not process(pixels, step | {"clip": False}, input=scale).warnings
+    assert not process(-pixels, step, input=scale).warnings

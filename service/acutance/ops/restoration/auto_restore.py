@@ -36,7 +36,8 @@ class AutoRestore(Op):
         return True
 
     def run(self, source: Source, context: Context) -> Source:
-        damage, reports = find_damage(source.image()), []
+        damage = find_damage(source.image())
+        reports: list[dict[str, Any]] = []
         repairs = _repairs(damage)
         while len(reports) < len(repairs):
             finding, fields = repairs[len(reports)]

@@ -1,7 +1,5 @@
 """Writes docs/pictures/ by running the recipes on the generated samples. Run it with `make pictures`."""
 
-import subprocess
-import sys
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -10,7 +8,7 @@ from PIL import Image, ImageDraw, ImageFont
 
 import acutance
 from acutance.image import Array
-from acutance.sample import sample_picture
+from acutance.sample import as_photographed, sample_picture
 from scripts.samples import follow
 from scripts.samples.drawing import levels
 
@@ -32,12 +30,11 @@ def _recipe_sheets() -> Iterator[tuple[str, Image.Image]]:
     yield "compare-filters", _sheet(_filters(), columns=3)
 
 
-def _impulses() -> list[Panel]:
-    command = [sys.executable, "-m", "acutance", "sample", "-", "--noisy"]
-    noisy = acutance.process(subprocess.check_output(command), []).image
-    result = acutance.process(noisy, [{"op": "remove_impulses"}], sample_picture())
+def _grain() -> list[Panel]:
+    grainy = as_photographed(sample_picture())
+    result = acutance.process(grainy, [{"op": "auto_restore"}], sample_picture())
     part = np.s_[104:424, 30:560]
-    return _pair(noisy[part], result.image[part], result, ("noisy.png (detail)", "remove_impulses"))
+    return _pair(grainy[part], result.image[part], result, ("grainy.png (detail)", "auto_restore"))
 
 
 def _scan() -> list[Panel]:
@@ -89,6 +86,6 @@ def _sheet(panels: list[Panel], columns: int = 2) -> Image.Image:
 
 if __name__ == "__main__":
     PICTURES.mkdir(exist_ok=True)
-    _sheet(_impulses()).save(PICTURES / "before-after.png", optimize=True)
+    _sheet(_grain()).save(PICTURES / "before-after.png", optimize=True)
     for name, sheet in _recipe_sheets():
         sheet.save(PICTURES / f"{name}.jpg", quality=88, subsampling="4:4:4", optimize=True)

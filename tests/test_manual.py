@@ -72,10 +72,11 @@ def checkout(tmp_path, monkeypatch):
     shim.parent.mkdir(parents=True)
     shim.write_text(f'#!/bin/sh\nexec {shlex.join(COMMAND)} "$@"\n')
     shim.chmod(0o755)
+    Path(".venv/bin/activate").touch()  # `run_block` puts the folder on the path itself.
 
 
 @pytest.fixture
-def readme_files(checkout):
+def tutorial_files(checkout):
     run_block("acutance sample clean.png\nacutance sample noisy.png --noisy")
 
 
@@ -83,8 +84,8 @@ def test_readme_restores_its_sample(checkout, server):
     (block,) = (block for block in blocks("README.md", "sh") if "curl " in block)
     before = set(Path().iterdir())
     run_block(aimed_at(server, block))
-    (restored,) = set(Path().iterdir()) - before - {Path("clean.png"), Path("noisy.png")}
-    assert acutance.compare(restored, "clean.png")["psnr"] > acutance.compare("noisy.png", "clean.png")["psnr"] + 20
+    (restored,) = set(Path().iterdir()) - before - {Path("clean.png"), Path("grainy.png")}
+    assert acutance.compare(restored, "clean.png")["psnr"] > acutance.compare("grainy.png", "clean.png")["psnr"] + 7
 
 
 def test_the_tutorial_runs_and_its_scores_are_true(checkout, server):
@@ -102,18 +103,18 @@ def test_the_tutorial_runs_and_its_scores_are_true(checkout, server):
 
 
 @pytest.mark.parametrize("page", ["docs/api.md", "docs/jobs.md"])
-def test_api_examples(readme_files, server, page):
+def test_api_examples(tutorial_files, server, page):
     for block in blocks(page, "sh"):
         run_block(aimed_at(server, block))
 
 
 @pytest.mark.parametrize("page", ["docs/command-line.md", "docs/recipes.md"])
-def test_commands(readme_files, page):
+def test_commands(tutorial_files, page):
     for block in blocks(page, "sh"):
         run_block(block)
 
 
-def test_library_examples(readme_files):
+def test_library_examples(tutorial_files):
     for block in blocks("docs/library.md", "python"):
         exec(block, {})
 
@@ -132,6 +133,12 @@ def test_links_lead_to_files_and_headings(page):
         if not target.exists() or (anchor and target.suffix == ".md" and unquote(anchor) not in anchors(target)):
             broken.append(f"{name}#{anchor}".removesuffix("#"))
     assert not broken
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_every_row_of_a_table_has_all_its_cells(page):
+    for table in re.findall(r"(?:^\|.*\n)+", text_of(page), re.MULTILINE):
+        assert len({len(re.findall(r"(?<!\\)\|", row)) for row in table.splitlines()}) == 1, table
 
 
 def test_generated_pages_are_current():

@@ -44,19 +44,20 @@ CLEAN: dict[str, Callable[[Array], Array]] = {
 
 
 def harm_table(sets: Sets) -> Iterator[str]:
-    yield f"| Clean pictures | Unchanged | Above {UNHARMED_DB} dB | The others |\n| --- | --- | --- | --- |"
+    yield f"| Clean pictures | Unchanged | Over {UNHARMED_DB} dB from the input | Least PSNR |\n| --- | --- | --- | --- |"
     photos = {name: photo for named in sets.values() for name, photo in named.items()}
     for label, prepare in CLEAN.items():
         clean = {name: prepare(photo) for name, photo in photos.items()}
         results = {name: restored(photo, op="auto_restore") for name, photo in clean.items()}
         scores = {name: cv2.PSNR(results[name], photo) for name, photo in clean.items()}
         unchanged = sum(np.array_equal(results[name], photo) for name, photo in clean.items())
-        harmed = [f"{name} {score:.0f} dB" for name, score in scores.items() if score <= UNHARMED_DB]
-        yield f"| {label} | {unchanged} | {len(clean) - len(harmed)} of {len(clean)} | {', '.join(harmed)} |"
+        unharmed = sum(score > UNHARMED_DB for score in scores.values())
+        least = "identical" if unchanged == len(clean) else f"{min(scores.values()):.0f} dB"
+        yield f"| {label} | {unchanged} of {len(clean)} | {unharmed} | {least} |"
 
 
 def gain_table(sets: Sets) -> Iterator[str]:
-    yield "| Damage | " + " | ".join(f"Gain on {name} (least)" for name in sets) + " |\n| --- | --- | --- |"
+    yield "| Damage | " + " | ".join(f"Mean on {name} | Least" for name in sets) + " |\n" + "| --- " * 5 + "|"
     for label, damage in DAMAGE.items():
         cells = []
         for photos in sets.values():
@@ -66,21 +67,20 @@ def gain_table(sets: Sets) -> Iterator[str]:
                 result = restored(damaged, op="auto_restore")
                 # A perfect repair would swamp the mean.
                 gains[name] = min(cv2.PSNR(result, photo), 60) - cv2.PSNR(damaged, photo)
-            worst = min(gains, key=gains.__getitem__)
-            cells.append(f"{np.mean(list(gains.values())):.1f} ({gains[worst]:.1f}, {worst})")
+            cells.append(f"{np.mean(list(gains.values())):.1f} | {min(gains.values()):.1f}")
         yield f"| {label} | {' | '.join(cells)} |"
 
 
 def sigma_table(sets: Sets) -> Iterator[str]:
-    yield "| Sigma | Median error | Within 10% | The others |\n| --- | --- | --- | --- |"
+    yield "| Sigma | Median error | Within 10% | Largest error |\n| --- | --- | --- | --- |"
     photos = {name: photo for named in sets.values() for name, photo in named.items()}
     for sigma in (10, 25, 50):
         rng = np.random.default_rng(0)
         noisy = {name: np.atleast_3d(as_bytes(add_grain(photo, sigma, rng))) for name, photo in photos.items()}
         errors = {name: estimate_model(pixels).sigma / sigma - 1 for name, pixels in noisy.items()}
-        missed = [f"{name} {error:+.0%}" for name, error in errors.items() if abs(error) > 0.1]
+        close = sum(abs(error) <= 0.1 for error in errors.values())
         median = np.median(np.abs(list(errors.values())))
-        yield f"| {sigma} | {median:.1%} | {len(errors) - len(missed)} of {len(errors)} | {', '.join(missed)} |"
+        yield f"| {sigma} | {median:.1%} | {close} of {len(errors)} | {max(errors.values(), key=abs):+.0%} |"
 
 
 def time_table(sets: Sets) -> Iterator[str]:

@@ -19,6 +19,8 @@ from acutance.sample import as_photographed
 from benchmarks.quality.patterns import as_bytes
 
 Pairs = list[tuple[bytes, Array]]
+IDENTICAL = 99
+"""The score, in dB, that stands for no difference."""
 OTHER_PHOTOS = ("astronaut", "chelsea", "coffee", "immunohistochemistry", "retina", "rocket")
 
 
@@ -47,7 +49,8 @@ def results(pairs: Pairs, step: dict[str, Any]) -> list[Array]:
 
 
 def scores(pictures: list[Array], pairs: Pairs) -> Array:
-    return np.array([min(cv2.PSNR(picture, truth), 99) for picture, (_, truth) in zip(pictures, pairs, strict=True)])
+    found = [cv2.PSNR(picture, truth) for picture, (_, truth) in zip(pictures, pairs, strict=True)]
+    return np.minimum(found, IDENTICAL)
 
 
 def compare(op: str, sets: Iterator[tuple[str, Pairs]]) -> None:
@@ -91,7 +94,8 @@ def clean(folder: Path) -> None:
     print("| Op, on clean pictures | Unchanged | Least PSNR from the input |\n| --- | --- | --- |")
     for op in ("denoise", "auto_restore"):
         found = scores(results(pairs, {"op": op}), pairs)
-        print(f"| `{op}` | {(found == 99).sum()} of {len(pairs)} | {found.min():.1f} |")
+        least = "identical" if found.min() == IDENTICAL else f"{found.min():.1f}"
+        print(f"| `{op}` | {(found == IDENTICAL).sum()} of {len(pairs)} | {least} |")
 
 
 TABLES: dict[str, Callable[[Path], None]] = {table.__name__: table for table in (real, simulated, jpeg, clean)}

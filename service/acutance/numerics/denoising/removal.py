@@ -56,7 +56,7 @@ _WHITE_PLANS: dict[Effort, _Plan] = {
 }
 # Groups on flat ground would match the blotches of smoothed noise, and keep them.
 _SMOOTHED_PLANS: dict[Effort, _Plan] = {
-    "fast": _Plan(2, None, Pass(32, 8, (24, 32), 1.1, 1.1, least_detail=0.3), 1, 0.3),
+    "fast": _Plan(2, None, Pass(32, 10, (24, 32), 1.1, 1.1, least_detail=0.3), 1, 0.3),
     "best": _Plan(1, None, Pass(64, 4, (36, 48), 1.2, 1.2, least_detail=0.2), 3, 0.2),
 }
 _FAINT = 1 / 80
@@ -130,9 +130,9 @@ def denoise_planes(
 
 
 def _plan_for(effort: Effort, is_white: list[bool], follows_level: bool) -> _Plan:
-    plan = (_WHITE_PLANS if is_white[0] else _SMOOTHED_PLANS)[effort]
-    if effort == "fast" and not all(is_white):  # After JPEG the first pass gains under 0.01 dB.
-        return plan._replace(first=None)
+    # Smoothed colour means a camera or a JPEG. The first pass, and groups on flat ground, then gain under 0.01 dB.
+    is_treated_as_white = all(is_white) if effort == "fast" else is_white[0]
+    plan = (_WHITE_PLANS if is_treated_as_white else _SMOOTHED_PLANS)[effort]
     if effort == "best" and all(is_white) and not follows_level:  # This is the noise that NL-Ridge's theory is for.
         return plan._replace(dct_share=0, guide_share=0.15)
     return plan

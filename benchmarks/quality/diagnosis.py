@@ -44,7 +44,7 @@ CLEAN: dict[str, Callable[[Array], Array]] = {
 
 
 def harm_table(sets: Sets) -> Iterator[str]:
-    yield f"| Clean pictures | Unchanged | Over {UNHARMED_DB} dB from the input | Least PSNR |\n| --- | --- | --- | --- |"
+    yield f"| Clean pictures | Unchanged | Over {UNHARMED_DB} dB from the input | Least PSNR |\n" + "| --- " * 4 + "|"
     photos = {name: photo for named in sets.values() for name, photo in named.items()}
     for label, prepare in CLEAN.items():
         clean = {name: prepare(photo) for name, photo in photos.items()}

@@ -56,6 +56,16 @@ def test_a_call_with_unlisted_types_says_what_is_wrong_and_does_not_compile():
         kernel(np.zeros((3, 4)))
 
 
+@pytest.mark.usefixtures("fresh_kernel")
+def test_a_kernel_that_borrows_counts_no_references():
+    def code(borrow):
+        compiled = Kernel(first, [(reads(np.float32, 2),)], reorder=False, borrow=borrow).load()
+        return "".join(compiled.inspect_llvm().values())
+
+    assert "@NRT_decref" in code(borrow=False)
+    assert "@NRT_decref" not in code(borrow=True), "See compiler/numba_internals.py."
+
+
 HELPER = """
 from acutance.compiler.jit import subroutine
 GAIN = {gain}

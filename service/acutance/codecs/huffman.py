@@ -62,7 +62,7 @@ def _run_at(data: Array, words: Array, index: int, stop: int) -> int:
     return run
 
 
-@kernel((reads(np.uint8, 1), reads(np.uint64, 1), writes(np.int32, 3)))
+@kernel((reads(np.uint8, 1), reads(np.uint64, 1), writes(np.int32, 3)), borrow=True)
 def _count(data: Array, words: Array, counts: Array) -> None:
     """Four tallies for each block, so that equal neighbours need not wait for one another."""
     for block in range(len(counts)):
@@ -151,7 +151,10 @@ def _put_table(out: Array, state: tuple[int, int, int], lengths: Array, is_last:
     return state
 
 
-@kernel((reads(np.uint8, 1), reads(np.uint64, 1), reads(np.int64, 2), reads(np.int64, 2), writes(np.uint8, 1), INT))
+@kernel(
+    (reads(np.uint8, 1), reads(np.uint64, 1), reads(np.int64, 2), reads(np.int64, 2), writes(np.uint8, 1), INT),
+    borrow=True,
+)
 def _write(data: Array, words: Array, all_lengths: Array, all_codes: Array, out: Array, start: int) -> int:
     """Gives the place of the first byte after the blocks."""
     state: Any = start, np.int64(0), np.int64(0)

@@ -14,7 +14,7 @@ from numba import types
 from numpy.typing import DTypeLike
 
 from acutance.compiler.cache import cache_folder
-from acutance.compiler.numba_internals import FolderCache, use_cache
+from acutance.compiler.numba_internals import WITHOUT_REFERENCE_COUNTS, FolderCache, use_cache
 from acutance.compiler.waiting import before_compiling
 
 P = ParamSpec("P")
@@ -43,11 +43,13 @@ def writes(dtype: DTypeLike, dimensions: int) -> Any:
 class Kernel(Generic[P, R]):
     """A compiled function that releases the GIL. It is loaded or compiled by `load`, or else on its first call."""
 
-    def __init__(self, function: Callable[P, R], signatures: Sequence[tuple[Any, ...]], reorder: bool) -> None:
+    def __init__(
+        self, function: Callable[P, R], signatures: Sequence[tuple[Any, ...]], reorder: bool, borrow: bool = False
+    ) -> None:
         self.function = function
         self.name = f"{function.__module__}.{function.__qualname__}"
         self._signatures = signatures
-        self._reorder = reorder
+        self._options = _options(reorder) | (WITHOUT_REFERENCE_COUNTS if borrow else {})
         self._compiled: Callable[P, R] | None = None
         self._loading = threading.Lock()
 
@@ -69,7 +71,7 @@ class Kernel(Generic[P, R]):
 
     @cached_property
     def _folder(self) -> Path:
-        return cache_folder(self.function, _options(self._reorder))
+        return cache_folder(self.function, self._options)
 
     def is_cached(self) -> bool:
         return FolderCache(self.function, self._folder).signature_count() >= len(self._signatures)
@@ -81,7 +83,7 @@ class Kernel(Generic[P, R]):
                 with suppress(OSError):
                     self._folder.mkdir(parents=True, exist_ok=True)
                     stack.enter_context(FileLock(self._folder / "lock"))
-                dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, **_options(self._reorder))(self.function)
+                dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, **self._options)(self.function)
                 use_cache(dispatcher, FolderCache(self.function, self._folder))
                 if before_compiling and not self.is_cached():
                     for announce in before_compiling:
@@ -97,14 +99,19 @@ def _options(reorder: bool) -> dict[str, Any]:
     return {"fastmath": _REORDERING if reorder else False, "error_model": "numpy"}
 
 
-def kernel(*signatures: tuple[Any, ...], reorder: bool = False) -> Callable[[Callable[P, R]], Kernel[P, R]]:
+def kernel(
+    *signatures: tuple[Any, ...], reorder: bool = False, borrow: bool = False
+) -> Callable[[Callable[P, R]], Kernel[P, R]]:
     """Declare a module-level function as a kernel that Python calls with exactly these argument types.
 
     `reorder` lets the compiler reassociate float arithmetic, which a float sum needs in order to vectorise.
+
+    `borrow` leaves out Numba's counting of references to arrays. Where a loop hands arrays to a subroutine that
+    branches, those counts stay in the loop and can take most of its time. Such a kernel cannot allocate or `ravel`.
     """
 
     def declare(function: Callable[P, R]) -> Kernel[P, R]:
-        declared = Kernel(function, signatures, reorder)
+        declared = Kernel(function, signatures, reorder, borrow)
         KERNELS.append(declared)
         return declared
 

@@ -13,9 +13,12 @@ from numba.core.runtime import rtsys
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 __all__ = [
-    "FolderCache", "cgutils", "from_dtype", "iterator_step", "processor_features", "python_source", "trailing_zeros",
-    "types", "use_cache",
+    "WITHOUT_REFERENCE_COUNTS", "FolderCache", "cgutils", "from_dtype", "iterator_step", "processor_features",
+    "python_source", "trailing_zeros", "types", "use_cache",
 ]  # fmt: skip
+
+WITHOUT_REFERENCE_COUNTS = {"_nrt": False}
+"""An option of `njit`."""
 
 iterator_step = imputils.iternext_impl(imputils.RefType.UNTRACKED)
 """Wraps the emitter of an iterator's step. The values that it yields are plain numbers."""

@@ -11,6 +11,7 @@ from typing import Literal, NamedTuple, TypeAlias
 import cv2
 import numpy as np
 
+from acutance.engine.parallel import spans
 from acutance.engine.tiling import tiles
 from acutance.image import Array
 from acutance.numerics.denoising.nl_ridge import Pass, nl_ridge
@@ -22,6 +23,7 @@ Effort: TypeAlias = Literal["best", "fast"]
 PART_SIDE = 2048
 """A larger image is worked in parts of at most this side, which bounds the memory."""
 _PART_MARGIN = 48
+_BAND_PIXELS = 1 << 15
 _SMALLEST_SIDE = 56
 """What the widest search for like patches needs."""
 _FAINTEST_SIGMA = 1e-30
@@ -76,28 +78,32 @@ def remove_noise(pixels: Array, model: NoiseModel, effort: Effort = "fast", amou
     if pixels.shape[2] == 3 and is_grey(pixels):
         return np.repeat(remove_noise(pixels[..., :1], model, effort, amount), 3, axis=2)
     result = np.empty(pixels.shape, np.float32)
-    parts, totals = tiles(pixels.shape, PART_SIDE, _PART_MARGIN), np.zeros(4)
-    for part in parts:
-        result[part.core] = noise = _noise_in(pixels[part.outer], model, effort)[part.inner]
-        totals += cv2.sumElems(noise)
+    totals = np.zeros(4)
+    for part in tiles(pixels.shape, PART_SIDE, _PART_MARGIN):
+        planes, core = [plane[part.inner] for plane in _noise_in(pixels[part.outer], model, effort)], result[part.core]
+        for band in _bands(core):
+            core[band] = noise = from_opponents([plane[band] for plane in planes])
+            totals += cv2.sumElems(noise)
+        del planes
     scale = -min(model.sigma, 1e37) * min(amount, 1)
     means = totals[: pixels.shape[2]] / (pixels.shape[0] * pixels.shape[1])
     scaling = np.column_stack([scale * np.eye(len(means)), -scale * means])
-    for part in parts:
-        core = result[part.core]
-        np.add(cv2.transform(core, scaling).reshape(core.shape), pixels[part.core], out=core)
+    for band in _bands(result):
+        np.add(cv2.transform(result[band], scaling).reshape(result[band].shape), pixels[band], out=result[band])
     return result
 
 
-def _noise_in(pixels: Array, model: NoiseModel, effort: Effort) -> Array:
-    """In units of the model's sigma."""
+def _bands(pixels: Array) -> list[slice]:
+    """Runs of rows that stay in the processor's cache through several light steps."""
+    height = max(_BAND_PIXELS // pixels.shape[1], 1)
+    return [slice(*span) for span in spans(len(pixels), height)]
+
+
+def _noise_in(pixels: Array, model: NoiseModel, effort: Effort) -> list[Array]:
+    """In brightness and any colour differences, in units of the model's sigma."""
     rows, columns, channels = pixels.shape
     middle = float(np.median(pixels[:: rows // 64 + 1, :: columns // 64 + 1].astype(float)))
-    with np.errstate(over="ignore"):
-        scaled = np.subtract(pixels, np.float32(middle), dtype=np.float32)
-        scaled *= np.float32(1 / model.sigma)
-    planes = opponent_planes(np.clip(scaled, -_FURTHEST, _FURTHEST, out=scaled))
-    del scaled
+    planes = _planes_in_sigmas(pixels, middle, model.sigma)
     if min(rows, columns) < _SMALLEST_SIDE:
         planes = _enlarged(planes)
     # Brightness is the channels' sum over the root of their count.
@@ -106,7 +112,19 @@ def _noise_in(pixels: Array, model: NoiseModel, effort: Effort) -> Array:
     gains = _variance_gains(planes[0], levels, model, channels)
     for plane, clean in zip(planes, denoise_planes(planes, tables, gains, effort), strict=True):
         plane -= clean
-    return from_opponents(planes)[:rows, :columns]
+    return [plane[:rows, :columns] for plane in planes]
+
+
+def _planes_in_sigmas(pixels: Array, middle: float, sigma: float) -> list[Array]:
+    planes: list[Array] = [np.empty(pixels.shape[:2], np.float32) for _ in range(pixels.shape[2])]
+    for band in _bands(pixels):
+        with np.errstate(over="ignore"):
+            scaled = np.subtract(pixels[band], np.float32(middle), dtype=np.float32)
+            scaled *= np.float32(1 / sigma)
+        np.clip(scaled, -_FURTHEST, _FURTHEST, out=scaled)
+        for plane, lines in zip(planes, opponent_planes(scaled), strict=True):
+            plane[band] = lines
+    return planes
 
 
 def denoise_planes(

@@ -14,8 +14,10 @@ from acutance.compiler.buffers import aligned_zeros
 from acutance.compiler.jit import BOOL, kernel, reads, subroutine, writes
 from acutance.compiler.vectors import Vector
 from acutance.engine import parallel
+from acutance.engine.stage import MIN_COLUMNS
 from acutance.engine.tiling import Tile, tiles
 from acutance.image import Array
+from acutance.numerics.windows.separable import Separable
 
 SIDE = 8
 _RIM = SIDE - 1
@@ -25,6 +27,8 @@ _TILE = 256
 
 _TAPER = np.kaiser(SIDE, 2).astype(np.float32)
 """A patch's estimate is worst at its rim. This is the window that BM3D uses (Dabov et al., 2007)."""
+_OVER_PATCHES = Separable(_TAPER, _TAPER)
+"""From the weight at each patch's corner to the total weight at each pixel."""
 _C1, _C2, _C3, _C4, _C5, _C6, _C7 = (np.float32(np.cos(np.pi * k / 16) / 2) for k in range(1, SIDE))
 _TINY = np.float32(1e-12)
 """Added to powers, so that no gain is 0/0 or so small as to be a slow subnormal number."""
@@ -174,7 +178,7 @@ def shrink(plane: Array, variances: Array, gains: Array | None, guide: Array | N
 
     def work(tile: Tile) -> None:
         rows, columns = result[tile.core].shape
-        width = -(-(columns + _RIM) // _MOST_LANES) * _MOST_LANES + _RIM
+        width = max(-(-(columns + _RIM) // _MOST_LANES) * _MOST_LANES, MIN_COLUMNS) + _RIM
         top, left, shape = tile.core[0].start - _RIM, tile.core[1].start - _RIM, (rows + 2 * _RIM, width)
         # Only patches that lie within the plane count: mirrored noise would pass for detail.
         down, across = top + np.arange(shape[0]), left + np.arange(width)
@@ -189,9 +193,9 @@ def shrink(plane: Array, variances: Array, gains: Array | None, guide: Array | N
         room = aligned_zeros((4, (shape[0] + 1) * SIDE * _MOST_LANES), np.dtype(np.float32))
         sums, weights = np.zeros((2, *shape), np.float32)
         _shrink_patches(given, expected, guide is not None, table, scales, used_rows, used_columns, room, sums, weights)
-        totals = cv2.sepFilter2D(weights, -1, _TAPER, _TAPER, anchor=(_RIM, _RIM))
-        core = slice(_RIM, _RIM + rows), slice(_RIM, _RIM + columns)
-        np.divide(sums[core], totals[core], out=result[tile.core])
+        totals = np.empty((rows, width - _RIM, 1), np.float32)
+        _OVER_PATCHES.apply(weights[: rows + _RIM, :, None], totals)
+        np.divide(sums[_RIM : _RIM + rows, _RIM : _RIM + columns], totals[:, :columns, 0], out=result[tile.core])
 
     parallel.each(work, tiles(plane.shape, _TILE, 0))
     return result

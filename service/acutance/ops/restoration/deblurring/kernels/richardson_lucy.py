@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeAlias
 
-import cv2
 import numpy as np
 
 from acutance.compiler.jit import FLOAT, INT, kernel, reads, writes
@@ -146,8 +145,8 @@ class _Iteration:
         """The sum of the picture, which every update keeps."""
         return float(self._seen.sum(dtype=np.float64))
 
-    def picture(self) -> Array:
-        return self.scene[self._frame] + self._black
+    def picture(self, out: Array | None = None) -> Array:
+        return np.asarray(np.add(self.scene[self._frame], self._black, out=out))
 
 
 def richardson_lucy(pixels: Array, psf: Psf, iterations: int, wraps: bool) -> Array:
@@ -157,19 +156,19 @@ def richardson_lucy(pixels: Array, psf: Psf, iterations: int, wraps: bool) -> Ar
         odd = np.pad(psf.values, [(0, 1 - side % 2) for side in psf.values.shape])
         grid = (rows, columns) if wraps else (rows + 2 * psf.reach[0], columns + 2 * psf.reach[1])
         blur, adjoint = _direct(odd[::-1, ::-1]), _direct(odd)
-        parts = [pixels]
+        parts = [slice(None)]
     else:
         grid = _spectral_grid((rows, columns), psf, wraps)
         blur, adjoint = _through_spectra(psf, grid)
-        parts = [pixels[..., channel : channel + 1] for channel in range(pixels.shape[2])]
-    black, evidence, results = min(pixels.min(), np.float32(0)), None, []
+        parts = [slice(channel, channel + 1) for channel in range(pixels.shape[2])]
+    black, evidence, result = min(pixels.min(), np.float32(0)), None, np.empty(pixels.shape, np.float32)
     for part in parts:
-        iteration = _Iteration(part, grid, black)
+        iteration = _Iteration(pixels[..., part], grid, black)
         evidence = iteration.evidence(adjoint) if evidence is None else evidence
         for _ in range(iterations):
             iteration.update(adjoint(iteration.excess(blur)), evidence)
-        results.append(iteration.picture())
-    return results[0] if len(results) == 1 else cv2.merge(results)
+        iteration.picture(out=result[..., part])
+    return result
 
 
 def blind_richardson_lucy(pixels: Array, weights: Array, iterations: int, wraps: bool) -> tuple[Array, Array]:

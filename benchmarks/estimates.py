@@ -25,7 +25,7 @@ from benchmarks.figures import duration
 from benchmarks.speed.harness.photo import photo
 
 _NEAR = 2
-"""An estimate within this factor is counted, but not listed."""
+"""An estimate within this factor of the median is counted, but not listed."""
 _TRIVIAL_NANOSECONDS = 2
 """For each sample. Such work takes a second or two on the largest image, so its estimate decides nothing."""
 _FORMATS: dict[str, dict[str, str]] = {
@@ -84,20 +84,19 @@ def main() -> None:
     # Noise gives the ops that choose their own work something to do.
     pixels = photo(arguments.photo, "uint8", colour=True)
     pixels = np.clip(pixels + np.random.default_rng(0).normal(0, 6, pixels.shape), 0, 255).astype(np.uint8)
-    print("| Work | Time | Estimated | Estimate ÷ time |\n| --- | ---: | ---: | ---: |")
-    ratios, near = [], 0
+    least = 0 if arguments.all else _TRIVIAL_NANOSECONDS * pixels.size / 1e9
     with using_threads(lambda: 1):
-        for outcome in outcomes(pixels, arguments.names):
-            if max(outcome.seconds, outcome.estimate) < _TRIVIAL_NANOSECONDS * pixels.size / 1e9 and not arguments.all:
-                continue
-            ratios.append(outcome.ratio)
-            near += (is_near := 1 / _NEAR <= outcome.ratio <= _NEAR)
-            if arguments.all or not is_near:
-                cells = outcome.work, duration(outcome.seconds), duration(outcome.estimate), f"{outcome.ratio:.2f}"
-                print(f"| {' | '.join(cells)} |", flush=True)
-    if ratios:
-        summary = f"{near} of {len(ratios)} estimates are within a factor of {_NEAR}"
-        print(f"\n{summary}, and the median is {statistics.median(ratios):.2f} of the real time.")
+        found = [each for each in outcomes(pixels, arguments.names) if max(each.seconds, each.estimate) >= least]
+    if not found:
+        raise SystemExit("All of that work is trivial. Pass --all to list it.")
+    # The median is this machine's pace. What lies far from it would be misjudged on any machine.
+    pace = statistics.median(each.ratio for each in found)
+    far = [each for each in found if not 1 / _NEAR <= each.ratio / pace <= _NEAR]
+    print("| Work | Time | Estimated | Estimate ÷ time |\n| --- | ---: | ---: | ---: |")
+    for each in found if arguments.all else far:
+        print(f"| {each.work} | {duration(each.seconds)} | {duration(each.estimate)} | {each.ratio:.2f} |")
+    summary = f"{len(found) - len(far)} of {len(found)} are within a factor of {_NEAR} of that"
+    print(f"\nThe median estimate is {pace:.2f} times the real time, and {summary}.")
 
 
 if __name__ == "__main__":

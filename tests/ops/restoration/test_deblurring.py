@@ -85,6 +85,19 @@ def test_wrapped_richardson_lucy_follows_its_formula(weights):
     np.testing.assert_allclose(run(pixels.astype(np.uint8), step), expected, atol=5e-3)
 
 
+@pytest.mark.parametrize("sigma", [2, 10], ids=["direct", "by FFT"])
+def test_a_gaussian_of_any_width_gives_the_same_iteration(sigma):
+    pixels = expected = scene(70, 80, 3).astype(float)
+
+    def blurred(samples):
+        return ndimage.gaussian_filter(samples, (sigma, sigma, 0), mode="wrap", truncate=3)
+
+    for _ in range(4):
+        expected = expected * blurred(pixels / blurred(expected))
+    step = {"op": "richardson_lucy", "psf": {"kind": "gaussian", "sigma": sigma}, "iterations": 4, "border": "wrap"}
+    np.testing.assert_allclose(run(pixels.astype(np.uint8), step), expected, atol=5e-3)
+
+
 @pytest.mark.parametrize("border", ["wrap", "reflect"])
 def test_richardson_lucy_in_tiles_agrees_with_whole_transforms(border, monkeypatch):
     pixels, step = scene(131, 150, 3), {"op": "richardson_lucy", "psf": DENSE, "iterations": 3, "border": border}

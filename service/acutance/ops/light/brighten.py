@@ -73,7 +73,7 @@ class Brighten(Op):
         if not self.denoise:
             return Cost(10, 4, 4e-3)
         in_hand = min(1.1 * PART_SIDE / shape.rows, 1) * min(1.1 * PART_SIDE / shape.columns, 1)
-        return Cost(90 + 260 / shape.channels, 8 + 32 * in_hand, 0.02)
+        return Cost(60 + 150 / shape.channels, 8 + 32 * in_hand, 0.02)
 
 
 def _lifting(

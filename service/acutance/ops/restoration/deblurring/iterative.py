@@ -17,6 +17,7 @@ from acutance.numerics.deconvolution.sparse import Effort, Prior, deconvolve, ti
 from acutance.numerics.spectra.fourier import Grid
 from acutance.ops.restoration.deblurring.base import Restoration, significant
 from acutance.ops.restoration.deblurring.kernels.richardson_lucy import richardson_lucy
+from acutance.ops.restoration.deblurring.psf_kinds import GaussianKind
 from acutance.ops.restoration.deblurring.ringing import HasDering, without_ringing
 
 _WEAKEST, _STRONGEST = 1e-9, 100
@@ -99,7 +100,9 @@ class RichardsonLucy(Restoration):
         return richardson_lucy(pixels, psf, self.iterations, context.border == "wrap")
 
     def cost(self, shape: Shape) -> Cost:
-        return self._padded_cost(shape, 20 + 9 * self.iterations, 26, fixed_seconds=4e-5 * self.iterations)
+        # A Gaussian is separable, so a narrow one needs no FFT.
+        each = min(3 + sum(self.psf.reach(shape)) / 10, 9) if isinstance(self.psf, GaussianKind) else 9
+        return self._padded_cost(shape, 20 + each * self.iterations, 26, fixed_seconds=4e-5 * self.iterations)
 
 
 class Deconvolve(HasDering, Restoration):

@@ -24,6 +24,8 @@ Evidence: TypeAlias = list[tuple[tuple[slice, slice], Array]]
 
 _VANISHED = np.float32(1e-25)
 """Anything fainter becomes zero, before it can fade into subnormal numbers, which are slow."""
+_MOST_SEPARABLE_TAPS = 100
+"""Down and across together. Measured on 4 megapixels: beyond this the FFT is quicker."""
 _MOST_DIRECT_TAPS = 80
 """Measured: with more weights than this, a PSF that does not separate is quicker through the FFT."""
 _PSF_GAINS = (0.1, 10)
@@ -57,7 +59,9 @@ def _bands(rows: int) -> list[slice]:
 
 def _is_quicker_direct(weights: Array) -> bool:
     is_separable = np.allclose(np.outer(weights.sum(1), weights.sum(0)), weights, rtol=1e-7, atol=0)
-    return is_separable or int(np.count_nonzero(weights)) <= _MOST_DIRECT_TAPS
+    return (is_separable and sum(weights.shape) <= _MOST_SEPARABLE_TAPS) or int(
+        np.count_nonzero(weights)
+    ) <= _MOST_DIRECT_TAPS
 
 
 def _direct(matrix: Array) -> Convolution:

@@ -88,6 +88,6 @@ class Denoise(HasEffort, HasChannels, ArrayOp):
 
     def cost(self, shape: Shape) -> Cost:
         worked = shape._replace(channels=1) if self.on_luma(shape) else shape
-        shared, each = {"fast": (150, 50), "best": (800, 1600)}[self.effort_for(worked)]
+        shared, each = {"fast": (220, 60), "best": (800, 1600)}[self.effort_for(worked)]
         nanoseconds = (shared + each * worked.channels) / shape.channels
         return Cost(nanoseconds, 8 + 32 * share_in_hand(shape), fixed_seconds=0.02)

@@ -12,6 +12,8 @@ import numpy as np
 T = TypeVar("T")
 R = TypeVar("R")
 
+_BAND_CELLS = 1 << 15
+
 _allowance: ContextVar[Callable[[], int]] = ContextVar("allowance", default=lambda: 1)
 
 
@@ -70,3 +72,8 @@ def each(work: Callable[[T], R], pieces: Sequence[T]) -> list[R]:
 def spans(length: int, step: int) -> list[tuple[int, int]]:
     """(start, stop) pairs that cover 0…length."""
     return [(start, min(start + step, length)) for start in range(0, length, step)]
+
+
+def row_bands(shape: tuple[int, ...]) -> list[slice]:
+    """Runs of rows that are small enough for arithmetic on them to stay in cache."""
+    return [slice(*span) for span in spans(shape[0], max(1, _BAND_CELLS // shape[1]))]

@@ -13,6 +13,7 @@ import cv2
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from acutance.analysis.noise.flat_ground import dct_matrix
 from acutance.image import Array
 from acutance.numerics.clipped_noise import clipped_moments
 
@@ -121,17 +122,12 @@ def _mean_without_outliers(powers: Array) -> float:
 @cache
 def _spectrum_bands(rows: int, columns: int) -> tuple[Array, Array]:
     """A block's orthonormal DCT less its mean, and weights that average its low, middle and high frequencies."""
-
-    def cosines(side: int) -> Array:
-        waves = np.cos(np.pi * np.outer(np.arange(side), np.arange(side) + 0.5) / side)
-        return waves / np.linalg.norm(waves, axis=1, keepdims=True)
-
     frequency = np.add.outer(np.arange(rows), np.arange(columns)).ravel()[1:] / (rows + columns - 2)
     # Stripes live in the first row and column of the DCT, and must not pass for texture.
     oblique = np.outer(np.arange(rows), np.arange(columns)).ravel()[1:] > 0
     bands = np.array([frequency < 0.7, oblique & (frequency >= 0.4) & (frequency < 0.7), frequency >= 0.7], np.float32)
     bands /= np.maximum(bands.sum(axis=1, keepdims=True), 1)
-    return np.kron(cosines(rows), cosines(columns))[1:].astype(np.float32), bands
+    return np.kron(dct_matrix(rows), dct_matrix(columns))[1:].astype(np.float32), bands
 
 
 def _power_kept_by_clipping(room: Array, clipped_share: Array) -> Array:

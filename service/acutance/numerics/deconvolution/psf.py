@@ -50,7 +50,7 @@ class MatrixPsf:
         def fill(band: slice) -> None:
             transfer[band] = gain(transfer[band], u, v[band])
 
-        parallel.each(fill, fourier.row_bands(fourier.spectrum_shape(grid)))
+        parallel.each(fill, parallel.row_bands(fourier.spectrum_shape(grid)))
         return transfer
 
 

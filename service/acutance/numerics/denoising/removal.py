@@ -11,9 +11,9 @@ from typing import Literal, NamedTuple, TypeAlias
 import cv2
 import numpy as np
 
-from acutance.engine.parallel import spans
+from acutance.engine.parallel import row_bands
 from acutance.engine.tiling import tiles
-from acutance.image import Array
+from acutance.image import Array, Shape
 from acutance.numerics.denoising.nl_ridge import Pass, nl_ridge
 from acutance.numerics.denoising.noise_model import NoiseModel, from_opponents, is_grey, opponent_planes
 from acutance.numerics.denoising.pyramid import denoise_at_half_size, denoise_plane, halved
@@ -23,7 +23,6 @@ Effort: TypeAlias = Literal["best", "fast"]
 PART_SIDE = 2048
 """A larger image is worked in parts of at most this side, which bounds the memory."""
 _PART_MARGIN = 48
-_BAND_PIXELS = 1 << 15
 _SMALLEST_SIDE = 56
 """What the widest search for like patches needs."""
 _FAINTEST_SIGMA = 1e-30
@@ -81,22 +80,21 @@ def remove_noise(pixels: Array, model: NoiseModel, effort: Effort = "fast", amou
     totals = np.zeros(4)
     for part in tiles(pixels.shape, PART_SIDE, _PART_MARGIN):
         planes, core = [plane[part.inner] for plane in _noise_in(pixels[part.outer], model, effort)], result[part.core]
-        for band in _bands(core):
+        for band in row_bands(core.shape):
             core[band] = noise = from_opponents([plane[band] for plane in planes])
             totals += cv2.sumElems(noise)
         del planes
     scale = -min(model.sigma, 1e37) * min(amount, 1)
     means = totals[: pixels.shape[2]] / (pixels.shape[0] * pixels.shape[1])
     scaling = np.column_stack([scale * np.eye(len(means)), -scale * means])
-    for band in _bands(result):
+    for band in row_bands(result.shape):
         np.add(cv2.transform(result[band], scaling).reshape(result[band].shape), pixels[band], out=result[band])
     return result
 
 
-def _bands(pixels: Array) -> list[slice]:
-    """Runs of rows that stay in the processor's cache through several light steps."""
-    height = max(_BAND_PIXELS // pixels.shape[1], 1)
-    return [slice(*span) for span in spans(len(pixels), height)]
+def share_in_hand(shape: Shape) -> float:
+    """The share of the image that is being worked on at any one time, margins included."""
+    return min(1.1 * PART_SIDE / shape.rows, 1) * min(1.1 * PART_SIDE / shape.columns, 1)
 
 
 def _noise_in(pixels: Array, model: NoiseModel, effort: Effort) -> list[Array]:
@@ -117,7 +115,7 @@ def _noise_in(pixels: Array, model: NoiseModel, effort: Effort) -> list[Array]:
 
 def _planes_in_sigmas(pixels: Array, middle: float, sigma: float) -> list[Array]:
     planes: list[Array] = [np.empty(pixels.shape[:2], np.float32) for _ in range(pixels.shape[2])]
-    for band in _bands(pixels):
+    for band in row_bands(pixels.shape):
         with np.errstate(over="ignore"):
             scaled = np.subtract(pixels[band], np.float32(middle), dtype=np.float32)
             scaled *= np.float32(1 / sigma)

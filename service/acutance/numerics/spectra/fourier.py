@@ -20,7 +20,6 @@ Grid: TypeAlias = tuple[int, int]
 Response: TypeAlias = Callable[[Array, Array], Array]
 """A transfer function of u (a row) and v (a column), in cycles per pixel. v grows downward."""
 
-_BAND_SAMPLES = 1 << 15
 MIN_TWO_PASS_SAMPLES = 1 << 19
 """From this size, rows and columns are transformed apart, which keeps to the cache and can use threads."""
 _ROWS_A_PIECE = 64
@@ -151,11 +150,6 @@ def multiply(spectrum: Array, transfer: Array) -> Array:
     return np.multiply(spectrum, transfer, out=spectrum)
 
 
-def row_bands(shape: Grid) -> list[slice]:
-    """Runs of rows that are small enough for arithmetic on them to stay in cache."""
-    return [slice(*span) for span in parallel.spans(shape[0], max(1, _BAND_SAMPLES // shape[1]))]
-
-
 def sampled(response: Response, grid: Grid, precision: type[np.floating] = np.float32) -> Array:
     """A response at every sample of a spectrum, as float32 or complex64. It is given u and v in `precision`.
 
@@ -169,7 +163,7 @@ def sampled(response: Response, grid: Grid, precision: type[np.floating] = np.fl
     def fill(band: slice) -> None:
         transfer[band] = response(u, v[band])
 
-    parallel.each(fill, row_bands(spectrum_shape(grid)))
+    parallel.each(fill, parallel.row_bands(spectrum_shape(grid)))
     middle = slice(grid[0] // 2, grid[0] // 2 + 1)
     if grid[0] % 2 == 0:
         transfer[middle] = (response(u, v[middle]) + response(u, -v[middle])) / 2

@@ -12,7 +12,6 @@ from acutance.framework.context import Context
 from acutance.framework.op import Cost
 from acutance.framework.params import param
 from acutance.image import Array, Shape
-from acutance.numerics.spectra.fourier import row_bands
 from acutance.ops.frequency.base import Distance, FrequencyOp
 from acutance.ops.frequency.kernels.responses import gaussian, squared_distance
 
@@ -51,7 +50,7 @@ class Homomorphic(FrequencyOp):
             )
         level = np.float32(context.white / LEVELS)
         logarithms = np.empty(pixels.shape, np.float32)
-        bands = row_bands((len(pixels), pixels[0].size))
+        bands = parallel.row_bands((len(pixels), pixels[0].size))
 
         def take_logarithm(band: slice) -> Array:
             light = np.maximum(pixels[band], 0, dtype=np.float32)

@@ -17,7 +17,7 @@ from acutance.framework.params import Auto, expecting, param
 from acutance.framework.source import Source
 from acutance.image import Array, Shape
 from acutance.numerics.coarse import enlarged, seen_cells
-from acutance.numerics.denoising.removal import PART_SIDE, remove_noise
+from acutance.numerics.denoising.removal import remove_noise, share_in_hand
 from acutance.numerics.planes import planes_filter
 from acutance.numerics.srgb import for_planes, to_levels, to_light
 
@@ -72,8 +72,7 @@ class Brighten(Op):
     def cost(self, shape: Shape) -> Cost:
         if not self.denoise:
             return Cost(10, 4, 4e-3)
-        in_hand = min(1.1 * PART_SIDE / shape.rows, 1) * min(1.1 * PART_SIDE / shape.columns, 1)
-        return Cost(60 + 150 / shape.channels, 8 + 32 * in_hand, 0.02)
+        return Cost(60 + 150 / shape.channels, 8 + 32 * share_in_hand(shape), 0.02)
 
 
 def _lifting(

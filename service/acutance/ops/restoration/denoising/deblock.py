@@ -12,7 +12,8 @@ from acutance.framework.context import Context
 from acutance.framework.op import ArrayOp, Cost
 from acutance.framework.params import Auto, expecting, param
 from acutance.image import Array, JpegCoding, Shape
-from acutance.ops.restoration.denoising.effort import HasEffort, share_in_hand
+from acutance.numerics.denoising.removal import share_in_hand
+from acutance.ops.restoration.denoising.effort import HasEffort
 from acutance.ops.restoration.denoising.kernels.unblocking import deblocked
 
 Table: TypeAlias = Annotated[list[Annotated[int, Field(ge=1, le=65535)]], Field(min_length=64, max_length=64)]

@@ -16,8 +16,8 @@ from acutance.framework.source import Source
 from acutance.image import Array, Shape
 from acutance.numerics.clipped_noise import undo_clipping_bias
 from acutance.numerics.denoising.noise_model import is_grey
-from acutance.numerics.denoising.removal import remove_noise
-from acutance.ops.restoration.denoising.effort import HasEffort, share_in_hand
+from acutance.numerics.denoising.removal import remove_noise, share_in_hand
+from acutance.ops.restoration.denoising.effort import HasEffort
 
 
 class Denoise(HasEffort, HasChannels, ArrayOp):

@@ -5,7 +5,7 @@ from typing import Literal
 from acutance.framework.model import Model
 from acutance.framework.params import param
 from acutance.image import Shape
-from acutance.numerics.denoising.removal import PART_SIDE, Effort
+from acutance.numerics.denoising.removal import Effort
 
 _MOST_SAMPLES_FOR_BEST = 1_500_000
 """`best` takes about three seconds for this many."""
@@ -22,8 +22,3 @@ class HasEffort(Model):
         if self.effort == "auto":
             return "best" if shape.samples <= _MOST_SAMPLES_FOR_BEST else "fast"
         return self.effort
-
-
-def share_in_hand(shape: Shape) -> float:
-    """The share of the image that is being worked on at any one time, margins included."""
-    return min(1.1 * PART_SIDE / shape.rows, 1) * min(1.1 * PART_SIDE / shape.columns, 1)

@@ -58,10 +58,10 @@ def _bands(rows: int) -> list[slice]:
 
 
 def _is_quicker_direct(weights: Array) -> bool:
+    if np.count_nonzero(weights) <= _MOST_DIRECT_TAPS:
+        return True
     is_separable = np.allclose(np.outer(weights.sum(1), weights.sum(0)), weights, rtol=1e-7, atol=0)
-    return (is_separable and sum(weights.shape) <= _MOST_SEPARABLE_TAPS) or int(
-        np.count_nonzero(weights)
-    ) <= _MOST_DIRECT_TAPS
+    return is_separable and sum(weights.shape) <= _MOST_SEPARABLE_TAPS
 
 
 def _direct(matrix: Array) -> Convolution:
